@@ -1,0 +1,92 @@
+"""Warnings that travel with a score, stored as bits."""
+
+from dataclasses import dataclass
+
+from scoring.engine.wording import gettext_noop
+
+UNRATED = 1
+HIGH_SEVERITY = 2
+TOTAL_CONFLICT = 4
+MINORITY_OUTCOME = 8
+PARTIAL = 16
+INCOMPLETE = 32
+TRUNCATED = 64
+
+
+@dataclass(frozen=True)
+class FlagInfo:
+    key: str
+    bit: int
+    label: str
+    explanation: str
+
+
+FLAGS = {
+    flag.key: flag
+    for flag in (
+        FlagInfo(
+            "unrated",
+            UNRATED,
+            gettext_noop("Not fully rated"),
+            gettext_noop(
+                "Severity, occurrence or detection has no rating that counts, so there is no score or rank yet."
+            ),
+        ),
+        FlagInfo(
+            "high_severity",
+            HIGH_SEVERITY,
+            gettext_noop("High severity"),
+            gettext_noop(
+                "An expert or a team decision allows for severity 9 or 10. Review it even if the score is low."
+            ),
+        ),
+        FlagInfo(
+            "total_conflict",
+            TOTAL_CONFLICT,
+            gettext_noop("No common ground"),
+            gettext_noop(
+                "On at least one factor there is no level that all the experts allow, so this method could not "
+                "combine their ratings and used an average."
+            ),
+        ),
+        FlagInfo(
+            "minority_outcome",
+            MINORITY_OUTCOME,
+            gettext_noop("Unlikely compromise"),
+            gettext_noop(
+                "A combined value is more than one level above or below every expert's own, because they overlap "
+                "only on levels that they find unlikely. Discuss it before relying on the score."
+            ),
+        ),
+        FlagInfo(
+            "partial",
+            PARTIAL,
+            gettext_noop("Factor filled in"),
+            gettext_noop(
+                "An expert has no rating that counts for one of the factors, so the others' average stands in for it."
+            ),
+        ),
+        FlagInfo(
+            "incomplete",
+            INCOMPLETE,
+            gettext_noop("Lowered by doubt"),
+            gettext_noop(
+                "A rating puts less than its whole share on the scale. This method drops the missing part and "
+                "lowers the value sharply, so the risk may be understated."
+            ),
+        ),
+        FlagInfo(
+            "truncated",
+            TRUNCATED,
+            gettext_noop("Ten experts used"),
+            gettext_noop(
+                "More than ten experts rated a factor, and only the ten with the most weight (among equals, the last "
+                "on the roster) were used. This method would give the others almost no say."
+            ),
+        ),
+    )
+}
+
+
+def flag_names(bits: int) -> list[str]:
+    return [flag.key for flag in FLAGS.values() if bits & flag.bit]
