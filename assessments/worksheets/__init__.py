@@ -1,0 +1,45 @@
+"""Reads FMEA worksheets and action lists from spreadsheet files. Needs no Django."""
+
+from .actions import read_actions
+from .formula_guard import guard_formula, unguard_formula
+from .limits import MAX_BELIEFS, MAX_EXPERTS, MAX_FAILURE_MODES, MAX_FILE_BYTES, MAX_UNPACKED_BYTES
+from .problems import Problem, WorksheetError, column_index, column_letter
+from .reading import read_worksheet
+from .types import (
+    ROLES,
+    TEAM_DECISION,
+    ActionSheet,
+    Column,
+    Layout,
+    ReadOptions,
+    SheetAction,
+    SheetFailureMode,
+    SheetRating,
+    Worksheet,
+)
+
+__all__ = [
+    "MAX_BELIEFS",
+    "MAX_EXPERTS",
+    "MAX_FAILURE_MODES",
+    "MAX_FILE_BYTES",
+    "MAX_UNPACKED_BYTES",
+    "ROLES",
+    "TEAM_DECISION",
+    "ActionSheet",
+    "Column",
+    "Layout",
+    "Problem",
+    "ReadOptions",
+    "SheetAction",
+    "SheetFailureMode",
+    "SheetRating",
+    "Worksheet",
+    "WorksheetError",
+    "column_index",
+    "column_letter",
+    "guard_formula",
+    "read_actions",
+    "read_worksheet",
+    "unguard_formula",
+]

@@ -1,0 +1,128 @@
+"""Actions, from a table of their own or from a worksheet's action columns."""
+
+import re
+from collections.abc import Callable
+from itertools import islice
+from typing import TypeVar
+
+from .formats import load_grids
+from .grid import Grid, cell_at
+from .headers.labels import FAIR, read_label
+from .limits import MAX_FAILURE_MODES
+from .problems import ProblemLog, WorksheetError
+from .types import ActionSheet, SheetAction
+from .values import day_first_in, decimal_mark_of, is_blank, parse_date, parse_money, parse_status
+
+T = TypeVar("T")
+_NO_ACTION = re.compile(r"(?:none|no action(?: required| needed)?|keine|aucune|ninguna|nenhuma|nessuna|无)\.?", re.I)
+_DETAILS = ("action_cost", "action_owner", "action_due", "action_status")
+
+
+class ActionReader:
+    """Reads a row's action. A detail that cannot be read is left empty, with a warning."""
+
+    def __init__(self, grid: Grid, columns: dict[str, int], log: ProblemLog) -> None:
+        self._columns, self._log = columns, log
+        self._decimal_mark = decimal_mark_of(self._distinct(grid, "action_cost"))
+        self._day_first = day_first_in(self._distinct(grid, "action_due"))
+
+    def _distinct(self, grid: Grid, role: str) -> set[str]:
+        return {self._cell(cells, role) for cells in grid.rows.values()} if role in self._columns else set()
+
+    def _cell(self, cells: list[str], role: str) -> str:
+        return cell_at(cells, self._columns[role]) if role in self._columns else ""
+
+    def read(self, row: int, cells: list[str]) -> SheetAction | None:
+        name = self._cell(cells, "action")
+        if is_blank(name) or _NO_ACTION.fullmatch(name):
+            return None
+
+        def detail(role: str, parse: Callable[[str], T]) -> T | None:
+            try:
+                return parse(self._cell(cells, role))
+            except ValueError as error:
+                self._log.warn(str(error), row, self._columns[role])
+                return None
+
+        return SheetAction(
+            row + 1,
+            str(name),
+            cost=detail("action_cost", lambda cell: parse_money(cell, self._decimal_mark)),
+            owner=str(self._cell(cells, "action_owner")),
+            due=detail("action_due", lambda cell: parse_date(cell, self._day_first)),
+            status=detail("action_status", parse_status) or "",
+            failure_mode_refs=_split_refs(self._cell(cells, "refs")),
+        )
+
+
+def _split_refs(cell: str) -> list[str]:
+    # With semicolons or line breaks between them, the entries may hold commas.
+    parts = re.split(r"[;；\n]" if re.search(r"[;；\n]", cell) else "[,，、]", cell)
+    if len(parts) == 1 and re.fullmatch(r"[A-Za-z]+-?\d+(?: +[A-Za-z]+-?\d+)+", cell):
+        parts = cell.split()
+    return list(dict.fromkeys(part.strip() for part in parts if not is_blank(part.strip())))
+
+
+def read_actions(data: bytes, filename: str, encoding: str | None = None) -> ActionSheet:
+    """The table of actions in a file. `filename` only names the file in a refusal."""
+    headers = [
+        (grid, row, columns)
+        for grid in load_grids(data, encoding)
+        for row, cells in islice(grid.rows.items(), 40)
+        if "action" in (columns := _header_columns(cells)) and row < next(reversed(grid.rows))
+    ]
+    if not headers:
+        raise WorksheetError(
+            f"No table of actions was found in {filename or 'the file'}. It needs a column headed Action with rows "
+            "below it, and may have Cost, Owner, Due, Status and Failure modes."
+        )
+    # A table made for actions goes before a worksheet that has action columns.
+    grid, header_row, columns = max(headers, key=lambda found: _fitness(found[2]))
+    log = ProblemLog(grid.name)
+    for note in grid.notes:
+        log.warn(note)
+    reader = ActionReader(grid, columns, log)
+    carried = grid.merged_from_above(header_row + 1)
+    actions: list[SheetAction] = []
+    for row, own in grid.rows.items():
+        if row <= header_row or own == grid.rows[header_row]:
+            continue
+        cells = [carried.get(row, {}).get(at) or cell_at(own, at) for at in range(max(columns.values()) + 1)]
+        if columns["action"] in carried.get(row, {}) and actions:
+            refs = _split_refs(cells[columns["refs"]]) if "refs" in columns else []
+            actions[-1].failure_mode_refs += [ref for ref in refs if ref not in actions[-1].failure_mode_refs]
+        elif action := reader.read(row, cells):
+            actions.append(action)
+        elif not cells[columns["action"]] and any(cells[columns[role]] for role in _DETAILS if role in columns):
+            log.warn("This row names no action, and was left out.", row, columns["action"])
+        if len(actions) > MAX_FAILURE_MODES:
+            raise WorksheetError(f"The table has more than {MAX_FAILURE_MODES:,} actions, far past a project's limit.")
+    return ActionSheet(actions, grid.name, problems=log.problems())
+
+
+def _fitness(columns: dict[str, int]) -> tuple[bool, int]:
+    return len(columns) > 1 and "rating" not in columns, len(columns)
+
+
+def _header_columns(cells: list[str]) -> dict[str, int]:
+    found: dict[str, tuple[float, int]] = {}
+    for index, cell in enumerate(cells):
+        label = read_label(cell)
+        roles = {role: strength for role, strength in label.roles.items() if role in _DETAILS}
+        if label.is_pure and "action" in label.roles:
+            roles["action"] = label.roles["action"]
+        elif label.is_pure and label.concepts == {"name"}:
+            roles["action"] = 0
+        elif label.concepts & {"failure", "mode"} and label.roles.keys() & {"name", "ref"}:
+            roles["refs"] = FAIR + ("ref" in label.roles)
+        elif label.is_pure and label.concepts == {"date"}:
+            roles["action_due"] = 0
+        elif label.factor and label.is_pure and not label.is_after_action:
+            roles["rating"] = 0
+        for role, strength in roles.items():
+            if role not in found or strength > found[role][0]:
+                found[role] = strength, index
+    # A column headed only Name holds actions if there is a cost beside it.
+    if found.get("action", (1,))[0] == 0 and "action_cost" not in found:
+        return {}
+    return {role: index for role, (_, index) in found.items()}

@@ -1,0 +1,81 @@
+"""CSV, TSV and pasted rows."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import islice
+
+from ..formula_guard import unguard_formula
+from ..grid import Budget, Grid, clean_text
+from ..headers.labels import read_label
+from ..limits import MAX_ROWS
+from ..problems import WorksheetError
+from .encodings import decode
+
+_SEPARATORS = "\t;,|"
+_DECLARED_SEPARATOR = re.compile(r'"?sep=([^\r\n"])"?[,;\t]*(?:\r\n?|\n)', re.IGNORECASE)
+_MAX_UNCLOSED_QUOTES = 100
+
+
+def read_delimited(data: bytes, encoding: str | None) -> Grid:
+    text, encoding, is_guess = decode(data, encoding)
+    grid = Grid("", Budget(), encoding=encoding)
+    if is_guess:
+        grid.notes.append(
+            f"The file is not UTF-8, and was read as {encoding}. If letters look wrong, set the encoding."
+        )
+    if declared := _DECLARED_SEPARATOR.match(text):
+        separator, text = declared[1], text[declared.end() :]
+    else:
+        separator = max(_SEPARATORS, key=lambda candidate: _evidence_for(candidate, text[:60_000]))
+    # A file written on Windows in text mode can have its line ends doubled.
+    text = text.replace("\r\r\n", "\n")
+    if max(text.count("\n"), text.count("\r")) > 2 * MAX_ROWS:
+        grid.budget.spend(rows=2 * MAX_ROWS)
+    for row, fields in enumerate(_records(io.StringIO(text, newline="").readlines(), separator)):
+        if any(fields):
+            grid.add_row(row, [field and clean_text(unguard_formula(field)) for field in fields])
+    return grid
+
+
+def _evidence_for(separator: str, sample: str) -> tuple[int, int]:
+    """The most headers that one row yields, then the most rows of one width."""
+    rows = list(islice(csv.reader(io.StringIO(sample, newline=""), delimiter=separator), 100))
+    headers = max((len({cell for cell in row[:60] if read_label(cell).is_pure}) for row in rows[:40]), default=0)
+    widths = Counter(len(row) for row in rows if len(row) > 1)
+    return headers if headers > 2 else 0, max(widths.values(), default=0)
+
+
+def _records(lines: list[str], separator: str) -> Iterator[list[str]]:
+    """Strict, because a lenient reader lets one stray quotation mark swallow the rows after it."""
+    position = unclosed = 0
+    while position < len(lines):
+        base = position
+        rest = (lines[index] for index in range(base, len(lines)))
+        reader = csv.reader(rest, delimiter=separator, strict=True, skipinitialspace=True)
+        try:
+            for record in reader:
+                position = base + reader.line_num
+                yield record
+        except csv.Error as error:
+            line = lines[position].rstrip("\r\n")
+            spans_lines = base + reader.line_num > position + 1 or "end of data" in str(error)
+            unclosed += spans_lines
+            if "field limit" in str(error) and not spans_lines:
+                raise WorksheetError(f"Line {position + 1} has a cell that is too long for a worksheet.") from error
+            if (spans_lines and separator != "\t") or unclosed > _MAX_UNCLOSED_QUOTES:
+                raise WorksheetError(
+                    f'Line {position + 1} opens a quotation mark (") that is not closed. '
+                    "The file may be cut short; otherwise close or remove the mark."
+                ) from error
+            yield _loose_record(line, separator)
+            position += 1
+
+
+def _loose_record(line: str, separator: str) -> list[str]:
+    """One line that breaks the quoting rules. Pasted rows do: they quote only cells that hold a line break."""
+    sign = re.escape(separator)
+    cells = re.finditer(rf'{sign}(?: *"((?:[^"\t]|"")*+)" *(?={sign}|$)|([^{sign}]*))', separator + line)
+    return [cell[2] if cell[1] is None else cell[1].replace('""', '"') for cell in cells]

@@ -1,0 +1,119 @@
+"""A sheet as rows of text, whatever file it came from. Rows and columns count from 0."""
+
+import re
+import unicodedata
+from bisect import bisect_right
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from .limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, MAX_UNPACKED_BYTES
+from .problems import WorksheetError
+
+_INVISIBLE = re.compile("[\0-\x08\x0e-\x1f\x7f-\x9f\xad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff\ud800-\udfff]")
+_LINE_BREAK = re.compile("\r\n?|[\x0b\x0c\u2028\u2029]")
+
+Kind = Literal["date", "time", "error", "formula", "number"]
+
+
+class Typed(str):
+    """A cell whose text alone would mislead. A "formula" is one that was saved without its value."""
+
+    kind: Kind
+
+    @classmethod
+    def of(cls, kind: Kind, text: str) -> "Typed":
+        cell = cls(text)
+        cell.kind = kind
+        return cell
+
+
+def kind_of(cell: str) -> Kind | None:
+    return cell.kind if isinstance(cell, Typed) else None
+
+
+def clean_text(text: str) -> str:
+    if text.isascii() and text.isprintable():
+        return text.strip()
+    text = _INVISIBLE.sub("", _LINE_BREAK.sub("\n", text)).replace("\xa0", " ")
+    return unicodedata.normalize("NFC", text).strip().strip("\u200c\u200d")
+
+
+def number_text(value: float) -> str:
+    text = f"{value:.15g}"
+    # Typed as text, 1.234 might mean a thousand and more. A number cell leaves no doubt.
+    return Typed.of("number", text) if text[-4:-3] == "." else text
+
+
+def cell_at(cells: list[str], column: int) -> str:
+    return cells[column] if column < len(cells) else ""
+
+
+class Merge(NamedTuple):
+    top: int
+    left: int
+    bottom: int
+    right: int
+
+
+class Budget:
+    """Bounds what one file may expand to, over all its sheets."""
+
+    def __init__(self) -> None:
+        self._rows = self._cells = self._characters = 0
+
+    def spend(self, rows: int = 0, cells: int = 0, characters: int = 0) -> None:
+        self._rows += rows
+        self._cells += cells
+        self._characters += characters
+        if self._rows > MAX_ROWS or self._cells > MAX_CELLS or self._characters > MAX_UNPACKED_BYTES:
+            raise WorksheetError(
+                f"The file is too large: the limit is {MAX_ROWS:,} filled rows, {MAX_CELLS:,} cells and "
+                f"{MAX_UNPACKED_BYTES // 1024**2} MB of text. Copy the worksheet alone into a new file."
+            )
+
+
+@dataclass
+class Grid:
+    """Only rows that hold something are kept, so a far-off cell costs one row."""
+
+    name: str
+    budget: Budget
+    hidden: bool = False
+    encoding: str | None = None
+    rows: dict[int, list[str]] = field(default_factory=dict)
+    merges: list[Merge] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def add_row(self, row: int, cells: list[str], repeat: int = 1) -> None:
+        if len(cells) > MAX_COLUMNS:
+            if any(cells[MAX_COLUMNS:]):
+                self.note_far_cells()
+            cells = cells[:MAX_COLUMNS]
+        if any(cells):
+            self.budget.spend(repeat, repeat * len(cells), repeat * sum(map(len, cells)))
+            for offset in range(repeat):
+                self.rows[row + offset] = cells
+
+    def add_merge(self, top: int, left: int, bottom: int, right: int) -> None:
+        if left < MAX_COLUMNS and top <= bottom and left <= right:
+            self.budget.spend(cells=8)
+            self.merges.append(Merge(top, left, bottom, min(right, MAX_COLUMNS - 1)))
+
+    def note_far_cells(self) -> None:
+        if (note := f"Cells to the right of the first {MAX_COLUMNS:,} columns were left out.") not in self.notes:
+            self.notes.append(note)
+
+    def cell(self, row: int, column: int) -> str:
+        return cell_at(self.rows.get(row, []), column)
+
+    def merged_from_above(self, first_row: int) -> dict[int, dict[int, str]]:
+        """For each filled row, the values that merges starting at `first_row` or later carry down into it."""
+        numbers = list(self.rows)
+        carried: dict[int, dict[int, str]] = {}
+        for merge in self.merges:
+            if merge.top >= first_row and merge.bottom > merge.top and (value := self.cell(merge.top, merge.left)):
+                covered = numbers[bisect_right(numbers, merge.top) : bisect_right(numbers, merge.bottom)]
+                self.budget.spend(cells=2 * len(covered), characters=len(covered) * len(value))
+                for row in covered:
+                    carried.setdefault(row, {})[merge.left] = value
+        return carried

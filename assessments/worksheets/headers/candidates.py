@@ -1,0 +1,127 @@
+"""A column as evidence: what its header texts say, and what its cells hold."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from itertools import islice
+
+from ..grid import Grid, cell_at
+from .block import HeaderBlock
+from .labels import FAIR, WEAK, Label, read_label
+from .profiles import Content, column_content, content_of
+
+_SAMPLED_ROWS = 200
+
+
+@dataclass(eq=False)
+class Candidate:
+    index: int
+    stack: list[str]
+    cells: list[str]
+    content: Content
+    labels: list[Label]
+    roles: dict[str, float] = field(default_factory=dict)
+    factor: str | None = None
+    strength: int = 0
+    is_after_action: bool = False
+    # Columns between the same two wholly empty ones.
+    island: int = 0
+
+    @property
+    def header(self) -> str:
+        return " ".join(" ".join(self.stack).split())
+
+    @property
+    def concepts(self) -> frozenset[str]:
+        return frozenset().union(*(label.concepts for label in self.labels))
+
+
+def column_candidates(grid: Grid, block: HeaderBlock) -> list[Candidate]:
+    sample = list(islice((cells for row, cells in grid.rows.items() if row > block.last), _SAMPLED_ROWS))
+    sample = _without_footer(sample)
+    width = max(max(map(len, grid.rows.values())), max(block.stacks, default=0) + 1)
+    candidates, island = [], 0
+    for index in range(width):
+        stack, cells = block.stacks.get(index, []), [cell_at(row, index) for row in sample]
+        if stack or any(cells):
+            labels = [read_label(text) for text in stack]
+            candidates.append(Candidate(index, stack, cells, column_content(cells), labels, island=island))
+        elif not any(merge.left < index <= merge.right for merge in grid.merges[:2000] if merge.top == block.last):
+            island += 1
+    _drop_titles(candidates)
+    expert_letters = _letters_under_every_factor(candidates)
+    for candidate in candidates:
+        if candidate.stack:
+            candidate.roles = dict(_text_roles(candidate))
+            candidate.is_after_action = any(label.is_after_action for label in candidate.labels)
+            _find_factor(candidate, expert_letters)
+    return candidates
+
+
+def _without_footer(sample: list[list[str]]) -> list[list[str]]:
+    """Only the rows with ratings, if there are any, so that a legend below cannot outweigh a short table."""
+    rated = [cells for cells in sample if sum(content_of(cell) == Content.RATINGS for cell in cells if cell) >= 3]
+    if not rated:
+        return sample
+    end = next(index for index in reversed(range(len(sample))) if sample[index] is rated[-1])
+    return sample[: end + 1]
+
+
+def _drop_titles(candidates: list[Candidate]) -> None:
+    """A text that stands over every column says nothing about any one of them."""
+    headed = [candidate for candidate in candidates if candidate.stack]
+    while len(headed) > 3 and all(len(each.stack) > 1 and each.stack[0] == headed[0].stack[0] for each in headed):
+        for candidate in headed:
+            candidate.stack, candidate.labels = candidate.stack[1:], candidate.labels[1:]
+
+
+def _letters_under_every_factor(candidates: list[Candidate]) -> set[str]:
+    """Experts called A to D, whose letters would otherwise be read as factors."""
+    above = defaultdict(set)
+    for candidate in candidates:
+        if len(candidate.stack) > 1 and candidate.labels[-2].factor:
+            above[candidate.stack[-1]].add(candidate.labels[-2].factor)
+    return {text for text, factors in above.items() if len(factors) == 3}
+
+
+def _text_roles(candidate: Candidate) -> dict[str, float]:
+    """The lowest text is the most specific, unless it only finishes the one above, as "Mode" finishes "Failure"."""
+    lowest, pair = candidate.labels[-1], read_label(" ".join(candidate.stack[-2:]))
+    if lowest.factor or (lowest.qualifier and not lowest.is_pure and not _is_translation(candidate)):
+        return lowest.roles
+    is_fragment = lowest.concepts <= {"mode", "name", "control", "action", "number", "id", "reason", "date", "type"}
+    # A group such as "Failure analysis" is no part of the title below it.
+    if len(candidate.labels) > 1 and "rating" in candidate.labels[-2].concepts and lowest.roles:
+        return lowest.roles
+    readings = [pair, lowest] if is_fragment else [lowest, pair]
+    return next((label.roles for label in [*readings, *reversed(candidate.labels)] if label.roles), {})
+
+
+def _is_translation(candidate: Candidate) -> bool:
+    """A header repeated below in a language that the vocabulary lacks."""
+    return not candidate.labels[-1].concepts and not candidate.stack[-1].isascii()
+
+
+def _find_factor(candidate: Candidate, expert_letters: set[str]) -> None:
+    lowest, pair = candidate.labels[-1], read_label(" ".join(candidate.stack[-2:]))
+    with_factor = [label for label in reversed(candidate.labels) if label.factor]
+    if not with_factor and pair.factor and pair.is_pure:
+        with_factor = [pair]
+    if len(with_factor) > 1 and (with_factor[0].factor_strength == WEAK or candidate.stack[-1] in expert_letters):
+        with_factor.pop(0)
+    is_rating_role = not any(role == "rpn" or role.endswith(("_weight", "_reason")) for role in candidate.roles)
+    if with_factor and (is_rating_role or candidate.roles.get("rpn") == WEAK):
+        candidate.factor, candidate.strength = with_factor[0].factor, with_factor[0].factor_strength
+        if with_factor[0].concepts & {"control", "action", "prevention", "date", "cost"} or (
+            not lowest.factor and lowest.roles.keys() - {"expert", "item"}
+        ):
+            _keep_if_rated(candidate, FAIR)
+    elif is_rating_role and lowest.is_pure and lowest.concepts & {"effect", "control"}:
+        # "Impact" or "Control" over numbers.
+        candidate.factor = "severity" if "effect" in lowest.concepts else "detection"
+        _keep_if_rated(candidate, WEAK)
+
+
+def _keep_if_rated(candidate: Candidate, strength: int) -> None:
+    candidate.strength = strength
+    if candidate.content != Content.RATINGS:
+        candidate.factor = None

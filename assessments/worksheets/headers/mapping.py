@@ -1,0 +1,229 @@
+"""Gives every column of a table its role."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+from assessments.beliefs import FACTORS
+
+from ..grid import Grid
+from ..problems import ProblemLog, WorksheetError, column_letter
+from ..types import ROLES, Column, ReadOptions
+from .block import HeaderBlock
+from .candidates import Candidate, column_candidates
+from .labels import FAIR, STRONG, WEAK
+from .profiles import Content
+from .rating_columns import agreement, choose_ratings, expert_of
+
+REASONS = tuple(f"{factor}_reason" for factor in FACTORS)
+WEIGHTS = tuple(f"{factor}_weight" for factor in FACTORS)
+_PROSE_ROLES = ("effect", "cause", "function", "prevention", "detection_controls", "action", *REASONS)
+_ACTION_DETAILS = ("action_owner", "action_due", "action_status", "action_cost")
+_PICKING_ORDER = (
+    *("name", "cause", "effect", "item", "function", "expert", "ref", "detection_controls", "prevention", "action"),
+    *("saving", "rpn", *_ACTION_DETAILS, *REASONS, *WEIGHTS),
+)
+
+
+@dataclass
+class Table:
+    grid: Grid
+    block: HeaderBlock
+    columns: list[Column]
+    log: ProblemLog
+    # Columns such as Subsystem, which place a row as the item does, without being the item.
+    outline: list[int]
+    # Higher for a better reading of a sheet, or a better sheet.
+    fitness: tuple[int, ...]
+    is_filled: bool
+    is_named: bool
+
+    def index_of(self, role: str) -> int | None:
+        return next((column.index for column in self.columns if column.role == role), None)
+
+
+def map_columns(grid: Grid, block: HeaderBlock, options: ReadOptions) -> Table:
+    log = ProblemLog(grid.name)
+    candidates = column_candidates(grid, block)
+    by_hand = {each: options.columns[each.index] for each in candidates if each.index in options.columns}
+    free = [candidate for candidate in candidates if candidate not in by_hand]
+    experts = choose_ratings(candidates, log)
+    if any(by_hand.get(column, column.factor) != column.factor for column in experts) or any(
+        role in FACTORS and column not in experts for column, role in by_hand.items()
+    ):
+        # What was said about the automatic choice no longer holds.
+        log = ProblemLog(grid.name)
+    roles = _rating_roles(experts, by_hand, free, options)
+    is_wide = any(experts.get(column) for column in roles) or any(options.column_experts.values())
+    if is_wide:
+        _add_reasons_by_expert(free, roles, experts)
+    roles |= by_hand
+    _pick_text_roles([column for column in free if column not in roles], roles, is_wide)
+    named = next((column for column, role in roles.items() if role == "name"), None)
+    name_strength = STRONG if named in by_hand else named.roles["name"] if named else 0
+    if not named and any(role in FACTORS for role in roles.values()):
+        _stand_in_for_name(free, roles, log)
+    _leave_out_side_tables(free, roles)
+
+    columns = [
+        Column(
+            each.index,
+            column_letter(each.index),
+            each.header,
+            role := roles.get(each, "extra"),
+            options.column_experts.get(each.index, experts.get(each, "")).strip() if role in FACTORS + REASONS else "",
+            [str(cell)[:80] for cell in dict.fromkeys(each.cells) if cell][:3],
+        )
+        for each in candidates
+    ]
+    outline = [
+        each.index for each in free if each not in roles and "item" in each.roles and named and each.index < named.index
+    ]
+    ratings = [column for column, role in roles.items() if role in FACTORS]
+    filled = len({roles[column] for column in ratings if column.content in (Content.RATINGS, Content.NUMBERS)})
+    has_rows = any(role == "name" and any(column.cells) for column, role in roles.items())
+    is_named = name_strength >= FAIR
+    fitness = (has_rows, filled == 3, is_named, filled, len({roles[column] for column in ratings}))
+    return Table(grid, block, columns, log, outline, fitness, is_filled=has_rows and filled == 3, is_named=is_named)
+
+
+def check_choices(options: ReadOptions, table: Table) -> None:
+    """Refuses corrections that cannot be followed, rather than following some of them."""
+    known = {column.index for column in table.columns}
+    for index, role in options.columns.items():
+        if role not in ROLES:
+            raise WorksheetError(f"{role[:40]!r} is not a role for a column. Choose from: {', '.join(ROLES)}.")
+        if index not in known and role not in ("extra", "ignore"):
+            raise WorksheetError(f"Column {column_letter(max(index, 0))} is empty, so it cannot be: {ROLES[role]}.")
+    counts = Counter((column.role, column.expert) for column in table.columns if column.role not in ("extra", "ignore"))
+    for (role, expert), count in counts.items():
+        if count > 1:
+            letters = ", ".join(each.letter for each in table.columns if (each.role, each.expert) == (role, expert))
+            advice = "Keep one, or name a different expert for each." if role in FACTORS else "Keep one."
+            raise WorksheetError(f"Columns {letters} all have the role: {ROLES[role]}. {advice}")
+    named = [bool(column.expert) for column in table.columns if column.role in FACTORS]
+    if any(named) and (not all(named) or table.index_of("expert") is not None):
+        raise WorksheetError("Name an expert for every rating column or for none; with an Expert column, for none.")
+
+
+def _rating_roles(
+    experts: dict[Candidate, str], by_hand: dict[Candidate, str], free: list[Candidate], options: ReadOptions
+) -> dict[Candidate, str]:
+    def owner(column: Candidate) -> str:
+        return options.column_experts.get(column.index, experts.get(column, ""))
+
+    taken = {(role, owner(column)) for column, role in by_hand.items()}
+    return {
+        column: column.factor
+        for column in free
+        if column.factor
+        and (column in experts or options.column_experts.get(column.index))
+        and (column.factor, owner(column)) not in taken
+    }
+
+
+def _add_reasons_by_expert(free: list[Candidate], roles: dict[Candidate, str], experts: dict[Candidate, str]) -> None:
+    seen = set()
+    for column in free:
+        for factor, reason in zip(FACTORS, REASONS, strict=True):
+            if reason in column.roles and column not in roles:
+                column.factor = factor
+                if (name := expert_of(column, set())) in experts.values() and (name, reason) not in seen:
+                    roles[column], experts[column] = reason, name
+                    seen.add((name, reason))
+
+
+def _pick_text_roles(free: list[Candidate], roles: dict[Candidate, str], is_wide: bool) -> None:
+    ratings = tuple(column for column, role in roles.items() if role in FACTORS)
+    islands = {column.island for column in ratings}
+    for role in _PICKING_ORDER:
+        if role in roles.values() or (is_wide and role in ("expert", "rpn", *REASONS, *WEIGHTS)):
+            continue
+        if role in _ACTION_DETAILS and "action" not in roles.values():
+            continue
+        if role in WEIGHTS and "expert" not in roles.values():
+            continue
+        fitting = [
+            each for each in free if each not in roles and role in each.roles and _fits(each, role, roles, ratings)
+        ]
+        if fitting:
+            best = max(
+                fitting,
+                key=lambda each: (
+                    each.island in islands or each.roles[role] >= STRONG,
+                    role != "name" or any(each.cells),
+                    role not in ("name", "item") or each.content not in (Content.RATINGS, Content.NUMBERS),
+                    each.roles[role],
+                ),
+            )
+            roles[best] = role
+
+
+def _fits(column: Candidate, role: str, roles: dict[Candidate, str], ratings: tuple[Candidate, ...]) -> bool:
+    strength = column.roles[role]
+    is_numeric = column.content in (Content.RATINGS, Content.NUMBERS)
+    if role == "rpn":
+        if column.is_after_action or len(ratings) < 3:
+            return False
+        later_sets = any(each == "action" and other.index < column.index for other, each in roles.items())
+        return (strength >= STRONG and not later_sets) or agreement(ratings, column) > 0.5
+    if role in _PROSE_ROLES and column.content == Content.RATINGS:
+        return role in REASONS
+    if role in ("prevention", "detection_controls"):
+        return not column.is_after_action
+    if role == "action" and strength == WEAK:
+        return all(column.index > rating.index for rating in ratings)
+    if role == "name":
+        return strength >= STRONG or not is_numeric
+    if role == "ref":
+        return "id" in column.concepts or not _numbers_expert_rows(column, roles)
+    if role == "expert":
+        return any(column.cells) and (strength >= STRONG or _tells_repeats_apart(column, roles))
+    return True
+
+
+def _subjects(roles: dict[Candidate, str]) -> list[tuple[str, ...]]:
+    return list(zip(*(each.cells for each, role in roles.items() if role in ("item", "name", "cause")), strict=True))
+
+
+def _tells_repeats_apart(column: Candidate, roles: dict[Candidate, str]) -> bool:
+    """A "Reviewer" is an expert only where several of them have a row for the same failure mode."""
+    subjects = _subjects(roles)
+    return bool(subjects) and len(set(zip(subjects, column.cells, strict=True))) >= 1.5 * len(set(subjects))
+
+
+def _numbers_expert_rows(column: Candidate, roles: dict[Candidate, str]) -> bool:
+    """A running number that counts each expert's row, and so identifies no failure mode."""
+    subjects = _subjects(roles)
+    return (
+        "expert" in roles.values()
+        and all(column.cells)
+        and len(set(column.cells)) == len(column.cells) > len(set(subjects)) > 0
+    )
+
+
+def _stand_in_for_name(free: list[Candidate], roles: dict[Candidate, str], log: ProblemLog) -> None:
+    islands = {column.island for column in roles}
+    unknown = [
+        column
+        for column in free
+        if column not in roles and column.content <= Content.WORDS and not column.factor and column.island in islands
+    ]
+    first_rating = min(column.index for column, role in roles.items() if role in FACTORS)
+    known = [
+        column
+        for wanted in ("cause", "effect", "item", "function", "ref")
+        for column in free
+        if roles.get(column) == wanted and any(column.cells)
+    ]
+    before = sorted((each for each in unknown if each.index < first_rating), key=lambda each: -len(set(each.cells)))
+    if stand_in := next(iter(before + known + unknown), None):
+        roles[stand_in] = "name"
+        log.warn("No column is headed Failure mode, so this one was used for it.", column=stand_in.index)
+
+
+def _leave_out_side_tables(free: list[Candidate], roles: dict[Candidate, str]) -> None:
+    """Legends and summaries stand beside the table, beyond an empty column."""
+    used = {column.island for column in roles} | {column.island for column in free if column.is_after_action}
+    for column in free:
+        if used and not min(used) <= column.island <= max(used):
+            roles[column] = "ignore"

@@ -1,0 +1,188 @@
+"""Chooses the columns that hold the ratings, among repeats for other experts or for after the actions."""
+
+from collections import defaultdict
+from itertools import islice, product
+from math import prod
+
+from assessments.beliefs import FACTORS
+
+from ..problems import ProblemLog, column_letter
+from ..types import TEAM_DECISION
+from .candidates import Candidate
+from .labels import STRONG, WEAK, read_label
+from .profiles import Content, as_number
+
+_NOT_A_NAME = {"before", "after", "target", "result", "action", "summary", "effect", "cause", "failure", "risk"}
+
+
+def choose_ratings(columns: list[Candidate], log: ProblemLog) -> dict[Candidate, str]:
+    """The rating columns, each with its expert's name if experts stand side by side."""
+    options = _plausible([column for column in columns if column.factor], columns)
+    if by_expert := _side_by_side(options, columns):
+        if not all(read_label(name).concepts & {"expert", "person"} for name in by_expert.values()):
+            log.warn(
+                f"The repeated rating columns were read as experts: {', '.join(dict.fromkeys(by_expert.values()))}. "
+                "If some are ratings after an action instead, change their columns."
+            )
+        return by_expert
+    blocks = _blocks([option for option in options if not option.is_after_action], columns)
+    if not blocks:
+        return {}
+    chosen = _best_of(blocks[0], columns, log)
+    unexplained = [
+        column
+        for block in blocks[1:]
+        for column in block
+        if column.content == Content.RATINGS and not _between(chosen[-1], column, columns, "action")
+    ]
+    if len(unexplained) >= 2:
+        log.warn(
+            f"The ratings are taken from columns {_letters(chosen)}. Columns {_letters(unexplained)} repeat them, and "
+            "are kept as ratings after an action. If they are another expert's, name the expert for those columns."
+        )
+    return dict.fromkeys(chosen, "")
+
+
+def _letters(columns: list[Candidate]) -> str:
+    return ", ".join(column_letter(column.index) for column in columns[:12])
+
+
+def _between(first: Candidate, second: Candidate, columns: list[Candidate], *roles: str) -> bool:
+    low, high = sorted((first.index, second.index))
+    return any(column.roles.get(role, 0) > WEAK for column in columns if low < column.index < high for role in roles)
+
+
+def _plausible(options: list[Candidate], columns: list[Candidate]) -> list[Candidate]:
+    name = max(columns, key=lambda column: column.roles.get("name", 0), default=None)
+    beside_name = [option for option in options if name and option.island == name.island]
+    if len({option.factor for option in beside_name}) == 3 and not _side_by_side(options, columns):
+        options = beside_name
+    options = [option for option in options if option.content != Content.PROSE]
+    # Words are ratings only for want of numbers; each is then reported, which is better than a missing column.
+    numeric = {option.factor for option in options if option.content > Content.WORDS and not option.is_after_action}
+    has_words = {option.factor for option in options if option.content == Content.WORDS}
+    options = [
+        option
+        for option in options
+        if option.content > Content.WORDS
+        or (option.strength > WEAK and option.factor not in numeric and (len(has_words) > 1 or not option.roles))
+    ]
+    strong = [option for option in options if option.strength > WEAK]
+    options = [
+        option
+        for option in options
+        if option.strength > WEAK
+        or not any(
+            other.factor == option.factor and not _between(option, other, columns, "action", "rpn") for other in strong
+        )
+    ]
+    return options if len({option.factor for option in options}) == 3 else strong
+
+
+def _side_by_side(options: list[Candidate], columns: list[Candidate]) -> dict[Candidate, str]:
+    options = [option for option in options if option.content >= Content.NUMBERS]
+    shared = set.intersection(*(set(option.stack) for option in options)) if options else set()
+    groups: dict[str, dict[str | None, Candidate]] = defaultdict(dict)
+    for option in options:
+        if name := expert_of(option, shared):
+            groups[name].setdefault(option.factor, option)
+    groups = {name: group for name, group in groups.items() if len(group) >= 2 or _names_a_person(name)}
+    chosen = sorted(((column, name) for name in groups for column in groups[name].values()), key=lambda x: x[0].index)
+    if len(groups) < 2 or len({column.factor for column, _ in chosen}) < 3:
+        return {}
+    if not all(map(_names_a_person, groups)):
+        if _between(options[0], chosen[-1][0], columns, "action"):
+            return {}
+        # S1 O1 D1 S2 O2 D2 more often means before and after than two experts.
+        if len(groups) == 2 and all(name.isdigit() for name in groups):
+            return {}
+    return {column: f"Expert {name}" if name.isdigit() else name for column, name in chosen}
+
+
+def _names_a_person(name: str) -> bool:
+    return bool(read_label(name).concepts & {"expert", "person"})
+
+
+def expert_of(column: Candidate, shared: set[str]) -> str:
+    """The part of a column's header that is neither the factor nor common to all rating columns."""
+    names = [
+        label.qualifier if label.factor == column.factor and (text != "D" or len(column.stack) < 2) else text
+        for text, label in zip(column.stack, column.labels, strict=True)
+        if text not in shared
+    ]
+    names = [" ".join(name.split()) for name in names if name]
+    if "D" in names and not any(label.factor == column.factor and not label.is_letter for label in column.labels):
+        names.remove("D")
+    name = next((name for name in reversed(names) if _may_be_expert(name)), "")
+    if name.casefold() == TEAM_DECISION.casefold():
+        return TEAM_DECISION
+    if column.is_after_action and not _names_a_person(name):
+        return ""
+    return "" if any(read_label(other).is_after_action for other in names if other != name) else name
+
+
+def _may_be_expert(name: str) -> bool:
+    label = read_label(name)
+    if _names_a_person(name):
+        return not (label.is_after_action and label.is_pure)
+    if label.concepts & _NOT_A_NAME and (label.is_pure or label.concepts & {"before", "after", "action", "summary"}):
+        return False
+    return not (label.is_pure and label.concepts & {"rating", "control", "prevention", "criticality"})
+
+
+def _blocks(options: list[Candidate], columns: list[Candidate]) -> list[list[Candidate]]:
+    """Splits the rating columns wherever the set of three starts again."""
+    blocks: list[list[Candidate]] = []
+    for option in options:
+        if not blocks:
+            blocks.append([])
+        elif option.factor in (seen := {column.factor for column in blocks[-1]}):
+            previous = blocks[-1][-1]
+            repeats = sum(len([each for each in options if each.factor == factor]) > 1 for factor in FACTORS)
+            starts_again = len(seen) == 3 and previous.factor != option.factor and repeats > 1
+            if starts_again or _between(previous, option, columns, "action", "rpn"):
+                blocks.append([])
+        elif len(seen) == 2 and _between(blocks[-1][-1], option, columns, "rpn") and _has_repeat(option, options):
+            blocks.append([])
+        blocks[-1].append(option)
+    return blocks
+
+
+def _has_repeat(option: Candidate, options: list[Candidate]) -> bool:
+    """Whether the columns from this one on name all three factors, as a second set does."""
+    return len({other.factor for other in options if other.index >= option.index}) == 3
+
+
+def _best_of(block: list[Candidate], columns: list[Candidate], log: ProblemLog) -> list[Candidate]:
+    rivals = []
+    for factor in FACTORS:
+        ranked = sorted(
+            (column for column in block if column.factor == factor),
+            key=lambda column: (-column.content, -column.strength, bool(column.roles)),
+        )
+        if ranked:
+            rivals.append([column for column in ranked if column.content == ranked[0].content])
+    stated = next((column for column in columns if column.roles.get("rpn", 0) >= STRONG), None)
+    combinations = list(islice(product(*rivals), 64))
+    chosen = list(max(combinations, key=lambda combination: agreement(combination, stated) if stated else 0))
+    for column, group in zip(chosen, rivals, strict=True):
+        others = [other for other in group if other is not column and other.strength >= column.strength]
+        if others and column.content == Content.RATINGS:
+            log.warn(
+                f"Column {_letters([column])} was read as {column.factor}, but column {_letters(others)} could be too.",
+                column=column.index,
+            )
+    # In "S, O, R" the R is the product, not the Italian letter for detection.
+    if len(chosen) == 3 and chosen[2].strength == WEAK and agreement(tuple(chosen[:2]), chosen[2]) > 0.9:
+        chosen.pop()
+    return sorted(chosen, key=lambda column: column.index)
+
+
+def agreement(factors: tuple[Candidate, ...], stated: Candidate) -> float:
+    """The share of sampled rows in which `stated` is the product of `factors`."""
+    matches = []
+    for cells in zip(stated.cells, *(factor.cells for factor in factors), strict=True):
+        numbers = [number for cell in cells if (number := as_number(cell)) is not None]
+        if len(numbers) == len(cells):
+            matches.append(abs(prod(numbers[1:]) - numbers[0]) <= 0.5)
+    return sum(matches) / len(matches) if matches else 0

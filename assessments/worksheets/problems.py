@@ -1,0 +1,94 @@
+"""What went wrong in a file, and where."""
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
+
+from .limits import MAX_LISTED_PROBLEMS
+
+if TYPE_CHECKING:
+    from .types import Layout
+
+Level = Literal["error", "warning"]
+
+
+class WorksheetError(ValueError):
+    """The file as a whole cannot be used. `layout` is set if its cells could be read, for mapping by hand."""
+
+    def __init__(self, message: str, layout: "Layout | None" = None) -> None:
+        super().__init__(message)
+        self.layout = layout
+
+
+@dataclass(frozen=True, slots=True)
+class Problem:
+    level: Level
+    sheet: str
+    row: int | None
+    column: str
+    message: str
+
+    @property
+    def place(self) -> str:
+        if self.row and self.column:
+            within = f"cell {self.column}{self.row} (row {self.row})"
+        else:
+            within = f"row {self.row}" if self.row else f"column {self.column}" if self.column else ""
+        place = ", ".join(filter(None, [f'sheet "{self.sheet}"' if self.sheet else "", within]))
+        return place[:1].upper() + place[1:]
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.message}" if self.place else self.message
+
+
+class ProblemLog:
+    """Collects one sheet's problems. Rows and columns go in counted from 0, and come out as a spreadsheet shows them."""
+
+    def __init__(self, sheet: str) -> None:
+        self._sheet = sheet
+        self._listed: list[Problem] = []
+        self._counts: Counter[Level] = Counter()
+
+    def error(self, message: str, row: int | None = None, column: int | None = None) -> None:
+        self._add("error", message, row, column)
+
+    def warn(self, message: str, row: int | None = None, column: int | None = None) -> None:
+        self._add("warning", message, row, column)
+
+    def _add(self, level: Level, message: str, row: int | None, column: int | None) -> None:
+        self._counts[level] += 1
+        if self._counts[level] <= MAX_LISTED_PROBLEMS:
+            letter = "" if column is None else column_letter(column)
+            self._listed.append(Problem(level, self._sheet, None if row is None else row + 1, letter, message))
+
+    def problems(self) -> list[Problem]:
+        return sorted(self._listed, key=lambda problem: problem.row or 0) + [
+            Problem(level, self._sheet, None, "", f"{count - MAX_LISTED_PROBLEMS:,} more {level}s are not listed.")
+            for level, count in self._counts.items()
+            if count > MAX_LISTED_PROBLEMS
+        ]
+
+
+def column_letter(index: int) -> str:
+    return (column_letter(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
+
+
+def column_index(letters: str) -> int:
+    if not (letters.isascii() and letters.isalpha() and len(letters) <= 3):
+        raise ValueError(f"{letters[:10]!r} is not a column letter")
+    number = 0
+    for letter in letters.upper():
+        number = number * 26 + ord(letter) - ord("A") + 1
+    return number - 1
+
+
+def list_rows(rows: list[int]) -> str:
+    """ "4, 7-9" for rows counted from 0, cut short if there are many."""
+    runs: list[list[int]] = []
+    for row in rows:
+        if runs and runs[-1][1] == row:
+            runs[-1][1] = row + 1
+        else:
+            runs.append([row + 1, row + 1])
+    listed = ", ".join(str(first) if first == last else f"{first}-{last}" for first, last in runs[:10])
+    return listed + (" and others" if len(runs) > 10 else "")

@@ -1,0 +1,125 @@
+"""From a file's bytes to a Worksheet: choose the sheet and the header, then read the rows."""
+
+from itertools import islice
+from pathlib import PureWindowsPath
+
+from assessments.beliefs import FACTORS
+
+from .failure_modes import FailureModeReader
+from .formats import load_grids
+from .grid import Grid, clean_text
+from .headers.block import NO_HEADER, HeaderBlock, block_around, candidate_blocks
+from .headers.mapping import Table, check_choices, map_columns
+from .headers.profiles import Content, content_of
+from .problems import WorksheetError
+from .types import TEAM_DECISION, Layout, ReadOptions, Worksheet
+
+_PREVIEW_ROWS = 30
+_NO_TABLE = (
+    "No FMEA table was found. It needs a header with a Failure mode column and, for ratings, Severity, Occurrence "
+    "and Detection. If the headers have other names, choose the header row and the columns yourself."
+)
+
+
+def read_worksheet(data: bytes, filename: str, options: ReadOptions | None = None) -> Worksheet:
+    """Bad cells become the result's `problems`. Only a file that cannot be used at all raises WorksheetError."""
+    options = options or ReadOptions()
+    if options.scale is not None and not 3 <= options.scale <= 10:
+        raise WorksheetError(f"The highest level of the scale must be from 3 to 10, not {options.scale}.")
+    grids = load_grids(data, options.encoding)
+    tables = [_best_table(grid, ReadOptions()) for grid in grids if grid.rows]
+    table = max(tables, key=lambda each: (each.fitness[:3], not each.grid.hidden, each.fitness))
+    try:
+        table = _choose_sheet(tables, grids, options.sheet) or table
+        if options.header_row is not None or options.columns or options.column_experts:
+            table = _best_table(table.grid, options)
+            check_choices(options, table)
+        return _read_table(table, _layout(table, tables, grids), options, _author(filename))
+    except WorksheetError as error:
+        error.layout = _layout(table, tables, grids)
+        raise
+
+
+def _choose_sheet(tables: list[Table], grids: list[Grid], name: str | None) -> Table | None:
+    if not name or grids[0].encoding:
+        return None
+    for spelling in (str, str.casefold):
+        for table in tables:
+            if spelling(table.grid.name) == spelling(clean_text(name)):
+                return table
+    listed = ", ".join(f'"{table.grid.name}"' for table in tables)
+    raise WorksheetError(f'The sheet "{name}" is empty or does not exist. The sheets with content are: {listed}.')
+
+
+def _best_table(grid: Grid, options: ReadOptions) -> Table:
+    if options.header_row is not None:
+        if not 0 <= options.header_row <= max(grid.rows):
+            raise WorksheetError(f"Row {options.header_row} cannot be the header: the table must have rows below it.")
+        block = block_around(grid, options.header_row - 1, extend_down=False) if options.header_row else NO_HEADER
+        return map_columns(grid, block, options)
+    best = None
+    for block in candidate_blocks(grid):
+        table = map_columns(grid, block, options)
+        # A later header wins only with more rating columns; a title block above the real one has none.
+        if best is None or (table.fitness[-1], table.fitness) > (best.fitness[-1], best.fitness):
+            best = table
+        if best.is_filled and best.is_named:
+            break
+    return best or map_columns(grid, _likeliest_header(grid), options)
+
+
+def _likeliest_header(grid: Grid) -> HeaderBlock:
+    """With no known word to go by: the first of the fullest rows, unless it holds numbers."""
+    row, cells = max(islice(grid.rows.items(), _PREVIEW_ROWS), key=lambda entry: sum(map(bool, entry[1])))
+    if any(content_of(cell) == Content.RATINGS for cell in cells):
+        return NO_HEADER
+    return HeaderBlock((row,), row, {index: [cell] for index, cell in enumerate(cells) if cell})
+
+
+def _layout(table: Table, tables: list[Table], grids: list[Grid]) -> Layout:
+    grid, block = table.grid, table.block
+    top = [grid.rows.get(row, []) for row in range(min(_PREVIEW_ROWS, max(grid.rows) + 1))]
+    width = max(map(len, top))
+    return Layout(
+        sheet=grid.name,
+        sheet_names=[each.name for each in grids],
+        other_filled_sheets=[each.grid.name for each in tables if each.is_filled and each.grid is not grid],
+        header_rows=(block.rows[0] + 1, block.last + 1) if block.rows else (0, 0),
+        columns=table.columns,
+        top_rows=[[str(cell) for cell in cells] + [""] * (width - len(cells)) for cells in top],
+        encoding=grid.encoding,
+    )
+
+
+def _author(filename: str) -> str:
+    name = " ".join(clean_text(PureWindowsPath(filename).stem).split())[:100]
+    return name if name and name.casefold() != TEAM_DECISION.casefold() else "Worksheet"
+
+
+def _read_table(table: Table, layout: Layout, options: ReadOptions, author: str) -> Worksheet:
+    if table.index_of("name") is None:
+        raise WorksheetError(_NO_TABLE)
+    log = table.log
+    for note in table.grid.notes:
+        log.warn(note)
+    if layout.other_filled_sheets:
+        others = ", ".join(f'"{name}"' for name in layout.other_filled_sheets)
+        log.warn(f"Only this sheet was read. These also have ratings: {others}.")
+    if missing := [factor for factor in FACTORS if table.index_of(factor) is None]:
+        log.warn(
+            f"No column of {' or '.join(missing)} ratings was found; ratings after an action do not count. "
+            "If there is one, choose it yourself."
+        )
+    reader = FailureModeReader(table, options.scale or 10, author)
+    reader.read()
+    if not reader.failure_modes:
+        raise WorksheetError("The table has a header but no failure modes below it.")
+    return Worksheet(
+        layout=layout,
+        shape=reader.shape,
+        suggested_scale=reader.ratings.suggested_scale(),
+        experts=reader.experts,
+        failure_modes=reader.failure_modes,
+        weights=reader.weights,
+        problems=log.problems(),
+    )

@@ -1,0 +1,148 @@
+"""What the reader takes and gives."""
+
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from typing import Literal
+
+from assessments.beliefs import Belief
+
+from .problems import Problem
+
+TEAM_DECISION = "Team decision"
+
+ROLES = {
+    "ref": "ID",
+    "item": "Item or process step",
+    "function": "Function",
+    "name": "Failure mode",
+    "effect": "Effect",
+    "cause": "Cause",
+    "prevention": "Prevention controls",
+    "detection_controls": "Detection controls",
+    "saving": "Saving if solved",
+    "expert": "Expert",
+    "severity": "Severity rating",
+    "occurrence": "Occurrence rating",
+    "detection": "Detection rating",
+    "severity_reason": "Reason for severity",
+    "occurrence_reason": "Reason for occurrence",
+    "detection_reason": "Reason for detection",
+    "severity_weight": "Expert's weight for severity",
+    "occurrence_weight": "Expert's weight for occurrence",
+    "detection_weight": "Expert's weight for detection",
+    "rpn": "Stated RPN (only checked)",
+    "action": "Recommended action",
+    "action_owner": "Action owner",
+    "action_due": "Action due date",
+    "action_status": "Action status",
+    "action_cost": "Action cost",
+    "extra": "Keep as it is",
+    "ignore": "Leave out",
+}
+
+Shape = Literal["single", "long", "wide"]
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """The user's corrections. `header_row` is the header's last row, from 1; 0 says that there is no header."""
+
+    sheet: str | None = None
+    header_row: int | None = None
+    columns: dict[int, str] = field(default_factory=dict)
+    column_experts: dict[int, str] = field(default_factory=dict)
+    scale: int | None = None
+    encoding: str | None = None
+
+
+@dataclass
+class Column:
+    index: int
+    letter: str
+    header: str
+    role: str = "extra"
+    expert: str = ""
+    samples: list[str] = field(default_factory=list)
+
+
+@dataclass
+class Layout:
+    """`header_rows` is (0, 0) without a header. Delimited text has one sheet, named "", and alone has an encoding."""
+
+    sheet: str
+    sheet_names: list[str]
+    other_filled_sheets: list[str]
+    header_rows: tuple[int, int]
+    columns: list[Column]
+    top_rows: list[list[str]]
+    encoding: str | None
+
+
+@dataclass(frozen=True, slots=True)
+class SheetRating:
+    """Severity, occurrence and detection. `invalid` tells a cell that could not be read from one left empty."""
+
+    beliefs: tuple[Belief | None, Belief | None, Belief | None]
+    reasons: tuple[str, str, str] = ("", "", "")
+    invalid: tuple[bool, bool, bool] = (False, False, False)
+
+
+@dataclass(slots=True)
+class SheetAction:
+    row: int
+    name: str
+    cost: Decimal | None = None
+    owner: str = ""
+    due: date | None = None
+    status: str = ""
+    failure_mode_refs: list[str] = field(default_factory=list)
+
+
+@dataclass(slots=True)
+class SheetFailureMode:
+    """`ratings` has no entry for an expert who left all of this failure mode's cells empty."""
+
+    row: int
+    ref: str = ""
+    item: str = ""
+    function: str = ""
+    name: str = ""
+    effect: str = ""
+    cause: str = ""
+    prevention: str = ""
+    detection_controls: str = ""
+    saving: Decimal | None = None
+    extra: dict[str, str] = field(default_factory=dict)
+    ratings: dict[str, SheetRating] = field(default_factory=dict)
+    decision: SheetRating | None = None
+    actions: list[SheetAction] = field(default_factory=list)
+
+
+@dataclass(kw_only=True)
+class _WithProblems:
+    problems: list[Problem] = field(default_factory=list)
+
+    @property
+    def errors(self) -> list[Problem]:
+        return [problem for problem in self.problems if problem.level == "error"]
+
+    @property
+    def warnings(self) -> list[Problem]:
+        return [problem for problem in self.problems if problem.level == "warning"]
+
+
+@dataclass
+class Worksheet(_WithProblems):
+    layout: Layout
+    shape: Shape
+    suggested_scale: int
+    experts: list[str]
+    failure_modes: list[SheetFailureMode]
+    weights: dict[str, tuple[Decimal, Decimal, Decimal]] = field(default_factory=dict)
+
+
+@dataclass
+class ActionSheet(_WithProblems):
+    actions: list[SheetAction]
+    sheet: str = ""

@@ -1,0 +1,129 @@
+"""Money, dates and statuses as people type them. Each parser raises ValueError with a message for the user."""
+
+import re
+from collections.abc import Iterable
+from datetime import date
+from decimal import Decimal
+
+from assessments.beliefs.errors import quoted
+from assessments.beliefs.spelling import is_no_opinion, plain_spelling
+
+from .grid import kind_of
+from .headers.words import fold
+
+_CURRENCY = re.compile(
+    r"(?:us|r|c|a)?\$|[€£¥￥₹元]|[.,]-+$|(?<![a-z])(?:eur(?:os?)?|usd|gbp|chf|cny|rmb|jpy|brl|mxn|cad|aud|inr|sek|pln)\b"
+)
+_AMOUNT = {
+    ".": re.compile(r"(?:\d+|[1-9]\d{0,2}(?:,\d{3})+|[1-9]\d?(?:,\d\d)+,\d{3})?(?:\.\d+)?"),
+    ",": re.compile(r"(?:\d+|[1-9]\d{0,2}(?:\.\d{3})+)?(?:,\d+)?"),
+}
+_MAX_AMOUNT = 10**12
+_NUMERIC_DATE = re.compile(r"(\d{1,2})([-/.]) ?(\d{1,2})\2 ?(\d{4}|\d\d)(?: .*)?")
+_YEAR_FIRST = re.compile(r"(\d{4})[-/.年](\d{1,2})[-/.月](\d{1,2})日?(?:[ t].*)?")
+_MONTHS = (
+    *("jan ene gen", "feb fev", "mar mrz", "apr avr abr", "may mai mag", "jun juin giu", "jul juil lug"),
+    *("aug aou ago", "sep set", "oct okt out ott", "nov", "dec dez dic"),
+)
+_STATUSES = {
+    "proposed": "proposed|open|new|idea|not started|to ?do|pending|decision pending|offen|vorgeschlagen|ouverte?|"
+    "proposee?|a faire|abiert[ao]|propuest[ao]|pendiente|abert[ao]|propost[ao]|pendente|apert[ao]|建议|未开始|待定",
+    "planned": "planned|scheduled|approved|implementation pending|geplant|planifiee?|prevue?|planificad[ao]|"
+    "planejad[ao]|pianificat[ao]|计划中?|已计划",
+    "in_progress": "in[ _-]?progress|ongoing|started|wip|underway|in (?:arbeit|bearbeitung|umsetzung)|laufend|en cours|"
+    "en (?:curso|proceso|progreso)|em (?:andamento|curso)|in corso|进行中",
+    "done": "done|completed?|closed|implemented|finished|erledigt|abgeschlossen|umgesetzt|faite?|terminee?|realisee?|"
+    "soldee?|hech[ao]|cerrad[ao]|completad[ao]|concluid[ao]|fechad[ao]|completat[ao]|chius[ao]|已?完成|已关闭",
+    "dropped": "dropped|cancell?ed|rejected|not implemented|discarded|verworfen|abgelehnt|abandonnee?|annulee?|"
+    "cancelad[ao]|descartad[ao]|annullat[ao]|已?取消",
+}
+
+
+def is_blank(cell: str) -> bool:
+    return not cell or (len(cell) < 20 and is_no_opinion(plain_spelling(cell)))
+
+
+def _amounts(cell: str) -> dict[str, Decimal]:
+    """What the cell would mean with each decimal mark."""
+    typed = plain_spelling(cell[:60])
+    text = _CURRENCY.sub("", typed).strip()
+    thousands = 1000 if text.endswith("k") else 1
+    digits = re.sub(r"(?<=\d)[ '’](?=\d{3}(?!\d))", "", text.removesuffix("k").strip())
+    readings = {
+        mark: Decimal(digits.replace("," if mark == "." else ".", "").replace(",", ".")) * thousands
+        for mark, pattern in _AMOUNT.items()
+        if digits and digits.isascii() and pattern.fullmatch(digits)
+    }
+    if len(set(readings.values())) == 2 and text != typed and thousands == 1:
+        # Beside a currency sign, three digits after the mark are not cents.
+        mark = max(readings, key=readings.__getitem__)
+        return {mark: readings[mark]}
+    return readings
+
+
+def decimal_mark_of(cells: Iterable[str]) -> str | None:
+    """The mark that a column's unambiguous amounts agree on."""
+    marks = {mark for cell in cells if not kind_of(cell) and len(found := _amounts(cell)) == 1 for mark in found}
+    return marks.pop() if len(marks) == 1 else None
+
+
+def parse_money(cell: str, decimal_mark: str | None = None) -> Decimal | None:
+    if is_blank(cell):
+        return None
+    readings = _amounts(cell)
+    mark = "." if kind_of(cell) == "number" else decimal_mark
+    amounts = {readings[mark]} if mark in readings else set(readings.values())
+    if len(amounts) > 1:
+        raise ValueError(
+            f"{quoted(cell)} could be {min(amounts)} or {max(amounts)}. Write it without a thousands mark."
+        )
+    if not amounts or max(amounts) >= _MAX_AMOUNT:
+        raise ValueError(f"{quoted(cell)} is not an amount from 0 to below {_MAX_AMOUNT:,}. Write it like 1200.50.")
+    return amounts.pop()
+
+
+def day_first_in(cells: Iterable[str]) -> bool | None:
+    """Whether a column's dates put the day first, if those with a day above 12 agree."""
+    matches = filter(None, (_NUMERIC_DATE.fullmatch(cell) for cell in cells))
+    orders = {int(match[1]) > 12 for match in matches if (int(match[1]) > 12) != (int(match[3]) > 12)}
+    return orders.pop() if len(orders) == 1 else None
+
+
+def parse_date(cell: str, day_first: bool | None = None) -> date | None:
+    if is_blank(cell):
+        return None
+    year, month, day = _date_parts(cell, day_first)
+    try:
+        return date(year + 2000 if year < 100 else year, month, day)
+    except ValueError:
+        raise ValueError(f"{quoted(cell)} is not a date. Write it like 2027-03-31.") from None
+
+
+def _date_parts(cell: str, day_first: bool | None) -> tuple[int, int, int]:
+    text = fold(cell[:60])
+    if match := _YEAR_FIRST.fullmatch(text):
+        return int(match[1]), int(match[2]), int(match[3])
+    if match := _NUMERIC_DATE.fullmatch(text):
+        first, second, year = int(match[1]), int(match[3]), int(match[4])
+        if max(first, second) > 12 or first == second or match[2] == ".":
+            day_first = second <= 12
+        if day_first is None:
+            raise ValueError(f"{quoted(cell)} could have the day or the month first. Write it like 2027-03-31.")
+        return (year, second, first) if day_first else (year, first, second)
+    numbers = [int(number) for number in re.findall(r"\d+", text)]
+    words = re.findall("[a-z]{3,}", text)
+    months = [at for at, names in enumerate(_MONTHS, 1) for word in words if word.startswith(tuple(names.split()))]
+    if len(months) == 1 and len(numbers) == 2 and max(numbers) < 10_000:
+        day, year = sorted(numbers) if max(numbers) > 31 else numbers
+        return year, months[0], day
+    return 0, 0, 0
+
+
+def parse_status(cell: str) -> str:
+    if is_blank(cell):
+        return ""
+    text = " ".join(fold(cell[:60]).split())
+    for status, spellings in _STATUSES.items():
+        if re.fullmatch(spellings, text):
+            return status
+    raise ValueError(f"{quoted(cell)} is not a status. Use proposed, planned, in progress, done or dropped.")
