@@ -13,6 +13,8 @@ from scoring.engine.wording import gettext_noop
 
 # Experts who agree get exactly 0, not rounding error.
 NOISE = 1e-13
+# Larger matrix products wake BLAS's threads, which cost more than they save and take cores from web requests.
+EXPERTS_PER_PRODUCT = 20
 
 
 @dataclass(frozen=True)
@@ -58,13 +60,19 @@ def _dempster_k(cells: Cells) -> np.ndarray:
 
 def _jousselme(cells: Cells) -> np.ndarray:
     masses = np.ascontiguousarray(cells.resolved.transpose(2, 1, 0))
-    products = masses @ _jaccard(cells.scale) @ masses.transpose(0, 2, 1)
-    own = np.diagonal(products, axis1=1, axis2=2)
-    first, second = np.triu_indices(len(cells.present), 1)
-    squared = (own[:, first] + own[:, second]) / 2 - products[:, first, second]
-    counted = (cells.present[first] & cells.present[second]).T & (squared > NOISE / 10)
-    pairs = np.maximum(cells.raters * (cells.raters - 1) // 2, 1)
-    return np.sqrt(np.where(counted, squared, 0)).sum(axis=1) / pairs
+    present = cells.present.T
+    experts = present.shape[1]
+    bands = [slice(start, start + EXPERTS_PER_PRODUCT) for start in range(0, experts, EXPERTS_PER_PRODUCT)]
+    weighted = np.concatenate([masses[:, band] @ _jaccard(cells.scale) for band in bands], axis=1)
+    half_own = np.einsum("cer,cer->ce", weighted, masses) / 2
+    total = np.zeros(len(masses))
+    for band in bands:
+        earlier = slice(0, band.stop)
+        squared = half_own[:, band, None] + half_own[:, None, earlier]
+        squared -= weighted[:, band] @ masses[:, earlier].transpose(0, 2, 1)
+        counted = np.tri(experts, k=-1, dtype=bool)[band, earlier] & present[:, band, None] & present[:, None, earlier]
+        total += np.sqrt(np.where(counted & (squared > NOISE / 10), squared, 0)).sum(axis=(1, 2))
+    return total / np.maximum(cells.raters * (cells.raters - 1) // 2, 1)
 
 
 @cache

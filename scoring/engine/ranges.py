@@ -58,6 +58,13 @@ class Ranges:
             commonality[same_high] -= commonality[wider]
         return np.maximum(commonality, 0, out=commonality)
 
+    def log_total(self, log_commonality: np.ndarray) -> np.ndarray:
+        """The logarithm of the total mass. Every range holds one more level than it holds pairs of neighbours."""
+        count = len(self.levels)
+        peak = log_commonality[:count].max(axis=0)
+        narrow = np.exp(log_commonality[: 2 * count - 1] - peak)
+        return peak + np.log(narrow[:count].sum(axis=0) - narrow[count:].sum(axis=0))
+
     def pignistic(self, masses: np.ndarray) -> np.ndarray:
         per_level = masses / self.width.reshape(-1, *[1] * (masses.ndim - 1))
         return self.to_commonality(per_level)[self.singles]

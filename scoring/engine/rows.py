@@ -86,8 +86,8 @@ def _describe_pooled(records: np.ndarray, block: Block) -> None:
     pooled = np.zeros((len(team.raters), 10))
     pooled[:, : team.scale] = team.pooled.T
     pooled[team.raters == 0] = np.nan
-    records["pooled"] = pooled = pooled.reshape(-1, 3, 10)
-    joint = distribution.joint_chances(pooled)
+    records["pooled"] = pooled.reshape(-1, 3, 10)
+    joint = distribution.joint_chances(records["pooled"])
     records["rpn_interval"] = distribution.rpn_interval(joint)
     if team.scale == PRIORITY_SCALE:
         records["action_priority"] = action_priorities(team.average.reshape(-1, 3))

@@ -25,7 +25,7 @@ def calculate(block: Block, trace: Trace | None = None) -> Scores:
     means = np.where(decided, team.means[0], np.where(own.present, own.means, plain_average)).reshape(shape)
     entropy = np.where(decided, team_entropy[0], own_entropy).reshape(shape)
 
-    taking_part = own.present.reshape(shape).any(axis=2)
+    taking_part = own.present.reshape(shape).max(axis=2)
     # Where there are only decisions, the first row speaks for the team.
     taking_part[0] |= ~taking_part.any(axis=0)
     filled = (~own.present & ~decided & (own.raters > 0)).reshape(shape) & taking_part[:, :, None]

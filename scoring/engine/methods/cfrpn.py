@@ -31,7 +31,7 @@ def calculate(block: Block, trace: Trace | None = None) -> Scores:
     commonality = ranges.to_commonality(masses)
     logarithms = np.log(commonality, out=np.full_like(commonality, -np.inf), where=commonality > 0)
     lowest, highest = extremes(cells)
-    declared = cells.outside.any(axis=0)
+    declared = cells.outside.max(axis=0) > 0
 
     fused = logarithms[:, 0]
     empty = cells.outside[0]
@@ -70,9 +70,9 @@ def _fold(ranges: Ranges, fused: np.ndarray, added: np.ndarray, folded: np.ndarr
     clash = combined[ranges.singles].max(axis=0) == -np.inf
     if clash.any():
         so_far = fused[:, clash]
-        so_far -= so_far[ranges.singles].max(axis=0)
-        total = ranges.to_masses(np.exp(so_far)).sum(axis=0)
-        combined[:, clash] = np.logaddexp(so_far + np.log(folded[clash] / total), added[:, clash])
+        so_far += np.log(folded[clash]) - ranges.log_total(so_far)
+        # The two have no range in common, so their sum is whichever is not 0.
+        combined[:, clash] = np.maximum(so_far, added[:, clash])
     return combined, clash
 
 
