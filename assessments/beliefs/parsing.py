@@ -169,7 +169,7 @@ def _build(targets: list[str], masses: list[Fraction], scale: int) -> Belief:
 def _completed(masses: list[Fraction]) -> list[Fraction]:
     """Three times 33% is how people write thirds."""
     given = [mass for mass in masses if mass]
-    if len(given) >= 3 and len(set(given)) == 1 and abs((total := sum(given)) - 1) <= _PERCENTS[1]:
+    if len(given) >= 3 and len(set(given)) == 1 and abs((total := sum(given, Fraction(0))) - 1) <= _PERCENTS[1]:
         return [mass / total for mass in masses]
     return masses
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from assessments.beliefs import FACTORS
 
-from .grid import cell_at
+from .grid import Budget, cell_at
 from .headers.labels import Label, read_label
 from .headers.mapping import Table
 from .headers.profiles import Content, content_of
@@ -15,14 +15,17 @@ from .problems import list_rows
 
 _TOTAL = re.compile(
     r"(?:(?:grand |sub)?totals?|sum|average|avg|mean|median|max(?:imum)?|min(?:imum)?|count|summe|gesamt|mittelwert"
-    r"|durchschnitt|moyenne|somme|promedio|suma|media|soma|totale|合计|总计|平均值?)(?: (?:rpn|rpz|npr|score|rating))?\W*"
+    r"|durchschnitt|moyenne|somme|promedio|suma|media|soma|totale|合计|总计|平均值?)"
+    r"(?: (?:rpn|rpz|npr|score|rating))?\W*"
 )
 _FOOTER = re.compile(
-    r"(?:prepared|approved|reviewed|checked|created|compiled|issued|released|signed|verified|generated|exported) (?:by|on)\b"
+    r"(?:prepared|approved|reviewed|checked|created|compiled|issued|released|signed|verified|generated|exported)"
+    r" (?:by|on)\b"
     r"|(?:erstellt|gepruft|freigegeben|genehmigt) (?:von|durch|am)\b|(?:redige|approuve|verifie|valide|etabli) par\b"
     r"|(?:elabor|aprob|aprov|revis|prepar)ado por\b|(?:redatto|approvato|verificato) da\b|page \d+ of \d+|#\s"
-    r"|(?:revision(?: history| log)?|rev|change (?:log|history)|version|signatures?|approvals?|sign.?off|legend[ea]?|key"
-    r"|notes?|remarks?|source|author|date|erstellt|gepruft|freigegeben|freigabe|unterschrift|datum|anderungshistorie"
+    r"|(?:revision(?: history| log)?|rev|change (?:log|history)|version|signatures?|approvals?|sign.?off|key"
+    r"|legend[ea]?|notes?|remarks?|source|author|date|erstellt|gepruft|freigegeben|freigabe|unterschrift|datum"
+    r"|anderungshistorie"
     r"|hinweis|visa|firmas?|leyenda|notas?|assinaturas?|(?:rating|severity|occurrence|detection) (?:scales?|criteria)"
     r"|编制|审核|批准|核准|制表|修订记录|版本|备注|说明|注)\.? ?(?::|$)"
 )
@@ -54,6 +57,8 @@ class Body:
             if merge.left <= self._name and merge.right >= first_rating > merge.left
         }
         self._left_out: list[int] = []
+        # Short rows are padded to the header, so a wide header multiplies what the file itself holds.
+        Budget().spend(cells=len(self._grid.rows) * len(table.columns))
 
     def _signature(self, cells: list[str]) -> tuple[str, ...]:
         return tuple(cell_at(cells, index) for index in self._used)
@@ -81,6 +86,8 @@ class Body:
                     self._left_out += [row for row in self._grid.rows if row >= number]
                 break
             title = filled[0] if len(filled) == 1 else ""
+            if title and after_gap and self._names_factors(self._grid.rows.get(number + 1, [])):
+                continue
             if not is_rated and self._signature(cells) in self._above:
                 in_footer = False
                 continue
@@ -109,13 +116,15 @@ class Body:
                 return True
         return False
 
+    def _names_factors(self, cells: list[str]) -> dict[int, Label]:
+        """The row's rating headers, if it has all three."""
+        labels = {at: read_label(cell) for at, cell in enumerate(cells[: self._used[-1] + 2]) if 0 < len(cell) < 40}
+        labels = {at: label for at, label in labels.items() if label.factor and label.is_pure and at >= self._used[0]}
+        return labels if len({label.factor for label in labels.values()}) == 3 else {}
+
     def _starts_other_table(self, cells: list[str], title: str) -> bool:
         """A header whose ratings stand in other columns, or are those after the actions."""
-        labels = {
-            at: label for at, cell in enumerate(cells) if 0 < len(cell) < 40 and (label := read_label(cell)).factor
-        }
-        labels = {at: label for at, label in labels.items() if label.is_pure and at <= self._used[-1] + 1}
-        if len({label.factor for label in labels.values()}) < 3:
+        if not (labels := self._names_factors(cells)):
             return False
         if read_label(title).is_after_action:
             return True
@@ -140,7 +149,7 @@ class Body:
         if any(content_of(cells[at]) <= Content.WORDS for at in self._describing if cells[at]):
             is_note = len(filled) == 1 and len(self._describing) > 1 and self._name == self._used[0]
             return is_note or (len(ratings) > 0 and max(ratings) <= Content.WORDS)
-        return len(filled) > 1 and not any(cells[at] for at in self._describing) and bool(ratings)
+        return not any(cells[at] for at in self._describing) and not self._is_rated(cells)
 
     def _is_total(self, cells: list[str], filled: list[str]) -> bool:
         return (

@@ -8,6 +8,7 @@ from assessments.beliefs.errors import quoted
 from .actions import ActionReader
 from .body import Body, Row
 from .grid import cell_at, kind_of
+from .headers.labels import read_label
 from .headers.mapping import WEIGHTS, Table
 from .headers.profiles import as_number
 from .limits import MAX_EXPERTS, MAX_FAILURE_MODES
@@ -27,6 +28,10 @@ class FailureModeReader:
         self._table, self._log, self._author = table, table.log, author
         self._at = {column.role: column.index for column in table.columns}
         self._fields = [(role, self._at[role]) for role in _TEXT_FIELDS if role in self._at]
+        name_column = next(column for column in table.columns if column.role == "name")
+        if "ref" not in self._at and "ref" in read_label(name_column.header).roles:
+            self._fields.append(("ref", name_column.index))
+        self._has_weights = any(role in self._at for role in WEIGHTS)
         self._extras = _extra_headers(table)
         self._factors = [column.index for column in table.columns if column.role in FACTORS]
         self._actions = ActionReader(table.grid, self._at, table.log) if "action" in self._at else None
@@ -98,7 +103,14 @@ class FailureModeReader:
         cells = row.cells
         described = [self._at[role] for role in ("item", "name", "cause") if role in self._at] + self._table.outline
         ref = cells[self._at["ref"]] if "ref" in self._at else ""
-        identity = (ref,) if ref else ("", *(" ".join(cells[index].casefold().split()) for index in described))
+        identity: tuple[str, ...] = (
+            (ref,) if ref else ("", *(" ".join(cells[index].casefold().split()) for index in described))
+        )
+        mode = self._by_identity.get(identity)
+        if mode and not ref and "effect" in self._at and (effect := cells[self._at["effect"]]) not in ("", mode.effect):
+            # Experts may word one effect differently, but one expert with two effects is rating two things.
+            is_repeat = self._spellings.get(cells[self._at["expert"]].casefold()) in mode.ratings
+            identity += (effect,) if is_repeat or (*identity, effect) in self._by_identity else ()
         if mode := self._by_identity.get(identity):
             self._complete(mode, row)
         else:
@@ -106,7 +118,8 @@ class FailureModeReader:
         rating = self.ratings.read(row, "")
         if typed := cells[self._at["expert"]]:
             expert = self._enrol(typed)
-            self._read_weights(expert, row)
+            if self._has_weights:
+                self._read_weights(expert, row)
             if rating:
                 self._store(mode, expert, rating, row)
         elif rating:

@@ -42,7 +42,7 @@ class Problem:
 
 
 class ProblemLog:
-    """Collects one sheet's problems. Rows and columns go in counted from 0, and come out as a spreadsheet shows them."""
+    """Collects one sheet's problems. Rows and columns go in counted from 0, and come out as users see them."""
 
     def __init__(self, sheet: str) -> None:
         self._sheet = sheet

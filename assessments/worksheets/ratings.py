@@ -9,7 +9,7 @@ from assessments.beliefs import FACTORS, Belief, BeliefError, parse_belief
 from assessments.beliefs.errors import quoted
 
 from .body import Row
-from .grid import kind_of
+from .grid import cell_at, kind_of
 from .headers.mapping import REASONS, Table
 from .headers.profiles import as_number, bare_rating
 from .headers.words import SCALE_HINT
@@ -48,7 +48,7 @@ class RatingReader:
             return None
         columns = self._ratings[expert]
         texts = ["" if column is None else row.cells[column] for column in columns]
-        s, o, d = ("" if column is None else str(row.cells[column]) for column in self._reasons[expert])
+        s, o, d = ["" if column is None else str(row.cells[column]) for column in self._reasons[expert]]
         if texts == ["0", "0", "0"]:
             self._zero_rows.append(row.number)
             return None
@@ -64,7 +64,7 @@ class RatingReader:
                     self._report(str(error), row, column)
         if self._is_shifted(row, beliefs):
             return SheetRating((None, None, None), invalid=(True, True, True))
-        self._belief_count += sum(belief is not None for belief in beliefs)
+        self._belief_count += len(list(filter(None, beliefs)))
         if self._belief_count > MAX_BELIEFS:
             raise WorksheetError(f"The worksheet has more than the limit of {MAX_BELIEFS:,} ratings.")
         if not (any(beliefs) or any(invalid) or s or o or d):
@@ -83,6 +83,8 @@ class RatingReader:
                 raise BeliefError(f"{text} is how spreadsheets store a date, perhaps made from a range. {_RETYPE}")
             if re.fullmatch(r"0\d:\d\d", text):
                 raise BeliefError(_CAUSES["time"].format(quoted(text)))
+            if re.fullmatch(r"0\d\.(?:0[1-9]|1[0-2])\.?", text):
+                raise BeliefError(_CAUSES["date"].format(quoted(text)))
             self._parsed[text] = parse_belief(bare_rating(text), self._scale)
         return self._parsed[text]
 
@@ -108,13 +110,14 @@ class RatingReader:
         grid, header = self._table.grid, self._table.block.rows
         if not grid.encoding or not header or len(grid.rows[row.number]) <= self._header_width:
             return False
-        if not any(row.cells[self._header_width :]):
+        has_surplus = any(row.cells[self._header_width :])
+        # Some programs end every row with a separator.
+        if not has_surplus and len(grid.rows[row.number]) <= self._usual_width:
             return False
         last = max(column.index for column in self._table.columns if column.role in (*FACTORS, "rpn"))
-        if as_number(row.cells[last + 1]) is None and not self._wrong_rpn(row, beliefs):
-            self._log.warn(
-                "This row has more cells than the header. Check it for a missing pair of quotes.", row.number
-            )
+        if as_number(cell_at(row.cells, last + 1)) is None and not self._wrong_rpn(row, beliefs):
+            if has_surplus:
+                self._log.warn("This row has more cells than the header. Check it for missing quotes.", row.number)
             return False
         self._log.error(
             "This row has more cells than the header, so its ratings may be in the wrong columns. "
@@ -126,6 +129,10 @@ class RatingReader:
     @cached_property
     def _header_width(self) -> int:
         return max(len(self._table.grid.rows.get(row, [])) for row in self._table.block.rows)
+
+    @cached_property
+    def _usual_width(self) -> int:
+        return Counter(map(len, self._table.grid.rows.values())).most_common(1)[0][0]
 
     def finish(self) -> None:
         for column, large in self._large.items():

@@ -5,6 +5,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import islice
 
 from ..formula_guard import unguard_formula
@@ -34,9 +35,11 @@ def read_delimited(data: bytes, encoding: str | None) -> Grid:
     text = text.replace("\r\r\n", "\n")
     if max(text.count("\n"), text.count("\r")) > 2 * MAX_ROWS:
         grid.budget.spend(rows=2 * MAX_ROWS)
+    # Most cells repeat an earlier one, and can share its cleaned text.
+    cleaned = lru_cache(maxsize=16384)(lambda field: clean_text(unguard_formula(field)))
     for row, fields in enumerate(_records(io.StringIO(text, newline="").readlines(), separator)):
         if any(fields):
-            grid.add_row(row, [field and clean_text(unguard_formula(field)) for field in fields])
+            grid.add_row(row, list(map(cleaned, fields)))
     return grid
 
 

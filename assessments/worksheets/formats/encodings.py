@@ -79,13 +79,27 @@ def _guess_code_page(data: bytes) -> str:
     if len(candidates) == 1:
         return candidates[0]
     western = {encoding: _western_share(readings[encoding]) for encoding in candidates if encoding in _WESTERN}
-    in_long_runs = sum(map(len, re.findall(rb"[\x80-\xff]{4,}", sample))) * 3 > len(re.findall(rb"[\x80-\xff]", sample))
-    if western and not in_long_runs and max(western.values()) >= 0.8:
+    high = re.sub(rb"[\0-\x7f]+", b"", sample)
+    # Western text has accents here and there; other scripts fill whole words.
+    if sum(map(len, re.findall(rb"[\x80-\xff]{4,}", sample))) * 3 > len(high):
+        for encoding, fits in (("cp1251", _is_cyrillic), ("cp949", _is_hangul), ("gb18030", _is_common_chinese)):
+            if encoding in candidates and fits(readings[encoding]):
+                return encoding
+    elif western and max(western.values()) >= 0.8:
         return "cp1252" if western.get("cp1252", 0) >= 0.9 else max(western, key=western.__getitem__)
-    if in_long_runs and "gb18030" in candidates and _is_common_chinese(readings["gb18030"]):
-        return "gb18030"
+    candidates = [encoding for encoding in candidates if encoding not in _WESTERN[1:]] or candidates
     best = from_bytes(sample, cp_isolation=candidates).best()
     return best.encoding if best else candidates[0]
+
+
+def _is_cyrillic(text: str) -> bool:
+    return len(re.findall("[а-яё]", text)) >= 0.7 * sum(not char.isascii() for char in text)
+
+
+def _is_hangul(text: str) -> bool:
+    """More than half of Chinese characters also decode as Hangul, so it takes a dozen to tell."""
+    letters = {char for char in text if not char.isascii() and char.isalpha()}
+    return len(letters) >= 12 and all("가" <= char <= "힣" and len(char.encode("euc_kr")) == 2 for char in letters)
 
 
 def _known_words(text: str) -> int:

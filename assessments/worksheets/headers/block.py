@@ -109,7 +109,7 @@ def _continues_header(grid: Grid, rows: list[int], row: int) -> bool:
     numbers = sum(content_of(cell) == Content.RATINGS for cell in filled)
     if len(factors) >= 2 and pure >= 2:
         return True
-    if numbers >= 2:
+    if numbers >= 2 or _is_unrated_row(grid, rows, cells, factor_columns):
         return False
     if all(len(cell) == 1 and cell.isalpha() for cell in filled) or _lists_experts(cells, factor_columns):
         return True
@@ -120,6 +120,14 @@ def _continues_header(grid: Grid, rows: list[int], row: int) -> bool:
             bool(pure) and row == rows[-1] + 1 and (not above or bool(labels[0].factor) or "mode" in labels[0].concepts)
         )
     return pure * 5 >= len(filled) * 3 and (pure > 2 or pure == len(filled))
+
+
+def _is_unrated_row(grid: Grid, rows: list[int], cells: list[str], factor_columns: list[int]) -> bool:
+    """Under a finished header, a failure mode may well be called "Fault"."""
+    if len(factor_columns) < 3 or any(cell_at(cells, at) for at in factor_columns):
+        return False
+    titles = [read_label(cell) for at, cell in enumerate(grid.rows.get(rows[-1], [])) if cell_at(cells, at)]
+    return any({"failure", "mode"} <= label.concepts and "rating" not in label.concepts for label in titles)
 
 
 def _lists_experts(cells: list[str], factor_columns: list[int]) -> bool:
@@ -145,8 +153,11 @@ def _heads_header(grid: Grid, rows: list[int], row: int) -> bool:
     factor_columns = _factor_columns(grid, rows)
     if all(len(cell) == 1 for cell in filled.values()) and all(len(cell) <= 1 for cell in grid.rows.get(rows[0], [])):
         return True
-    if len(factor_columns) > 3 and any(at >= factor_columns[0] for at in filled):
-        return True
+    if len(factor_columns) > 3:
+        over_ratings = [at for at in filled if factor_columns[0] - 1 <= at <= factor_columns[-1]]
+        beside = [label for at, label in zip(filled, labels, strict=True) if at < factor_columns[0] - 1]
+        if len(over_ratings) >= 2 and sum(not label.is_pure for label in beside) <= 1:
+            return True
     if any(label.is_after_action for label in labels) and min(filled) >= min(factor_columns, default=0):
         return True
     return pure * 2 >= len(filled) and (len(filled) > 1 or min(filled) > 1)
@@ -164,7 +175,7 @@ def _stacks(grid: Grid, rows: list[int]) -> dict[int, list[str]]:
             covered = [at]
             if (row, at) in spans:
                 covered += [column for column in range(at + 1, spans[row, at] + 1) if column in below]
-            elif at in below and not spans and _may_be_group(text, stacks[at][0]):
+            elif at in below and not spans and _may_be_group(text, stacks[at][0], grid.rows[rows[-1]]):
                 # Without merges, as in CSV, a group's title stands over its first column only.
                 while (column := covered[-1] + 1) < width and column in below and not cell_at(cells, column):
                     covered.append(column)
@@ -173,9 +184,11 @@ def _stacks(grid: Grid, rows: list[int]) -> dict[int, list[str]]:
     return {column: _spelled_out(stack) for column, stack in sorted(stacks.items())}
 
 
-def _may_be_group(text: str, below: str) -> bool:
+def _may_be_group(text: str, below: str, lowest_row: list[str]) -> bool:
     """Not where the two texts are one title broken over two rows."""
     upper, lower = read_label(text), read_label(below)
+    if upper.factor and len(below) == 1 and lowest_row.count(below) >= 3:
+        return True
     if len(text) == 1 and len(below) == 1 and not lower.factor:
         return False
     return not (upper.factor and lower.is_pure and (lower.factor == upper.factor or not lower.factor))

@@ -22,6 +22,8 @@ class Candidate:
     roles: dict[str, float] = field(default_factory=dict)
     factor: str | None = None
     strength: int = 0
+    # The texts that name the factor. The others may name an expert.
+    factor_labels: list[Label] = field(default_factory=list)
     is_after_action: bool = False
     # Columns between the same two wholly empty ones.
     island: int = 0
@@ -39,12 +41,19 @@ def column_candidates(grid: Grid, block: HeaderBlock) -> list[Candidate]:
     sample = list(islice((cells for row, cells in grid.rows.items() if row > block.last), _SAMPLED_ROWS))
     sample = _without_footer(sample)
     width = max(max(map(len, grid.rows.values())), max(block.stacks, default=0) + 1)
-    candidates, island = [], 0
+    unheaded = set(range(width)) - set(block.stacks)
+    # A column without a header may be empty in the sample and hold something further down.
+    below = islice((cells for row, cells in grid.rows.items() if row > block.last and unheaded), _SAMPLED_ROWS, None)
+    filled_later = {index for cells in below for index, cell in enumerate(cells) if cell}
+    candidates: list[Candidate] = []
+    island = 0
     for index in range(width):
         stack, cells = block.stacks.get(index, []), [cell_at(row, index) for row in sample]
-        if stack or any(cells):
-            labels = [read_label(text) for text in stack]
-            candidates.append(Candidate(index, stack, cells, column_content(cells), labels, island=island))
+        if stack or any(cells) or index in filled_later:
+            content = column_content(cells)
+            if not stack and content == Content.RATINGS and candidates and _is_wording_of_rating(candidates[-1], index):
+                stack = candidates[-1].stack
+            candidates.append(Candidate(index, stack, cells, content, list(map(read_label, stack)), island=island))
         elif not any(merge.left < index <= merge.right for merge in grid.merges[:2000] if merge.top == block.last):
             island += 1
     _drop_titles(candidates)
@@ -55,6 +64,11 @@ def column_candidates(grid: Grid, block: HeaderBlock) -> list[Candidate]:
             candidate.is_after_action = any(label.is_after_action for label in candidate.labels)
             _find_factor(candidate, expert_letters)
     return candidates
+
+
+def _is_wording_of_rating(left: Candidate, index: int) -> bool:
+    """One header over two columns, as in "High | 8"."""
+    return left.index == index - 1 and left.content <= Content.WORDS and any(label.factor for label in left.labels)
 
 
 def _without_footer(sample: list[list[str]]) -> list[list[str]]:
@@ -86,7 +100,11 @@ def _letters_under_every_factor(candidates: list[Candidate]) -> set[str]:
 def _text_roles(candidate: Candidate) -> dict[str, float]:
     """The lowest text is the most specific, unless it only finishes the one above, as "Mode" finishes "Failure"."""
     lowest, pair = candidate.labels[-1], read_label(" ".join(candidate.stack[-2:]))
-    if lowest.factor or (lowest.qualifier and not lowest.is_pure and not _is_translation(candidate)):
+    if (
+        lowest.factor
+        or "priority" in lowest.concepts
+        or (lowest.qualifier and not lowest.is_pure and not _is_translation(candidate))
+    ):
         return lowest.roles
     is_fragment = lowest.concepts <= {"mode", "name", "control", "action", "number", "id", "reason", "date", "type"}
     # A group such as "Failure analysis" is no part of the title below it.
@@ -106,8 +124,16 @@ def _find_factor(candidate: Candidate, expert_letters: set[str]) -> None:
     with_factor = [label for label in reversed(candidate.labels) if label.factor]
     if not with_factor and pair.factor and pair.is_pure:
         with_factor = [pair]
-    if len(with_factor) > 1 and (with_factor[0].factor_strength == WEAK or candidate.stack[-1] in expert_letters):
+    is_under_word = len(with_factor) > 1 and not with_factor[1].is_letter
+    if is_under_word and candidate.stack[-1] in expert_letters:
         with_factor.pop(0)
+    elif is_under_word and with_factor[0].factor_strength == WEAK:
+        with_factor.reverse()
+    candidate.factor_labels = [
+        label
+        for label in with_factor
+        if label is with_factor[0] or not label.is_letter or (label.factor == with_factor[0].factor and label is lowest)
+    ]
     is_rating_role = not any(role == "rpn" or role.endswith(("_weight", "_reason")) for role in candidate.roles)
     if with_factor and (is_rating_role or candidate.roles.get("rpn") == WEAK):
         candidate.factor, candidate.strength = with_factor[0].factor, with_factor[0].factor_strength

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, field
 from functools import lru_cache
-from itertools import takewhile
+from itertools import groupby, takewhile
 
 from assessments.beliefs import FACTORS
 
@@ -12,6 +12,7 @@ from .words import SCALE_HINT, Word, split_words
 
 WEAK, FAIR, STRONG = 1, 2, 3
 _MAX_LABEL_LENGTH = 200
+_LETTER_AND_NAME = re.compile(r"([SOD])\s*\([^()]{3,}\)")
 _GLUE = {"of", "filler", "rating"}
 _FACTOR_CONCEPTS = {*FACTORS, "probability"}
 _STAGE = {"before", "after", "target", "result", "action"}
@@ -36,6 +37,8 @@ def _read_label(text: str) -> Label:
     words = split_words(text)
     concepts = frozenset(word.concept for word in words if word.concept)
     factor, strength, factor_words = _factor(words, concepts)
+    if not factor and (initial := _LETTER_AND_NAME.fullmatch(text)) and not concepts & {*_FACTOR_CONCEPTS, "rpn"}:
+        factor, strength, factor_words = FACTOR_LETTERS[initial[1].lower()], FAIR, words[:1]
     rest = [word for word in words if word not in factor_words]
     is_pure = all(word.concept or len(word.text) == 1 or word.text.isdigit() for word in rest)
     roles = _roles(words, concepts, factor, is_pure)
@@ -97,7 +100,8 @@ def _factor(words: list[Word], concepts: frozenset[str]) -> tuple[str | None, in
 
 def _qualifier(text: str, rest: list[Word]) -> str:
     kept = [word.typed for word in rest if word.concept not in ("rating", "of", "reason")]
-    kept = list(dict.fromkeys(kept))
+    # A compound word comes once for each of its concepts.
+    kept = [typed for typed, _ in groupby(kept)]
     if not kept:
         return ""
     # Cut from the text itself where possible, so that a name keeps its dots and hyphens.
@@ -112,7 +116,10 @@ def _is_after_action(text: str, concepts: frozenset[str], factor: str | None) ->
         return "effect" not in concepts
     if re.search("前|before|avant|antes", text, re.IGNORECASE):
         return False
-    return ("after" in concepts and "effect" not in concepts) or {"action", "result"} <= concepts
+    if "action" in concepts:
+        return bool(concepts & {"after", "result"})
+    # The "final" of "Severity of the final effect" describes the effect.
+    return "after" in concepts and not concepts & {"effect", "failure", "cause"}
 
 
 def _roles(words: list[Word], concepts: frozenset[str], factor: str | None, is_pure: bool) -> dict[str, float]:
@@ -184,9 +191,7 @@ def _subject_roles(words: list[Word], concepts: frozenset[str], is_pure: bool) -
     if subjects and not ("function" in head and subjects == ["cause"]):
         roles: dict[str, float] = {"name" if subject == "mode" else subject: FAIR for subject in subjects}
         roles["name" if subjects[-1] == "mode" else subjects[-1]] = STRONG + is_pure / 2
-        return (
-            dict.fromkeys(roles, WEAK) if telling & {"id", "number", "rating", "type"} - {*_level(words)} else roles
-        )
+        return dict.fromkeys(roles, WEAK) if telling & {"id", "number", "rating", "type"} - {*_level(words)} else roles
     if "failure" in head and not telling & {"rating", "date", *_FACTOR_CONCEPTS}:
         if "reason" in telling:
             return {"cause": FAIR}
@@ -210,9 +215,9 @@ def _structure_roles(head: list[str | None], concepts: frozenset[str], is_pure: 
     roles: dict[str, float] = {}
     things = [concept for concept in head if concept in ("item", "step", "system", "function", "requirement")]
     if "function" in things or "requirement" in things:
-        roles["function"] = (STRONG if "function" in things else WEAK) + bonus
-        if things[0] in ("item", "step"):
-            roles["item"] = FAIR
+        roles["function"] = (STRONG if "function" in things else WEAK) + bonus + ("step" in concepts) / 2
+        if things[0] in ("item", "step", "system"):
+            roles["item"] = FAIR if things[0] != "system" else WEAK
     elif things and not concepts & {"type", "date", "person"}:
         roles["item"] = (WEAK if set(things) == {"system"} else STRONG) + bonus
     return roles

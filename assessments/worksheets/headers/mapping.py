@@ -124,12 +124,12 @@ def _rating_roles(
 def _add_reasons_by_expert(free: list[Candidate], roles: dict[Candidate, str], experts: dict[Candidate, str]) -> None:
     seen = set()
     for column in free:
-        for factor, reason in zip(FACTORS, REASONS, strict=True):
-            if reason in column.roles and column not in roles:
-                column.factor = factor
-                if (name := expert_of(column, set())) in experts.values() and (name, reason) not in seen:
-                    roles[column], experts[column] = reason, name
-                    seen.add((name, reason))
+        for reason in REASONS:
+            if reason not in column.roles or column in roles:
+                continue
+            if (name := expert_of(column, set())) in experts.values() and (name, reason) not in seen:
+                roles[column], experts[column] = reason, name
+                seen.add((name, reason))
 
 
 def _pick_text_roles(free: list[Candidate], roles: dict[Candidate, str], is_wide: bool) -> None:

@@ -1,5 +1,6 @@
 """Chooses the columns that hold the ratings, among repeats for other experts or for after the actions."""
 
+import re
 from collections import defaultdict
 from itertools import islice, product
 from math import prod
@@ -11,8 +12,14 @@ from ..types import TEAM_DECISION
 from .candidates import Candidate
 from .labels import STRONG, WEAK, read_label
 from .profiles import Content, as_number
+from .words import SCALE_HINT
 
 _NOT_A_NAME = {"before", "after", "target", "result", "action", "summary", "effect", "cause", "failure", "risk"}
+_STAGE = re.compile(
+    r"as.is|to.be|old|alt|now|today|proposed|recommended|first|second|1st|2nd"
+    r"|(?:round|runde|iteration|phase|stage|stand|state|version|v|q|cycle|year) ?[\d./-]+",
+    re.IGNORECASE,
+)
 
 
 def choose_ratings(columns: list[Candidate], log: ProblemLog) -> dict[Candidate, str]:
@@ -68,15 +75,15 @@ def _plausible(options: list[Candidate], columns: list[Candidate]) -> list[Candi
         or (option.strength > WEAK and option.factor not in numeric and (len(has_words) > 1 or not option.roles))
     ]
     strong = [option for option in options if option.strength > WEAK]
-    options = [
-        option
-        for option in options
-        if option.strength > WEAK
-        or not any(
-            other.factor == option.factor and not _between(option, other, columns, "action", "rpn") for other in strong
-        )
-    ]
+    options = [option for option in options if option.strength > WEAK or not _is_outdone(option, strong, columns)]
     return options if len({option.factor for option in options}) == 3 else strong
+
+
+def _is_outdone(weak: Candidate, strong: list[Candidate], columns: list[Candidate]) -> bool:
+    """Whether a clearer header names the same factor within the same set of ratings."""
+    rivals = [other for other in strong if other.factor == weak.factor and not other.is_after_action]
+    nearest = min(rivals, key=lambda other: abs(other.index - weak.index), default=None)
+    return nearest is not None and not _between(weak, nearest, columns, "action", "rpn")
 
 
 def _side_by_side(options: list[Candidate], columns: list[Candidate]) -> dict[Candidate, str]:
@@ -106,13 +113,11 @@ def _names_a_person(name: str) -> bool:
 def expert_of(column: Candidate, shared: set[str]) -> str:
     """The part of a column's header that is neither the factor nor common to all rating columns."""
     names = [
-        label.qualifier if label.factor == column.factor and (text != "D" or len(column.stack) < 2) else text
+        " ".join((label.qualifier if any(label is each for each in column.factor_labels) else text).split())
         for text, label in zip(column.stack, column.labels, strict=True)
         if text not in shared
     ]
-    names = [" ".join(name.split()) for name in names if name]
-    if "D" in names and not any(label.factor == column.factor and not label.is_letter for label in column.labels):
-        names.remove("D")
+    names = [name for name in names if any(map(str.isalnum, name)) and not SCALE_HINT.fullmatch(name.strip("()[]"))]
     name = next((name for name in reversed(names) if _may_be_expert(name)), "")
     if name.casefold() == TEAM_DECISION.casefold():
         return TEAM_DECISION
@@ -125,6 +130,8 @@ def _may_be_expert(name: str) -> bool:
     label = read_label(name)
     if _names_a_person(name):
         return not (label.is_after_action and label.is_pure)
+    if _STAGE.fullmatch(name):
+        return False
     if label.concepts & _NOT_A_NAME and (label.is_pure or label.concepts & {"before", "after", "action", "summary"}):
         return False
     return not (label.is_pure and label.concepts & {"rating", "control", "prevention", "criticality"})
@@ -164,7 +171,8 @@ def _best_of(block: list[Candidate], columns: list[Candidate], log: ProblemLog) 
             rivals.append([column for column in ranked if column.content == ranked[0].content])
     stated = next((column for column in columns if column.roles.get("rpn", 0) >= STRONG), None)
     combinations = list(islice(product(*rivals), 64))
-    chosen = list(max(combinations, key=lambda combination: agreement(combination, stated) if stated else 0))
+    best = max(combinations, key=lambda combination: agreement(combination, stated) if stated else 0)
+    chosen = list(best)
     for column, group in zip(chosen, rivals, strict=True):
         others = [other for other in group if other is not column and other.strength >= column.strength]
         if others and column.content == Content.RATINGS:
