@@ -1,0 +1,26 @@
+from assessments.models.action import Action, ActionLink, Estimate
+from assessments.models.event import Event
+from assessments.models.failure_mode import FailureMode
+from assessments.models.member import Invitation, Member, Role
+from assessments.models.project import Project
+from assessments.models.rating import Comment, Decision, Factor, Rating
+from assessments.models.round import Phase, Round, RoundSnapshot
+
+__all__ = [
+    "Action",
+    "ActionLink",
+    "Comment",
+    "Decision",
+    "Estimate",
+    "Event",
+    "Factor",
+    "FailureMode",
+    "Invitation",
+    "Member",
+    "Phase",
+    "Project",
+    "Rating",
+    "Role",
+    "Round",
+    "RoundSnapshot",
+]

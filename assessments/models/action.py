@@ -1,0 +1,74 @@
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from assessments.models.failure_mode import FailureMode
+from assessments.models.fields import long_text, money, proportion
+from assessments.models.member import Member
+from assessments.models.project import Project
+from assessments.models.round import Round
+
+
+class Action(models.Model):
+    """A maintenance or improvement task."""
+
+    class Status(models.TextChoices):
+        PROPOSED = "proposed", _("Proposed")
+        PLANNED = "planned", _("Planned")
+        IN_PROGRESS = "in_progress", _("In progress")
+        DONE = "done", _("Done")
+        DROPPED = "dropped", _("Dropped")
+
+    project = models.ForeignKey(Project, models.CASCADE, related_name="actions")
+    name = long_text(_("action"), blank=False)
+    description = long_text(_("description"))
+    cost = money(_("cost"))
+    # Free text, since an owner may be a department. `owner_member` is set when the text names a member.
+    owner = models.CharField(_("owner"), max_length=200, blank=True)
+    owner_member = models.ForeignKey(Member, models.SET_NULL, null=True, blank=True, related_name="actions")
+    due = models.DateField(_("due date"), null=True, blank=True)
+    status = models.CharField(_("status"), max_length=12, choices=Status, default=Status.PROPOSED)
+    done_at = models.DateTimeField(null=True, blank=True)
+    # The round that re-rated its failure modes after it was done.
+    rerated_in = models.ForeignKey(Round, models.SET_NULL, null=True, blank=True, related_name="+")
+    failure_modes = models.ManyToManyField(FailureMode, through="ActionLink", related_name="actions")
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class ActionLink(models.Model):
+    """The facilitator's word that an action may solve a failure mode."""
+
+    action = models.ForeignKey(Action, models.CASCADE, related_name="links")
+    failure_mode = models.ForeignKey(FailureMode, models.CASCADE, related_name="action_links")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["action", "failure_mode"], name="one_link")]
+
+    def __str__(self) -> str:
+        return f"{self.action_id} may solve {self.failure_mode_id}"
+
+
+class Estimate(models.Model):
+    """One member's interval for the chance that an action solves a failure mode."""
+
+    action = models.ForeignKey(Action, models.CASCADE, related_name="estimates")
+    failure_mode = models.ForeignKey(FailureMode, models.CASCADE, related_name="estimates")
+    member = models.ForeignKey(Member, models.CASCADE, related_name="estimates")
+    low = proportion(_("lowest chance"))
+    high = proportion(_("highest chance"))
+    entered_by = models.ForeignKey(Member, models.SET_NULL, null=True, blank=True, related_name="+")
+    updated_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["action", "failure_mode", "member"], name="one_estimate"),
+            models.CheckConstraint(condition=models.Q(low__lte=models.F("high")), name="estimate_in_order"),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.low}..{self.high}"

@@ -1,0 +1,75 @@
+from typing import Any, NoReturn
+
+from django.core.serializers.json import DjangoJSONEncoder
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from assessments.models.failure_mode import FailureMode
+from assessments.models.member import Member
+from assessments.models.project import Project
+from assessments.models.round import Round
+
+
+def _refuse(*args: Any, **kwargs: Any) -> NoReturn:
+    raise TypeError("The history is append-only.")
+
+
+class AppendOnly(models.QuerySet["Event"]):
+    update = delete = _refuse
+
+
+class Event(models.Model):
+    """One line of a project's history."""
+
+    class Kind(models.TextChoices):
+        PROJECT = "project", _("Project")
+        MEMBER = "member", _("Members")
+        INVITATION = "invitation", _("Invitations")
+        FAILURE_MODE = "failure_mode", _("Failure modes")
+        PROPOSAL = "proposal", _("Proposals")
+        ROUND = "round", _("Rounds")
+        RATING = "rating", _("Ratings")
+        IMPORTANCE = "importance", _("Factor importance")
+        DECISION = "decision", _("Team decisions")
+        COMMENT = "comment", _("Comments")
+        IMPORT = "import", _("Imports")
+        ACTION = "action", _("Actions")
+        ESTIMATE = "estimate", _("Estimates")
+        PLAN = "plan", _("Plans")
+
+    class Verb(models.TextChoices):
+        ADDED = "added", _("added")
+        CHANGED = "changed", _("changed")
+        KEPT = "kept", _("kept")
+        REMOVED = "removed", _("removed")
+
+    project = models.ForeignKey(Project, models.PROTECT, related_name="events", db_index=False)
+    round = models.ForeignKey(Round, models.PROTECT, related_name="+", db_index=False)
+    at = models.DateTimeField(default=timezone.now)
+    actor = models.ForeignKey(Member, models.PROTECT, related_name="+", db_index=False)
+    # Whose rating, estimate or seat it is. Differs from the actor when a facilitator acted for them.
+    subject = models.ForeignKey(Member, models.PROTECT, null=True, blank=True, related_name="+", db_index=False)
+    failure_mode = models.ForeignKey(FailureMode, models.PROTECT, null=True, blank=True, related_name="events")
+    kind = models.CharField(max_length=14, choices=Kind)
+    verb = models.CharField(max_length=8, choices=Verb)
+    # What it concerns beyond the failure mode: a factor, an action's name, a file name.
+    topic = models.TextField(blank=True)
+    # [[field, old, new], ...]
+    changes = models.JSONField(default=list, blank=True, encoder=DjangoJSONEncoder)
+
+    objects = AppendOnly.as_manager()
+
+    class Meta:
+        ordering = ["-id"]
+        indexes = [models.Index(fields=["project", "id"])]
+
+    def __str__(self) -> str:
+        return f"{self.kind} {self.verb}"
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        if not self._state.adding:
+            _refuse()
+        super().save(*args, **kwargs)
+
+    delete = _refuse

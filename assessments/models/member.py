@@ -1,0 +1,74 @@
+import secrets
+from decimal import Decimal
+
+from django.conf import settings
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from assessments.models.fields import proportion
+from assessments.models.project import Project
+
+
+class Role(models.TextChoices):
+    FACILITATOR = "facilitator", _("Facilitator")
+    EXPERT = "expert", _("Expert")
+    VIEWER = "viewer", _("Viewer")
+
+
+class Member(models.Model):
+    """A seat in a project, with or without an account. The roster's order is the order of ids."""
+
+    project = models.ForeignKey(Project, models.CASCADE, related_name="members")
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, blank=True, related_name="seats")
+    name = models.CharField(_("name"), max_length=120)
+    role = models.CharField(_("role"), max_length=12, choices=Role, default=Role.EXPERT)
+    rates = models.BooleanField(_("on the rating roster"), default=True)
+    severity_weight = proportion(_("severity weight"), default=Decimal(1))
+    occurrence_weight = proportion(_("occurrence weight"), default=Decimal(1))
+    detection_weight = proportion(_("detection weight"), default=Decimal(1))
+    # How much each factor matters to this member, as beliefs on 1..7.
+    severity_importance = models.TextField(blank=True)
+    occurrence_importance = models.TextField(blank=True)
+    detection_importance = models.TextField(blank=True)
+    # 1 is "Expert A" in an anonymous project. Given on first joining the roster.
+    alias = models.PositiveIntegerField(null=True, blank=True)
+    joined_at = models.DateTimeField(default=timezone.now)
+    removed_at = models.DateTimeField(null=True, blank=True)
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [models.UniqueConstraint(fields=["project", "user"], name="one_seat_per_account")]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def weights(self) -> tuple[Decimal, Decimal, Decimal]:
+        return self.severity_weight, self.occurrence_weight, self.detection_weight
+
+    @property
+    def importance(self) -> tuple[str, str, str]:
+        return self.severity_importance, self.occurrence_importance, self.detection_importance
+
+
+def new_nonce() -> str:
+    return secrets.token_hex(6)
+
+
+class Invitation(models.Model):
+    """A join link for anyone, or a personal link to one member's seat. The database alone does not yield the link."""
+
+    project = models.ForeignKey(Project, models.CASCADE, related_name="invitations")
+    member = models.ForeignKey(Member, models.CASCADE, null=True, blank=True, related_name="invitations")
+    role = models.CharField(max_length=12, choices=Role, default=Role.EXPERT)
+    nonce = models.CharField(max_length=12, unique=True, default=new_nonce)
+    created_at = models.DateTimeField(default=timezone.now)
+    expires_at = models.DateTimeField()
+    revoked_at = models.DateTimeField(null=True, blank=True)
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return f"Invitation to {self.project_id}"

@@ -1,0 +1,51 @@
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from assessments import limits
+from assessments.models.fields import long_text, new_stamp
+
+# Only the keys: what a method does is for `scoring` to know.
+METHOD_KEYS = ("rpn", "mvrpn", "mvrpn_spread", "am_rpn", "cfrpn", "d_topsis")
+
+
+class Project(models.Model):
+    name = models.CharField(_("name"), max_length=200)
+    description = long_text(_("description"))
+    method = models.CharField(_("ranking method"), max_length=20, default="rpn", choices=[(k, k) for k in METHOD_KEYS])
+    scale = models.PositiveSmallIntegerField(
+        _("highest level"), default=10, validators=[MinValueValidator(3), MaxValueValidator(10)]
+    )
+    conflict_level = models.PositiveSmallIntegerField(
+        _("conflict level"), null=True, blank=True, validators=[MinValueValidator(1), MaxValueValidator(10)]
+    )
+    top_n = models.PositiveIntegerField(
+        _("size of the top group"),
+        default=5,
+        validators=[MinValueValidator(1), MaxValueValidator(limits.FAILURE_MODES)],
+    )
+    anonymous = models.BooleanField(_("anonymous"), default=False)
+    currency = models.CharField(_("currency"), max_length=8, default="EUR")
+    # {factor: [wording of level 1, 2, ...]}; a missing factor has the standard wording.
+    levels = models.JSONField(default=dict, blank=True)
+
+    current_round = models.OneToOneField("Round", models.SET_NULL, null=True, blank=True, related_name="+")
+    focus = models.ForeignKey("FailureMode", models.SET_NULL, null=True, blank=True, related_name="+")
+    created_at = models.DateTimeField(default=timezone.now)
+    archived_at = models.DateTimeField(null=True, blank=True)
+
+    revision = models.PositiveBigIntegerField(default=0)
+    changed_at = models.DateTimeField(default=timezone.now)
+    # Renewed only by changes that every member may see, so that it tells a blind expert nothing.
+    stamp = models.CharField(max_length=16, default=new_stamp)
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def archived(self) -> bool:
+        return self.archived_at is not None

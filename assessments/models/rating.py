@@ -1,0 +1,93 @@
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from assessments.models.failure_mode import FailureMode
+from assessments.models.fields import long_text
+from assessments.models.member import Member
+from assessments.models.round import Round
+
+# Stored for "I have no opinion", which counts as answered. An empty text is not answered yet.
+NO_OPINION = "?"
+
+
+class Factor(models.TextChoices):
+    SEVERITY = "severity", _("Severity")
+    OCCURRENCE = "occurrence", _("Occurrence")
+    DETECTION = "detection", _("Detection")
+
+
+class Rating(models.Model):
+    """One member's three beliefs about one failure mode in one round, in canonical notation, which is exact.
+
+    A row is emptied, never deleted, so that `revision` always tells scoring what has changed.
+    """
+
+    round = models.ForeignKey(Round, models.CASCADE, related_name="ratings", db_index=False)
+    failure_mode = models.ForeignKey(FailureMode, models.CASCADE, related_name="ratings", db_index=False)
+    member = models.ForeignKey(Member, models.CASCADE, related_name="ratings", db_index=False)
+    severity = models.TextField(blank=True)
+    occurrence = models.TextField(blank=True)
+    detection = models.TextField(blank=True)
+    severity_reason = long_text()
+    occurrence_reason = long_text()
+    detection_reason = long_text()
+    # All three factors answered in this round. A copy from the last round is not done until it is kept or changed.
+    done = models.BooleanField(default=False)
+    entered_by = models.ForeignKey(Member, models.SET_NULL, null=True, blank=True, related_name="+", db_index=False)
+    revision = models.PositiveBigIntegerField(default=0)
+    updated_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["round", "failure_mode", "member"], name="one_rating")]
+        indexes = [
+            models.Index(fields=["round", "revision"]),
+            models.Index(fields=["round", "member", "done", "failure_mode"]),
+        ]
+
+    def __str__(self) -> str:
+        return " / ".join(self.beliefs)
+
+    @property
+    def beliefs(self) -> tuple[str, str, str]:
+        return self.severity, self.occurrence, self.detection
+
+    @property
+    def reasons(self) -> tuple[str, str, str]:
+        return self.severity_reason, self.occurrence_reason, self.detection_reason
+
+
+class Decision(models.Model):
+    """The team's belief about a cell. An empty belief is a withdrawn decision."""
+
+    round = models.ForeignKey(Round, models.CASCADE, related_name="decisions")
+    failure_mode = models.ForeignKey(FailureMode, models.CASCADE, related_name="decisions")
+    factor = models.CharField(max_length=10, choices=Factor)
+    belief = models.TextField(blank=True)
+    reason = long_text()
+    needs_review = models.BooleanField(default=False)
+    decided_by = models.ForeignKey(Member, models.SET_NULL, null=True, blank=True, related_name="+")
+    decided_at = models.DateTimeField(default=timezone.now)
+    revision = models.PositiveBigIntegerField(default=0)
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [models.UniqueConstraint(fields=["round", "failure_mode", "factor"], name="one_decision")]
+
+    def __str__(self) -> str:
+        return f"{self.factor}: {self.belief}"
+
+
+class Comment(models.Model):
+    round = models.ForeignKey(Round, models.CASCADE, related_name="comments")
+    failure_mode = models.ForeignKey(FailureMode, models.CASCADE, related_name="comments")
+    factor = models.CharField(max_length=10, choices=Factor)
+    author = models.ForeignKey(Member, models.CASCADE, related_name="+")
+    text = long_text(blank=False)
+    at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return self.text[:50]

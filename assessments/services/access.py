@@ -1,0 +1,110 @@
+"""Who may do what. Pages and API both get a project only through `project_access`, which also authorises."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from django.core.exceptions import PermissionDenied
+from django.http import Http404
+from django.shortcuts import get_object_or_404
+from django.utils.translation import gettext_lazy as _
+
+from assessments.models import Member, Project, Role, Round
+from fmea_site.accounts.models import User
+
+
+class StillBlind(PermissionDenied):
+    """Pages answer this with a waiting page, not an error."""
+
+
+@dataclass
+class Access:
+    """One member's standing in one project."""
+
+    member: Member
+    # A facilitator who also rates and has not yet asked to see this blind round. Only pages hold back.
+    holding_back: bool = False
+
+    @property
+    def project(self) -> Project:
+        return self.member.project
+
+    @property
+    def round(self) -> Round:
+        current = self.project.current_round
+        assert current is not None
+        current.project = self.project
+        return current
+
+    @property
+    def facilitates(self) -> bool:
+        return self.member.role == Role.FACILITATOR
+
+    @property
+    def rates(self) -> bool:
+        return self.member.rates
+
+    @property
+    def sees_names(self) -> bool:
+        return self.facilitates or not self.project.anonymous
+
+    @property
+    def sees_current_results(self) -> bool:
+        return self.sees_results_of(self.round)
+
+    def sees_results_of(self, round: Round) -> bool:
+        """Others' ratings in that round, and everything that derives from them."""
+        return not round.blind or (self.facilitates and not self.holding_back)
+
+    def require(self, rule: "Rule") -> None:
+        if not rule.holds(self):
+            raise PermissionDenied(str(rule.refusal))
+
+    def round_numbered(self, number: int | None) -> Round:
+        if number is None or number == self.round.number:
+            return self.round
+        return get_object_or_404(self.project.rounds, number=number)
+
+    def results_round(self, number: int | None = None) -> Round:
+        """The round (the current one by default), if this member may see its results."""
+        round = self.round_numbered(number)
+        if not self.sees_results_of(round):
+            raise StillBlind(str(SEE_RESULTS.refusal))
+        return round
+
+
+@dataclass(frozen=True)
+class Rule:
+    holds: Callable[[Access], bool]
+    refusal: Any
+
+
+BELONG = Rule(lambda access: True, "")
+FACILITATE = Rule(lambda access: access.facilitates, _("Only a facilitator can do this."))
+CONTRIBUTE = Rule(lambda access: access.member.role != Role.VIEWER, _("A viewer can read, but not contribute."))
+RATE = Rule(
+    lambda access: access.rates,
+    _("You are not on the rating roster. A facilitator can put you on it, themselves included."),
+)
+RATE_OR_FACILITATE = Rule(lambda access: access.rates or access.facilitates, RATE.refusal)
+SEE_RESULTS = Rule(
+    lambda access: access.sees_current_results,
+    _("This round is still blind. The team's ratings and results appear when the facilitator reveals them."),
+)
+
+
+def _seat(**lookup: Any) -> Member:
+    try:
+        return Member.objects.select_related("project__current_round").get(removed_at=None, **lookup)
+    except Member.DoesNotExist:
+        raise Http404 from None  # an outsider must not learn that the project exists
+
+
+def project_access(user: User, project_id: int, rule: Rule) -> Access:
+    access = Access(_seat(user=user, project__id=project_id))
+    access.require(rule)
+    return access
+
+
+def refresh(access: Access) -> None:
+    access.member = _seat(pk=access.member.pk)

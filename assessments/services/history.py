@@ -1,0 +1,116 @@
+"""Reading a project's history, as far as a member may."""
+
+from datetime import date
+from typing import Any
+
+from django.db.models import Q, QuerySet
+from django.utils.translation import gettext as _
+
+from assessments.models import Event
+from assessments.services.access import Access
+from assessments.services.failure_modes import UNACCEPTED
+from assessments.services.names import Names
+
+Kind, Verb = Event.Kind, Event.Verb
+
+# Lists of what is open, so that a new kind stays hidden until someone decides otherwise.
+OPEN_ALWAYS = (Kind.PROJECT, Kind.FAILURE_MODE, Kind.ROUND, Kind.ACTION, Kind.MEMBER)
+OPEN_ONCE_REVEALED = (
+    Kind.RATING,
+    Kind.IMPORTANCE,
+    Kind.DECISION,
+    Kind.COMMENT,
+    Kind.ESTIMATE,
+    Kind.PLAN,
+    Kind.PROPOSAL,
+)
+# In an anonymous project these would tie an alias to a name. An import is the facilitator's alone for the same reason.
+NAMING = (Kind.MEMBER, Kind.ACTION)
+
+
+def visible_events(access: Access) -> QuerySet[Event]:
+    events = Event.objects.filter(project=access.project)
+    if access.facilitates:
+        others_opinions = Q(kind__in=OPEN_ONCE_REVEALED, round=access.round) & ~Q(subject=access.member)
+        return events if access.sees_current_results else events.exclude(others_opinions)
+    revealed = Q(kind__in=OPEN_ONCE_REVEALED)
+    if access.round.blind:
+        revealed &= ~Q(round=access.round)
+    always = [kind for kind in OPEN_ALWAYS if access.sees_names or kind not in NAMING]
+    unaccepted = access.project.failure_modes.filter(status__in=UNACCEPTED)
+    others = (Q(kind__in=always) | revealed) & ~Q(failure_mode__in=unaccepted)
+    return events.filter(others | Q(subject=access.member))
+
+
+def search_events(
+    access: Access,
+    *,
+    kind: str = "",
+    failure_mode: int | None = None,
+    member: int | None = None,
+    round: int | None = None,
+    since: date | None = None,
+    until: date | None = None,
+) -> QuerySet[Event]:
+    events = visible_events(access).select_related("failure_mode", "round").defer("round__scope")
+    if member is not None:
+        # Asking by id in an anonymous project would reveal the member's alias.
+        allowed = access.sees_names or member == access.member.pk
+        events = events.filter(Q(actor__id=member) | Q(subject__id=member)) if allowed else events.none()
+    lookups = {
+        "kind": kind or None,
+        "failure_mode__id": failure_mode,
+        "round__number": round,
+        "at__date__gte": since,
+        "at__date__lte": until,
+    }
+    return events.filter(**{lookup: value for lookup, value in lookups.items() if value is not None})
+
+
+def sentence(event: Event) -> str:
+    """What the actor did, to follow their name."""
+    special = {
+        (Kind.MEMBER, Verb.ADDED): _("joined") if event.actor_id == event.subject_id else _("added a seat"),
+        (Kind.RATING, Verb.ADDED): _("rated"),
+        (Kind.COMMENT, Verb.ADDED): _("commented"),
+        (Kind.IMPORT, Verb.ADDED): _("imported"),
+        (Kind.ROUND, Verb.ADDED): _("started a round"),
+        (Kind.ROUND, Verb.CHANGED): _("moved the round on"),
+        (Kind.PROJECT, Verb.ADDED): _("created the project"),
+        (Kind.DECISION, Verb.ADDED): _("recorded a team decision"),
+        (Kind.INVITATION, Verb.REMOVED): _("revoked a link"),
+    }
+    things = {
+        Kind.PROJECT: _("the project"),
+        Kind.MEMBER: _("a seat"),
+        Kind.INVITATION: _("a link"),
+        Kind.FAILURE_MODE: _("a failure mode"),
+        Kind.PROPOSAL: _("a proposal"),
+        Kind.RATING: _("a rating"),
+        Kind.IMPORTANCE: _("the factors' importance"),
+        Kind.DECISION: _("a team decision"),
+        Kind.ACTION: _("an action"),
+        Kind.ESTIMATE: _("an estimate"),
+        Kind.PLAN: _("a plan"),
+    }
+    kind, verb = Kind(event.kind), Verb(event.verb)
+    return special.get((kind, verb)) or _("%(verb)s %(thing)s") % {
+        "verb": verb.label,
+        "thing": things.get(kind, kind.label),
+    }
+
+
+def describe(event: Event, names: Names) -> dict[str, Any]:
+    own_act = event.actor_id == event.subject_id
+    return {
+        "at": event.at,
+        "round": event.round.number,
+        "by": names.of(event.actor_id) if own_act else names.of_facilitator(event.actor_id),
+        "for_member": None if own_act or event.subject_id is None else names.of(event.subject_id),
+        "kind": event.kind,
+        "verb": event.verb,
+        "failure_mode": event.failure_mode_id,
+        "ref": event.failure_mode.ref if event.failure_mode else None,
+        "topic": event.topic,
+        "changes": [{"field": field, "old": old, "new": new} for field, old, new in event.changes],
+    }

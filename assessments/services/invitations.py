@@ -1,0 +1,103 @@
+"""Join links and personal links."""
+
+import hmac
+from datetime import timedelta
+
+from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
+from django.shortcuts import get_object_or_404
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.crypto import salted_hmac
+from django.utils.translation import gettext as _
+
+from assessments.models import Event, Invitation, Member, Project, Role
+from assessments.services import members
+from assessments.services.access import BELONG, FACILITATE, Access
+from assessments.services.changes import changing
+from fmea_site.accounts.models import User
+from fmea_site.accounts.services import save_account
+from fmea_site.database import write_transaction
+from fmea_site.errors import Conflict
+
+ROLES = [Role.EXPERT.value, Role.VIEWER.value]  # a link that anyone may hold never makes a facilitator
+DEFAULT_HOURS = 24
+MAX_HOURS = 30 * 24
+
+
+def _secret(invitation: Invitation) -> str:
+    return invitation.nonce + salted_hmac("invitation", invitation.nonce, algorithm="sha256").hexdigest()[:28]
+
+
+def path_of(invitation: Invitation) -> str:
+    return reverse("join", args=[_secret(invitation)])
+
+
+def _valid() -> QuerySet[Invitation]:
+    return Invitation.objects.filter(revoked_at=None, expires_at__gt=timezone.now(), project__archived_at=None)
+
+
+def open_invitations(access: Access) -> QuerySet[Invitation]:
+    access.require(FACILITATE)
+    return _valid().filter(project=access.project).select_related("member")
+
+
+def find_invitation(secret: str) -> Invitation | None:
+    invitation = _valid().select_related("project", "member").filter(nonce=secret[:12]).first()
+    return invitation if invitation and hmac.compare_digest(_secret(invitation).encode(), secret.encode()) else None
+
+
+def invite(
+    access: Access, *, role: str = Role.EXPERT, hours: int = DEFAULT_HOURS, member: int | None = None
+) -> Invitation:
+    with changing(access, FACILITATE, private=True) as change:
+        seat = members.present(access.project).filter(pk=member).first() if member is not None else None
+        if member is not None and seat is None:
+            raise ValidationError({"member": _("This project has no such member.")})
+        if seat and seat.user:
+            raise ValidationError({"member": _("This member has an account. Only the administrator can reset it.")})
+        invitation = Invitation.objects.create(
+            project=access.project,
+            member=seat,
+            role=seat.role if seat else role,
+            expires_at=timezone.now() + timedelta(hours=hours),
+        )
+        changes = [("role", None, invitation.role), ("hours valid", None, hours)]
+        change.record(Event.Kind.INVITATION, Event.Verb.ADDED, changes, subject=seat)
+    return invitation
+
+
+def revoke(access: Access, invitation_id: int) -> None:
+    with changing(access, FACILITATE, private=True) as change:
+        invitation = get_object_or_404(open_invitations(access), pk=invitation_id)
+        invitation.revoked_at = timezone.now()
+        invitation.save()
+        change.record(Event.Kind.INVITATION, Event.Verb.REMOVED, subject=invitation.member)
+
+
+def accept(invitation: Invitation, user: User) -> Member:
+    """Seat `user`, saving the account first if it is new. Either both happen or neither."""
+    with write_transaction():
+        project = Project.objects.select_for_update().get(pk=invitation.project_id)
+        if not _valid().filter(pk=invitation.pk).exists():
+            raise Conflict(_("This link has expired, was used or was revoked. Ask for a new one."))
+        if user.pk is None:
+            save_account(user)
+        held = project.members.filter(user=user).first()
+        if invitation.member_id:
+            seat = members.present(project).get(pk=invitation.member_id)
+            with changing(Access(seat), BELONG) as change:
+                members.give_seat(change, seat, user)
+            return seat
+        if held and held.removed_at is None:
+            return held
+        if held and held.removed_at and held.removed_at > invitation.created_at:
+            raise Conflict(_("You were removed from this project. Ask the facilitator to add you again."))
+        return _seat_newcomer(project, user, invitation.role)
+
+
+def _seat_newcomer(project: Project, user: User, role: str) -> Member:
+    # A change needs a member to act, and the newcomer is not one yet: a facilitator's link stands in for them.
+    host = members.present(project).filter(role=Role.FACILITATOR).earliest("id")
+    with changing(Access(host), FACILITATE) as change:
+        return members.seat(change, user, by_link=True, role=role)

@@ -1,0 +1,141 @@
+"""Creating, configuring, copying and archiving projects."""
+
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from assessments.levels import wording
+from assessments.models import Action, ActionLink, Event, FailureMode, Member, Project, Role, Round
+from assessments.services import members
+from assessments.services.access import FACILITATE, Access
+from assessments.services.changes import Change, apply, changing
+from assessments.services.setup import Row, read_worksheet
+from fmea_site.accounts.models import User
+from fmea_site.database import insert_rows, write_transaction
+
+SETTINGS = ("name", "description", "method", "scale", "conflict_level", "top_n", "anonymous", "currency", "levels")
+
+
+def seats_of(user: User) -> QuerySet[Member]:
+    return user.seats.filter(removed_at=None).select_related("project__current_round").order_by("-project_id")
+
+
+def create_project(user: User, *, rates: bool = False, **settings: Any) -> Access:
+    project = Project()
+    apply(project, {"name": "", **settings})
+    _check_settings(project)
+    with write_transaction():
+        project.save()
+        project.current_round = Round.objects.create(project=project, number=1)
+        project.save(update_fields=["current_round"])
+        founder = Member.objects.create(
+            project=project,
+            user=user,
+            name=user.username,
+            role=Role.FACILITATOR,
+            rates=rates,
+            alias=1 if rates else None,
+        )
+        with changing(Access(founder), FACILITATE) as change:
+            change.record(Event.Kind.PROJECT, Event.Verb.ADDED, [("name", None, project.name)])
+    return change.access
+
+
+def update_project(access: Access, **settings: Any) -> Project:
+    with changing(access, FACILITATE) as change:
+        change_settings(change, settings)
+    return access.project
+
+
+def change_settings(change: Change, settings: dict[str, Any]) -> None:
+    project, round = change.access.project, change.access.round
+    scale = settings.get("scale", project.scale)
+    if scale != project.scale:
+        if round.number > 1 or round.closed or round.rating_count or round.decisions.exclude(belief="").exists():
+            raise ValidationError(
+                {"scale": _("The scale cannot change once there are ratings: it would alter their meaning.")}
+            )
+        settings = {"levels": {}, "conflict_level": None, **settings}
+    old_wording = wording(project.scale, project.levels)
+    if "levels" in settings and scale == project.scale:
+        settings = {**settings, "levels": project.levels | settings["levels"]}
+    differences = apply(project, settings)
+    _check_settings(project)
+    if ("anonymous", False, True) in differences:
+        members.shuffle_aliases(project)
+    project.save(update_fields=[field for field, _old, _new in differences])
+    differences = [difference for difference in differences if difference[0] != "levels"]
+    for factor, lines in wording(project.scale, project.levels).items():
+        if len(lines) == len(old_wording[factor]):
+            pairs = enumerate(zip(old_wording[factor], lines, strict=True), 1)
+            differences += [(f"{factor} {level}", old, new) for level, (old, new) in pairs if old != new]
+    if differences:
+        change.record(Event.Kind.PROJECT, Event.Verb.CHANGED, differences)
+
+
+def _check_settings(project: Project) -> None:
+    if project.conflict_level and project.conflict_level > project.scale:
+        raise ValidationError({"conflict_level": _("Choose a level from 1 to %s.") % project.scale})
+    if any(len(lines) not in (0, project.scale) for lines in project.levels.values()):
+        raise ValidationError({"levels": _("Give one line for each of the %s levels.") % project.scale})
+
+
+def set_archived(access: Access, archived: bool) -> None:
+    with changing(access, FACILITATE, even_if_archived=True) as change:
+        project = access.project
+        if archived != project.archived:
+            project.archived_at = timezone.now() if archived else None
+            project.save(update_fields=["archived_at"])
+            change.record(Event.Kind.PROJECT, Event.Verb.CHANGED, [("archived", not archived, archived)])
+
+
+def set_focus(access: Access, mode_id: int | None) -> None:
+    """Tell the room which failure mode is being talked about."""
+    with changing(access, FACILITATE):
+        active = access.project.failure_modes.filter(status=FailureMode.Status.ACTIVE)
+        if mode_id is not None and not active.filter(pk=mode_id).exists():
+            raise ValidationError({"failure_mode": _("This project has no such failure mode.")})
+        Project.objects.filter(pk=access.project.pk).update(focus=mode_id)
+        access.project.focus_id = mode_id
+
+
+def copy_project(access: Access, *, name: str, with_members: bool = True) -> Access:
+    """A fresh start from this project's settings, worksheet and actions. Nobody's opinions come along."""
+    access.require(FACILITATE)
+    source, user = access.project, access.member.user
+    assert user is not None
+    with write_transaction():
+        settings = {field: getattr(source, field) for field in SETTINGS} | {"name": name}
+        with changing(create_project(user, rates=access.rates, **settings), FACILITATE) as change:
+            copy = change.access.project
+            rows = read_worksheet(Round(project=source)).rows
+            insert_rows(
+                FailureMode,
+                ["project_id", "position", *Row._fields[1:]],
+                ([copy.pk, position, *row[1:]] for position, row in enumerate(rows, 1)),
+            )
+            new_ids = dict(zip((row.id for row in rows), copy.failure_modes.values_list("id", flat=True), strict=True))
+            _copy_actions(source, copy, new_ids)
+            if with_members:
+                for member in source.members.filter(removed_at=None).exclude(pk=access.member.pk):
+                    fields = {field: getattr(member, field) for field in members.EDITABLE}
+                    members.seat(change, member.user, **fields)
+            change.record(Event.Kind.IMPORT, Event.Verb.ADDED, [("failure modes", None, len(rows))], topic=source.name)
+    return change.access
+
+
+def _copy_actions(source: Project, copy: Project, mode_ids: dict[int, int]) -> None:
+    originals = list(source.actions.exclude(status=Action.Status.DROPPED))
+    copies = Action.objects.bulk_create(
+        Action(project=copy, name=each.name, description=each.description, cost=each.cost) for each in originals
+    )
+    action_ids = {original.pk: new.pk for original, new in zip(originals, copies, strict=True)}
+    links = ActionLink.objects.filter(action__in=action_ids).values_list("action", "failure_mode")
+    insert_rows(
+        ActionLink,
+        ["action_id", "failure_mode_id"],
+        [(action_ids[action], mode_ids[mode]) for action, mode in links if mode in mode_ids],
+    )

@@ -1,0 +1,147 @@
+"""Saving ratings, and finding those that a member may see."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db.models import Count, QuerySet
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from assessments import limits
+from assessments.beliefs import FACTORS, BeliefError, format_belief, parse_belief
+from assessments.levels import IMPORTANCE_SCALE
+from assessments.models import Event, FailureMode, Member, Rating, Round
+from assessments.models.rating import NO_OPINION
+from assessments.services.access import FACILITATE, RATE, RATE_OR_FACILITATE, Access
+from assessments.services.changes import Change, apply, changing
+from assessments.services.failure_modes import find_active_mode
+from assessments.services.setup import Row, worksheet_of
+from fmea_site.errors import Conflict
+
+REASONS = tuple(f"{factor}_reason" for factor in FACTORS)
+RATING_TEXTS = (*FACTORS, *REASONS)
+
+
+def canonical(values: Mapping[str, Any], scale: int, fields: Iterable[str] = FACTORS) -> dict[str, Any]:
+    """`values` with each belief among `fields` as it is stored. Refuses with every faulty field at once."""
+    cleaned, errors = dict(values), {}
+    for field in fields:
+        if field in values:
+            typed = (values[field] or "").strip()
+            try:
+                cleaned[field] = format_belief(parse_belief(typed, scale)) or (NO_OPINION if typed else "")
+            except BeliefError as error:
+                errors[field] = str(error)
+    if errors:
+        raise ValidationError(errors)
+    return cleaned
+
+
+def is_opinion(stored: str) -> bool:
+    return stored not in ("", NO_OPINION)
+
+
+def opinion(stored: str) -> str:
+    return stored if is_opinion(stored) else ""
+
+
+def rater(access: Access, member_id: int | None) -> Member:
+    """Whose opinion is being given: the caller's own, or an absent member's through a facilitator."""
+    if member_id is None or member_id == access.member.pk:
+        access.require(RATE)
+        return access.member
+    access.require(FACILITATE)
+    member = access.project.members.filter(pk=member_id, rates=True, removed_at=None).first()
+    if member is None:
+        raise ValidationError({"member": _("No such member is on this project's rating roster.")})
+    return member
+
+
+def save_rating(
+    access: Access,
+    mode_id: int,
+    values: Mapping[str, Any],
+    *,
+    member_id: int | None = None,
+    round_number: int | None = None,
+) -> Rating:
+    """Change the given beliefs and reasons. With no values, it keeps a rating carried over from the last round."""
+    with changing(access, RATE_OR_FACILITATE, private=True) as change:
+        member = rater(access, member_id)
+        mode = find_active_mode(access, mode_id)
+        change.require_open_round(round_number)
+        round = access.round
+        if round.scope and mode.pk not in round.scope:
+            raise Conflict(_("“%s” is not being re-rated in this round.") % mode)
+        return _store(change, mode, member, canonical(values, access.project.scale))
+
+
+def _store(change: Change, mode: FailureMode, member: Member, values: dict[str, Any]) -> Rating:
+    round = change.access.round
+    key = {"round": round, "failure_mode": mode, "member": member}
+    try:
+        rating = Rating.objects.get(**key)
+    except Rating.DoesNotExist:
+        rating = Rating(**key)
+    rating.round, rating.failure_mode = round, mode
+    before, was_done = rating.beliefs, rating.done
+    differences = apply(rating, values)
+    rating.done = all(rating.beliefs)
+    if not differences and rating.done == was_done:
+        return rating
+
+    verb = Event.Verb.ADDED if rating.pk is None else Event.Verb.CHANGED if differences else Event.Verb.KEPT
+    rating.entered_by = None if member == change.access.member else change.access.member
+    rating.revision, rating.updated_at = change.revision, timezone.now()
+    rating.save()
+    change.record(Event.Kind.RATING, verb, differences, failure_mode=mode, subject=member)
+    count_ratings(round, sum(map(is_opinion, rating.beliefs)) - sum(map(is_opinion, before)))
+    if moved := [
+        f for f, old, new in zip(FACTORS, before, rating.beliefs, strict=True) if opinion(old) != opinion(new)
+    ]:
+        round.decisions.filter(failure_mode=mode, factor__in=moved).exclude(belief="").update(needs_review=True)
+    return rating
+
+
+def count_ratings(round: Round, added: int) -> None:
+    if added:
+        round.rating_count += added
+        limits.check_ratings(round.rating_count)
+        round.save(update_fields=["rating_count"])
+
+
+def save_importance(access: Access, values: Mapping[str, Any], *, member_id: int | None = None) -> Member:
+    with changing(access, RATE_OR_FACILITATE, private=True) as change:
+        member = rater(access, member_id)
+        change.require_open_round()
+        fields = {f"{factor}_importance": text for factor, text in canonical(values, IMPORTANCE_SCALE).items()}
+        if differences := apply(member, fields):
+            member.save(update_fields=list(fields))
+            change.record(Event.Kind.IMPORTANCE, Event.Verb.CHANGED, differences, subject=member)
+    return member
+
+
+def visible_ratings(access: Access, round: Round) -> QuerySet[Rating]:
+    ratings = Rating.objects.filter(round=round)
+    return ratings if access.sees_results_of(round) else ratings.filter(member=access.member)
+
+
+def rows_to_rate(round: Round) -> list[Row]:
+    rows = worksheet_of(round).rows
+    scope = set(round.scope)
+    return [row for row in rows if row.id in scope] if scope else rows
+
+
+def done_mode_ids(round: Round, member: Member) -> set[int]:
+    return set(Rating.objects.filter(round=round, member=member, done=True).values_list("failure_mode", flat=True))
+
+
+def done_counts(access: Access) -> dict[int, int]:
+    """How many failure modes each member has finished in the current round."""
+    round = access.round
+    archived = access.project.failure_modes.filter(status=FailureMode.Status.ARCHIVED)
+    done = Rating.objects.filter(round=round, done=True).exclude(failure_mode__in=archived)
+    if not access.facilitates:
+        done = done.filter(member=access.member)
+    return dict(done.values_list("member").annotate(Count("failure_mode")))

@@ -1,0 +1,41 @@
+"""The team as one member is shown it."""
+
+from typing import Any
+
+from assessments.beliefs import FACTORS
+from assessments.models import Member, Role
+from assessments.services import members, ratings
+from assessments.services.access import Access
+from assessments.services.names import Names
+
+
+def describe_member(member: Member, names: Names) -> dict[str, Any]:
+    you = member.pk == names.access.member.pk
+    disguised = names.hidden and not you
+    return {
+        "id": names.id_of(member.pk),
+        "name": names.of(member.pk),
+        "username": member.user.username if member.user and not disguised else None,
+        # The room knows who facilitates, so that role beside an alias would give it away.
+        "role": Role.EXPERT.value if disguised and member.alias else member.role,
+        "rates": member.rates,
+        "you": you,
+        **{f"{factor}_weight": float(weight) for factor, weight in zip(FACTORS, member.weights, strict=True)},
+    }
+
+
+def team(names: Names) -> list[dict[str, Any]]:
+    present = [member for member in names.members.values() if member.removed_at is None]
+    return [describe_member(member, names) for member in sorted(present, key=lambda each: names.sort_key(each.pk))]
+
+
+def progress(access: Access) -> list[dict[str, Any]]:
+    """Everyone's for a facilitator; otherwise the member's own, since a pace can give away an alias."""
+    raters = members.present(access.project).filter(rates=True)
+    if not access.facilitates:
+        raters = raters.filter(pk=access.member.pk)
+    done, total = ratings.done_counts(access), len(ratings.rows_to_rate(access.round))
+    return [
+        {"member": rater.pk, "name": rater.name, "done": min(done.get(rater.pk, 0), total), "total": total}
+        for rater in raters
+    ]

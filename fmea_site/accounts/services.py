@@ -1,0 +1,129 @@
+"""Making accounts, and the ways into them."""
+
+import hashlib
+import logging
+import secrets
+from datetime import datetime, timedelta
+
+from axes.utils import reset as reset_lockouts
+from django.contrib.sessions.models import Session
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.db import IntegrityError
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from fmea_site.accounts import links, throttle
+from fmea_site.accounts.models import AccountEvent, ApiToken, Attempt, User
+from fmea_site.database import write_transaction
+from fmea_site.errors import Conflict
+
+logger = logging.getLogger(__name__)
+
+Kind = AccountEvent.Kind
+
+
+def _record(user: User, kind: AccountEvent.Kind, actor: User | None) -> None:
+    AccountEvent.objects.create(user=user, kind=kind, actor=actor)
+    if actor is not None:
+        logger.info("%s for %r by %r", kind.label, user.username, actor.username)
+
+
+def require_administrator(user: User) -> None:
+    if not user.is_superuser:
+        raise PermissionDenied(_("Only the installation's administrator can do this."))
+
+
+def new_account(username: str, password: str | None = None, *, admin: bool = False) -> User:
+    """An account not yet saved, so that the slow hashing happens outside any transaction."""
+    user = User(username=" ".join(User.normalize_username(username).split()), is_superuser=admin, is_staff=admin)
+    user.set_password(password)
+    user.clean_fields(exclude=["username_key"])
+    return user
+
+
+def save_account(user: User) -> User:
+    try:
+        with write_transaction():
+            user.save()
+    except IntegrityError as error:
+        raise ValidationError(
+            {"username": _("This name is taken. Choose another, or sign in if it is yours.")}
+        ) from error
+    return user
+
+
+def ensure_account(username: str, *, admin: bool = False) -> User:
+    """For the command line. The installation's first account administers it."""
+    user = User.objects.named(username) or save_account(new_account(username, admin=not User.objects.exists()))
+    if admin and not user.is_superuser:
+        user.is_superuser = user.is_staff = True
+        user.save()
+    return user
+
+
+def issue_reset_link(user: User, *, by: User | None) -> str:
+    if by is not None:
+        require_administrator(by)
+    _record(user, Kind.RESET_ISSUED, by)
+    return links.reset_path(user)
+
+
+def set_password(user: User, password: str) -> None:
+    user.set_password(password)
+    with write_transaction():
+        user.save(update_fields=["password"])
+        _record(user, Kind.PASSWORD_SET, user)
+        reset_lockouts(username=user.username_key)
+
+
+def set_enabled(user: User, enabled: bool, *, by: User) -> None:
+    require_administrator(by)
+    if user == by:
+        raise Conflict(_("You cannot disable your own account."))
+    with write_transaction():
+        user.is_active = enabled
+        user.save(update_fields=["is_active"])
+        _record(user, Kind.ENABLED if enabled else Kind.DISABLED, by)
+
+
+def _digest(secret: str) -> str:
+    # 256 random bits cannot be guessed, so a quick hash is enough.
+    return hashlib.sha256(secret.encode()).hexdigest()
+
+
+def create_token(
+    user: User, *, name: str, read_only: bool = False, expires_at: datetime | None = None
+) -> tuple[ApiToken, str]:
+    """The token, and its secret, which is not kept."""
+    if expires_at is not None and expires_at <= timezone.now():
+        raise ValidationError({"expires_at": _("This moment has already passed.")})
+    secret = f"qf_{secrets.token_urlsafe(32)}"
+    with write_transaction():
+        token = ApiToken.objects.create(
+            user=user, name=name, digest=_digest(secret), hint=secret[-4:], read_only=read_only, expires_at=expires_at
+        )
+        _record(user, Kind.TOKEN_CREATED, user)
+    return token, secret
+
+
+def revoke_token(token: ApiToken) -> None:
+    with write_transaction():
+        token.delete()
+        _record(token.user, Kind.TOKEN_REVOKED, token.user)
+
+
+def find_token(secret: str) -> ApiToken | None:
+    token = ApiToken.objects.select_related("user").filter(digest=_digest(secret), user__is_active=True).first()
+    if token is None or token.expired:
+        return None
+    now = timezone.now()
+    if token.last_used_at is None or now - token.last_used_at > timedelta(hours=1):  # not a write on every read
+        with write_transaction():
+            ApiToken.objects.filter(pk=token.pk).update(last_used_at=now)
+    return token
+
+
+def forget_expired() -> None:
+    with write_transaction():
+        Attempt.objects.filter(at__lt=timezone.now() - throttle.WINDOW).delete()
+        Session.objects.filter(expire_date__lt=timezone.now()).delete()

@@ -1,0 +1,78 @@
+"""Transactions and bulk writes that behave alike on SQLite and PostgreSQL."""
+
+import json
+import threading
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext
+from functools import lru_cache, partial
+from typing import Any
+
+from django.db import connection, models, transaction
+
+# SQLite's own waiting sleeps in growing steps, which makes saves slow and unfair; threads queue here instead.
+_sqlite_writer = threading.RLock()
+
+
+@contextmanager
+def write_transaction() -> Iterator[None]:
+    with _sqlite_writer if connection.vendor == "sqlite" else nullcontext(), transaction.atomic():
+        yield
+
+
+@contextmanager
+def read_snapshot() -> Iterator[None]:
+    """Every query inside sees one moment of the database, and no writer waits for it."""
+    if connection.in_atomic_block:
+        yield
+    elif connection.vendor == "sqlite":
+        # Not atomic(): that begins IMMEDIATE here, which takes the write lock.
+        with connection.cursor() as cursor:
+            cursor.execute("BEGIN DEFERRED")
+            try:
+                yield
+            finally:
+                cursor.execute("ROLLBACK")
+    else:
+        with transaction.atomic(), connection.cursor() as cursor:
+            cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
+            yield
+
+
+def insert_rows(model: type[models.Model], fields: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """Insert already validated rows without model objects: several times faster than bulk_create.
+
+    Columns left out of `fields` take their defaults.
+    """
+    by_name = {field.attname: field for field in model._meta.concrete_fields}
+    rest = [field for name, field in by_name.items() if name not in fields and not field.primary_key]
+    given = [by_name[name] for name in fields]
+    defaults = [_converter(field)(field.get_default()) for field in rest]
+    converters = [(index, _converter(field)) for index, field in enumerate(given) if not _is_plain(field)]
+
+    def prepared() -> Iterator[list[Any]]:
+        for row in rows:
+            values = [*row, *defaults]
+            for index, convert in converters:
+                values[index] = convert(values[index])
+            yield values
+
+    quote = connection.ops.quote_name
+    target = f"{quote(model._meta.db_table)} ({', '.join(quote(str(field.column)) for field in given + rest)})"
+    with connection.cursor() as cursor:
+        if connection.vendor == "postgresql":
+            with connection.wrap_database_errors, cursor.cursor.copy(f"COPY {target} FROM STDIN") as copy:
+                for values in prepared():
+                    copy.write_row(values)
+        else:
+            insert = f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(given + rest))})"
+            cursor.executemany(insert, prepared())  # type: ignore[arg-type]  # the stubs ask for a list
+
+
+def _is_plain(field: models.Field) -> bool:
+    return not isinstance(field, models.JSONField | models.DateField | models.DecimalField | models.UUIDField)
+
+
+def _converter(field: models.Field) -> Any:
+    if isinstance(field, models.JSONField):
+        return lambda value: None if value is None else json.dumps(value, cls=field.encoder)
+    return lru_cache(maxsize=64)(partial(field.get_db_prep_save, connection=connection))

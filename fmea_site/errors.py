@@ -1,0 +1,72 @@
+"""Refusals and failures: a page for people, JSON under /api/."""
+
+import logging
+from collections.abc import Callable
+
+from django.core.exceptions import ValidationError
+from django.db import InterfaceError, OperationalError
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.template.loader import render_to_string
+from django.utils.translation import gettext as _
+
+logger = logging.getLogger(__name__)
+
+
+class Conflict(Exception):
+    """The request is well formed and allowed, but not in the present state of things (HTTP 409)."""
+
+
+def error_response(request: HttpRequest, status: int, message: str) -> HttpResponse:
+    if request.path.startswith("/api/"):
+        return JsonResponse({"detail": message}, status=status)
+    titles = {
+        403: _("This is not open to you"),
+        404: _("Nothing here"),
+        409: _("That cannot be done now"),
+        429: _("Too many attempts"),
+        500: _("Something went wrong"),
+        503: _("Not available just now"),
+    }
+    # Rendered without the request: an error page must not need the database.
+    context = {"title": titles.get(status, _("That did not work")), "message": message}
+    return HttpResponse(render_to_string("error.html", context), status=status)
+
+
+def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
+    return error_response(request, 400, _("The request could not be read."))
+
+
+def forbidden(request: HttpRequest, exception: Exception) -> HttpResponse:
+    return error_response(request, 403, str(exception) or _("Your role does not allow this."))
+
+
+def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
+    return error_response(request, 404, _("This does not exist, or it belongs to a project that you are not in."))
+
+
+def server_error(request: HttpRequest) -> HttpResponse:
+    return error_response(request, 500, _("The server failed. The cause is in its log."))
+
+
+def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponse:
+    return error_response(request, 403, _("The form has expired. Go back, reload the page and send it again."))
+
+
+class ErrorPages:
+    def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
+        self.get_response = get_response
+
+    def __call__(self, request: HttpRequest) -> HttpResponse:
+        return self.get_response(request)
+
+    def process_exception(self, request: HttpRequest, exception: Exception) -> HttpResponse | None:
+        if isinstance(exception, Conflict):
+            return error_response(request, 409, str(exception))
+        if isinstance(exception, ValidationError):
+            return error_response(request, 400, " ".join(exception.messages))
+        if isinstance(exception, OperationalError | InterfaceError):
+            logger.error("The database did not answer: %s", exception)
+            response = error_response(request, 503, _("The database is not answering. Try again in a moment."))
+            response["Retry-After"] = "2"
+            return response
+        return None
