@@ -1,0 +1,3 @@
+from scoring.models.result import Result
+
+__all__ = ["Result"]

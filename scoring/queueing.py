@@ -1,0 +1,124 @@
+"""Hands tasks on without ever making the caller wait.
+
+A request only notes the task in a lane. The lane's thread then runs it (no Redis) or publishes it (Redis). Equal tasks
+collapse while they wait, and a lost one costs only time: reads and the sweep queue it again.
+"""
+
+import logging
+import threading
+import time
+from collections.abc import Callable
+from typing import Any
+
+from django.conf import settings
+from django.db import Error as DatabaseError
+from django.db import close_old_connections
+
+from fmea_site.celery import app
+
+logger = logging.getLogger(__name__)
+
+Job = tuple[str, tuple[Any, ...]]
+
+RANKINGS, ANALYSES, PLANS = "rankings", "analyses", "plans"
+PAUSE_AFTER_FAILURE_SECONDS = 1.0
+
+
+class Lane:
+    """Tasks of one urgency. Each lane has its own thread, so a slow plan never holds up a ranking."""
+
+    def __init__(self, name: str, *, gap_seconds: float, worker_slots: int) -> None:
+        self.name = name
+        self.gap_seconds = gap_seconds
+        self.slots = threading.Semaphore(worker_slots)
+        self._waiting: dict[Job, None] = {}
+        self._not_before: dict[Job, float] = {}
+        self._changed = threading.Condition()
+        self._thread: threading.Thread | None = None
+        self._running: dict[Job, bool] = {}
+
+    def put(self, job: Job) -> None:
+        with self._changed:
+            self._waiting[job] = None
+            if self._thread is None or not self._thread.is_alive():
+                self._thread = threading.Thread(target=self._serve, name=f"lane-{self.name}", daemon=True)
+                self._thread.start()
+            self._changed.notify()
+
+    def _take(self) -> Job:
+        with self._changed:
+            while True:
+                now = time.monotonic()
+                self._not_before = {job: moment for job, moment in self._not_before.items() if moment > now}
+                for job in self._waiting:
+                    if job not in self._not_before:
+                        del self._waiting[job]
+                        return job
+                self._changed.wait(min(self._not_before.values()) - now if self._waiting else None)
+
+    def _serve(self) -> None:
+        while True:
+            job = self._take()
+            started = time.monotonic()
+            try:
+                _hand_on(job)
+                # Resting as long as the run took leaves half of the interpreter to requests.
+                pause = max(self.gap_seconds, min(time.monotonic() - started, 0.5))
+            except Exception as error:
+                logger.warning("%s%s is delayed: %s", *job, error)
+                pause = PAUSE_AFTER_FAILURE_SECONDS
+                if settings.REDIS_URL:
+                    self.put(job)
+                    time.sleep(pause)
+            self._not_before[job] = time.monotonic() + pause
+
+    def run(self, job: Job, work: Callable[[], object]) -> None:
+        """Run `work` for a delivered job. A worker has more threads than a lane has slots, and none ever waits."""
+        with self._changed:
+            if job in self._running:
+                self._running[job] = True  # it may have read the database already, so it must go again
+                return
+            if not self.slots.acquire(blocking=False):
+                self.put(job)
+                return
+            self._running[job] = False
+        try:
+            work()
+        except DatabaseError as error:
+            logger.warning("%s%s waits for the database: %s", *job, error)
+        finally:
+            with self._changed:
+                self.slots.release()
+                if self._running.pop(job):
+                    self.put(job)
+
+
+def _hand_on(job: Job) -> None:
+    name, arguments = job
+    if settings.REDIS_URL:
+        app.tasks[name].apply_async(arguments)
+    else:
+        close_old_connections()
+        try:
+            app.tasks[name].apply(arguments, throw=True)
+        finally:
+            close_old_connections()
+
+
+LANES = {
+    RANKINGS: Lane(RANKINGS, gap_seconds=0.1, worker_slots=3),
+    ANALYSES: Lane(ANALYSES, gap_seconds=0.5, worker_slots=1),
+    PLANS: Lane(PLANS, gap_seconds=1.0, worker_slots=2),
+}
+
+
+def enqueue(lane: str, task_name: str, *arguments: Any) -> None:
+    LANES[lane].put((task_name, arguments))
+
+
+def queue_ranking(round_id: int) -> None:
+    enqueue(RANKINGS, "scoring.update_ranking", round_id)
+
+
+def queue_analysis(round_id: int, kind: str) -> None:
+    enqueue(ANALYSES, "scoring.update_analysis", round_id, kind)

@@ -1,0 +1,31 @@
+"""Which rankings are behind, and for how long."""
+
+from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models.functions import Coalesce
+from django.utils import timezone
+
+from assessments.models import Rating, Round
+from scoring.models import Result
+from scoring.services import store
+
+
+def rounds_behind() -> QuerySet[Round]:
+    current = Result.objects.filter(round=OuterRef("pk"), kind=Result.RANKING, revision__gte=OuterRef("target"))
+    return Round.objects.annotate(target=Coalesce("closed_revision", "project__revision")).filter(~Exists(current))
+
+
+def seconds_behind(round: Round, result: Result) -> float:
+    """The age of the oldest change that `result` lacks, as far as the ratings and the project's last change show."""
+    since = round.closed_at or round.project.changed_at
+    missing = Rating.objects.filter(round=round, revision__gt=result.revision).order_by("revision")
+    if oldest := missing.values_list("updated_at", flat=True).first():
+        # Copied and imported ratings can be older than the write that brought them.
+        since = min(since, max(oldest, round.opened_at))
+    return (timezone.now() - since).total_seconds()
+
+
+def ranking_lag() -> tuple[int, float]:
+    """How many rankings are behind, and the longest wait among the first few."""
+    behind = list(rounds_behind().select_related("project").order_by("project__changed_at"))
+    waits = [seconds_behind(round, store.header(round, Result.RANKING)) for round in behind[:20]]
+    return len(behind), max(waits, default=0.0)

@@ -1,0 +1,38 @@
+"""Why a failure mode has its rank."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from assessments.services.names import Names
+from scoring import engine
+from scoring.services import analyses
+from scoring.services.insights import experts_in
+from scoring.services.panels import load_panel
+from scoring.services.standings import Standings
+
+
+@dataclass(frozen=True)
+class Why:
+    index: int
+    explanation: engine.Explanation
+    distribution: list[tuple[int, float]]
+    without: list[dict[str, Any]]
+    without_analysis: analyses.Analysis
+
+
+def explain_rank(standings: Standings, names: Names, mode_id: int, method: str) -> Why:
+    index, setup = standings.worksheet.position_of(mode_id), standings.setup
+    explanation = engine.explain(
+        load_panel(standings.round, setup, [mode_id]),
+        method,
+        experts=[names.of(rater.id, rater.name) for rater in setup.roster],
+        rows=standings.rows,
+        index=index,
+        factor_weights=standings.factor_weights,
+    )
+    values, chances = engine.rpn_distribution(standings.rows[index])
+    analysis = analyses.analysis_of(standings, analyses.WITHOUT + method)
+    ranks = analysis.of_mode("ranks", index)
+    experts = [] if ranks is None else experts_in(analysis, standings, names)
+    without = [expert | {"rank": int(ranks[place]) or None} for place, expert in experts]
+    return Why(index, explanation, list(zip(values.tolist(), chances.tolist(), strict=True)), without, analysis)

@@ -1,0 +1,51 @@
+"""From a round's stored ratings to the engine's input."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from assessments.beliefs import FACTORS, Belief, parse_belief
+from assessments.levels import IMPORTANCE_SCALE
+from assessments.models import Rating, Round
+from assessments.services.discussion import decisions_of
+from assessments.services.setup import Setup
+from scoring.engine import Panel
+
+# Up to this many failure modes are fetched by id; for more, reading the whole round is quicker.
+FETCH_BY_ID = 500
+
+
+def weights_of(setup: Setup) -> np.ndarray:
+    return np.array([rater.weights for rater in setup.roster], float).reshape(-1, 3).T
+
+
+def importance_of(setup: Setup) -> list[list[Belief | None]]:
+    return [[parse_belief(text, IMPORTANCE_SCALE) for text in rater.importance] for rater in setup.roster]
+
+
+def load_panel(round: Round, setup: Setup, mode_ids: Sequence[int]) -> Panel:
+    ratings, decisions = Rating.objects.filter(round=round), decisions_of(round)
+    if len(mode_ids) <= FETCH_BY_ID:
+        ratings, decisions = ratings.filter(failure_mode__in=mode_ids), decisions.filter(failure_mode__in=mode_ids)
+    modes = {mode_id: index for index, mode_id in enumerate(mode_ids)}
+    experts = {rater.id: index for index, rater in enumerate(setup.roster)}
+    beliefs: list[Belief] = []
+    known: dict[str, int] = {}
+
+    def code(text: str) -> int:
+        if text not in known:
+            belief = parse_belief(text, setup.scale)
+            known[text] = -1 if belief is None else len(beliefs)
+            if belief is not None:
+                beliefs.append(belief)
+        return known[text]
+
+    codes = np.full((len(modes), len(experts), 3), -1, np.int32)
+    for mode, member, *texts in ratings.values_list("failure_mode", "member", *FACTORS).iterator(5000):
+        if mode in modes and member in experts:
+            codes[modes[mode], experts[member]] = [code(text) for text in texts]
+    decided = np.full((len(modes), 3), -1, np.int32)
+    for mode, factor, text in decisions.values_list("failure_mode", "factor", "belief"):
+        if mode in modes:
+            decided[modes[mode], FACTORS.index(factor)] = code(text)
+    return Panel(setup.scale, beliefs, codes.transpose(0, 2, 1), weights_of(setup), decided, setup.conflict_level)

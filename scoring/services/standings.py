@@ -1,0 +1,120 @@
+"""A round's stored results, lined up with its worksheet, for pages, API and exports."""
+
+import math
+from collections.abc import Iterable
+from functools import cache, cached_property
+from typing import Any
+
+import numpy as np
+
+from assessments.beliefs import FACTORS
+from assessments.models import Round
+from assessments.services.access import Access
+from assessments.services.setup import Setup, Worksheet, setup_of, worksheet_of
+from scoring import engine, queueing
+from scoring.models import Result
+from scoring.services import backlog, recompute, store
+
+LAGGING_AFTER_SECONDS = 4
+
+
+def number(value: Any) -> float | None:
+    return None if math.isnan(value) else float(value)
+
+
+@cache
+def _unrated_record() -> np.ndarray:
+    return engine.score_rows(engine.Panel.build([[None]]))
+
+
+class Standings:
+    """Get one through `standings_for`, which checks that the member may see it."""
+
+    def __init__(self, round: Round) -> None:
+        self.round = round
+        self.result = store.header(round, Result.RANKING)
+        self.stale = not recompute.is_current(self.result, round)
+        self._rankings: dict[str, engine.Ranking] = {}
+        if self.stale:
+            queueing.queue_ranking(round.pk)
+
+    @property
+    def revision(self) -> int:
+        return max(self.result.revision, 0)
+
+    @property
+    def failed(self) -> bool:
+        return self.stale and self.result.failed
+
+    @cached_property
+    def lagging(self) -> bool:
+        return self.stale and backlog.seconds_behind(self.round, self.result) > LAGGING_AFTER_SECONDS
+
+    @property
+    def factor_weights(self) -> list[float]:
+        return self.result.factor_weights or [1 / 3] * 3
+
+    @cached_property
+    def setup(self) -> Setup:
+        return setup_of(self.round)
+
+    @cached_property
+    def worksheet(self) -> Worksheet:
+        return worksheet_of(self.round)
+
+    @cached_property
+    def ids(self) -> np.ndarray:
+        return np.array([row.id for row in self.worksheet.rows], np.int64)
+
+    @cached_property
+    def rows(self) -> np.ndarray:
+        """The engine's records in worksheet order. A failure mode newer than the result shows as unrated."""
+        stored = store.arrays_of(self.result) if recompute.is_readable(self.result) else {}
+        if stored and np.array_equal(stored["ids"], self.ids):
+            return stored["rows"]
+        rows = np.repeat(_unrated_record(), len(self.ids))
+        if stored:
+            places = recompute.places_in(stored["ids"], self.ids)
+            rows[places >= 0] = stored["rows"][places[places >= 0]]
+        return rows
+
+    def ranking(self, method: str | None = None) -> engine.Ranking:
+        method = method or self.setup.method
+        if method not in self._rankings:
+            self._rankings[method] = engine.rank_rows(self.rows, method, self.factor_weights)
+        return self._rankings[method]
+
+    def conflict(self, measure: str = "gap") -> np.ndarray:
+        """(modes, 3); NaN where fewer than two experts rated."""
+        return self.rows["conflict"][:, list(engine.MEASURES).index(measure)]
+
+    def identify(self, index: int) -> dict[str, Any]:
+        row = self.worksheet.rows[index]
+        return {"failure_mode": row.id, "ref": row.ref, "item": row.item, "name": row.name}
+
+    def ranking_row(self, index: int, method: str | None = None) -> dict[str, Any]:
+        ranking, record = self.ranking(method), self.rows[index]
+        low, high = map(number, record["rpn_interval"])
+        return {
+            **self.identify(index),
+            "rank": int(ranking.rank[index]) or None,
+            "score": number(ranking.score[index]),
+            **dict(zip(FACTORS, map(number, ranking.values[index]), strict=True)),
+            "action_priority": str(record["action_priority"]) or None,
+            "flags": engine.flag_names(int(ranking.flags[index])),
+            "chance_high_priority": number(record["chance_high"]),
+            "rpn_low": low,
+            "rpn_high": high,
+        }
+
+    def ranking_rows(self, indices: Iterable[int] | None = None, method: str | None = None) -> list[dict[str, Any]]:
+        return [
+            self.ranking_row(index, method) for index in (self.ranking(method).order if indices is None else indices)
+        ]
+
+    def freshness(self) -> dict[str, Any]:
+        return {"round": self.round.number, "revision": self.revision, "stale": self.stale, "failed": self.failed}
+
+
+def standings_for(access: Access, round_number: int | None = None) -> Standings:
+    return Standings(access.results_round(round_number))

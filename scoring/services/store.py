@@ -1,0 +1,101 @@
+"""Keeping results: named NumPy arrays in one compressed column, and never an older result over a newer."""
+
+import hashlib
+import io
+import logging
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import timedelta
+from typing import Any
+
+import numpy as np
+from django.db import Error as DatabaseError
+from django.utils import timezone
+
+from assessments.models import Round
+from assessments.models.fields import new_stamp
+from assessments.services.setup import StampedCache
+from fmea_site.database import write_transaction
+from scoring.models import Result
+
+logger = logging.getLogger(__name__)
+
+Arrays = dict[str, np.ndarray]
+
+RETRY_FAILED_AFTER = timedelta(seconds=30)
+
+_arrays = StampedCache(12)
+
+
+def digest(*parts: Any) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:32]
+
+
+def header(round: Round, kind: str) -> Result:
+    """The result without its arrays. One that was never computed has revision -1."""
+    try:
+        return Result.objects.defer("arrays").get(round=round, kind=kind)
+    except Result.DoesNotExist:
+        return Result(round=round, kind=kind)
+
+
+def arrays_of(result: Result) -> Arrays:
+    """Cached and shared, so read-only."""
+
+    def load() -> Arrays:
+        packed = Result.objects.values_list("arrays", flat=True).get(pk=result.pk)
+        with np.load(io.BytesIO(zlib.decompress(packed)), allow_pickle=False) as archive:
+            return _frozen(dict(archive))
+
+    return _arrays.get((result.round_id, result.kind), result.stamp, load) if result.stamp else {}
+
+
+def _frozen(arrays: Arrays) -> Arrays:
+    for array in arrays.values():
+        array.flags.writeable = False
+    return arrays
+
+
+def save(previous: Result, revision: int, arrays: Arrays | None, **fields: Any) -> bool:
+    """Store a result unless a newer one got there first. `arrays=None` says that `previous`'s still hold."""
+    fields |= {"revision": revision, "computed_at": timezone.now(), "failed_at": None, "failed_revision": None}
+    older = Result.objects.filter(round=previous.round_id, kind=previous.kind, revision__lte=revision)
+    if arrays is None:
+        older = older.filter(stamp=previous.stamp)
+    else:
+        buffer = io.BytesIO()
+        np.savez(buffer, allow_pickle=False, **arrays)
+        fields |= {"arrays": zlib.compress(buffer.getbuffer(), 1), "stamp": new_stamp()}
+    with write_transaction():
+        _ensure_row(previous)
+        stored = older.update(**fields) == 1
+    if stored and arrays is not None:
+        _arrays.get((previous.round_id, previous.kind), fields["stamp"], lambda: _frozen(arrays))
+    return stored
+
+
+def _ensure_row(result: Result) -> None:
+    if result.pk is None:
+        Result.objects.bulk_create([Result(round_id=result.round_id, kind=result.kind)], ignore_conflicts=True)
+
+
+def failed_just_now(result: Result, revision: int) -> bool:
+    """The same input would fail the same way, so do not spin on it."""
+    recently = result.failed_at is not None and timezone.now() - result.failed_at < RETRY_FAILED_AFTER
+    return recently and result.failed_revision == revision
+
+
+@contextmanager
+def marking_failure(round_id: int, kind: str) -> Iterator[None]:
+    """A run that fails shows as failed, and the last good result stays. A database outage is only a delay."""
+    try:
+        yield
+    except DatabaseError:
+        raise
+    except Exception:
+        logger.exception("Computing the %s of round %s failed", kind, round_id)
+        revision = Round.objects.select_related("project").get(pk=round_id).revision
+        with write_transaction():
+            _ensure_row(Result(round_id=round_id, kind=kind))
+            Result.objects.filter(round=round_id, kind=kind).update(failed_at=timezone.now(), failed_revision=revision)

@@ -1,0 +1,30 @@
+"""The Celery tasks. Each takes ids, reads the database, and is harmless when delivered twice or late."""
+
+from typing import Any
+
+from celery import Task
+
+from fmea_site.celery import app
+from scoring import queueing
+from scoring.queueing import ANALYSES, LANES, RANKINGS
+from scoring.services import analyses, backlog, recompute
+
+
+@app.task(bind=True, name="scoring.update_ranking")
+def update_ranking(task: Task, round_id: int) -> None:
+    LANES[RANKINGS].run((task.name, (round_id,)), lambda: recompute.update_ranking(round_id))
+
+
+@app.task(bind=True, name="scoring.update_analysis")
+def update_analysis(task: Task, round_id: int, kind: str) -> None:
+    LANES[ANALYSES].run((task.name, (round_id, kind)), lambda: analyses.update_analysis(round_id, kind))
+
+
+def on_project_changed(round_id: int, **kwargs: Any) -> None:
+    queueing.queue_ranking(round_id)
+
+
+def sweep() -> None:
+    """Queue whatever is behind, in case its message was lost."""
+    for round_id in backlog.rounds_behind().values_list("id", flat=True):
+        queueing.queue_ranking(round_id)
