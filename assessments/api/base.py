@@ -1,0 +1,36 @@
+from typing import Any
+
+from rest_framework import serializers
+from rest_framework.request import Request
+
+from assessments.services.access import BELONG, Access, Rule, project_access
+from fmea_site.api.base import Endpoint, PageQuery
+
+
+class ProjectEndpoint(Endpoint):
+    """Finds the project and applies the method's rule before any handler runs, so none can forget."""
+
+    access: Access
+    rules: dict[str, Rule]
+
+    def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
+        super().initial(request, *args, **kwargs)
+        method = "get" if request.method == "HEAD" else str(request.method).lower()
+        rule = self.rules[method] if method != "options" and hasattr(self, method) else BELONG
+        self.access = project_access(self.account, self.project_id, rule)
+
+    def dispatch(self, request: Any, *args: Any, **kwargs: Any) -> Any:
+        self.project_id = kwargs.pop("project_id")
+        return super().dispatch(request, *args, **kwargs)
+
+
+def id_field(**options: Any) -> serializers.IntegerField:
+    return serializers.IntegerField(min_value=1, max_value=2**31 - 1, **options)
+
+
+class RoundQuery(serializers.Serializer):
+    round = id_field(required=False, help_text="The round's number; the current round by default.")
+
+
+class RoundPageQuery(RoundQuery, PageQuery):
+    pass

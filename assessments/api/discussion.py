@@ -1,0 +1,156 @@
+"""Team decisions, comments and the history."""
+
+from typing import Any
+
+from django.http import Http404
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from assessments import limits
+from assessments.api.base import ProjectEndpoint, RoundPageQuery, RoundQuery, id_field
+from assessments.api.ratings import belief_field
+from assessments.models import Event, Factor
+from assessments.services import discussion, failure_modes, history, opinions
+from assessments.services.access import BELONG, CONTRIBUTE, FACILITATE
+from assessments.services.names import Names
+from fmea_site.api.base import Input, documented, ordering_field, page_of
+
+
+class DecisionFields(Input):
+    belief = belief_field(required=True, allow_blank=False, allow_null=False)
+    reason = serializers.CharField(max_length=limits.TEXT_LENGTH)
+
+
+class DecisionDetail(serializers.Serializer):
+    failure_mode = serializers.IntegerField()
+    factor = serializers.ChoiceField(Factor.choices)
+    belief = serializers.CharField()
+    reason = serializers.CharField(allow_blank=True)
+    needs_review = serializers.BooleanField(help_text="An expert's rating changed after it was made.")
+    decided_by = serializers.CharField(allow_blank=True)
+    decided_at = serializers.DateTimeField()
+
+
+class DecisionQuery(RoundPageQuery):
+    failure_mode = id_field(required=False)
+    needs_review = serializers.BooleanField(required=False)
+
+
+def _only(query: dict[str, Any], *names: str) -> dict[str, Any]:
+    return {name: query[name] for name in names if name in query}
+
+
+class Decisions(ProjectEndpoint):
+    rules = {"get": BELONG}
+
+    @documented("list_decisions", page_of(DecisionDetail), query=DecisionQuery)
+    def get(self, request: Request) -> Response:
+        query, names = self.query(DecisionQuery), Names(self.access)
+        decisions = discussion.decisions_of(self.access.results_round(query.get("round")))
+        decisions = decisions.filter(**_only(query, "failure_mode", "needs_review"))
+        return self.paged(decisions, lambda decision: opinions.describe_decision(decision, names))
+
+
+class OneDecision(ProjectEndpoint):
+    rules = {"get": BELONG, "put": FACILITATE, "delete": FACILITATE}
+
+    @documented("get_decision", DecisionDetail, query=RoundQuery)
+    def get(self, request: Request, mode_id: int, factor: str) -> Response:
+        round = self.access.results_round(self.query(RoundQuery).get("round"))
+        mode = failure_modes.find_mode(self.access, mode_id)
+        decision = discussion.decisions_of(round).filter(failure_mode=mode, factor=factor).first()
+        if decision is None:
+            raise Http404
+        return Response(opinions.describe_decision(decision, Names(self.access)))
+
+    @documented("record_decision", DecisionDetail, body=DecisionFields)
+    def put(self, request: Request, mode_id: int, factor: str) -> Response:
+        """It replaces the experts' beliefs for this cell in every method. Theirs stay on record."""
+        decision = discussion.decide(self.access, mode_id, factor, **self.body(DecisionFields, DecisionDetail))
+        return Response(opinions.describe_decision(decision, Names(self.access)))
+
+    @documented("withdraw_decision")
+    def delete(self, request: Request, mode_id: int, factor: str) -> Response:
+        discussion.withdraw_decision(self.access, mode_id, factor)
+        return Response(status=204)
+
+
+class NewComment(Input):
+    factor = serializers.ChoiceField(Factor.choices)
+    text = serializers.CharField(max_length=limits.TEXT_LENGTH)
+
+
+class CommentDetail(serializers.Serializer):
+    id = serializers.IntegerField()
+    failure_mode = serializers.IntegerField()
+    factor = serializers.ChoiceField(Factor.choices)
+    author = serializers.CharField()
+    text = serializers.CharField()
+    at = serializers.DateTimeField()
+
+
+class CommentQuery(RoundPageQuery):
+    factor = serializers.ChoiceField(Factor.choices, required=False)
+
+
+class Comments(ProjectEndpoint):
+    rules = {"get": BELONG, "post": CONTRIBUTE}
+
+    @documented("list_comments", page_of(CommentDetail), query=CommentQuery)
+    def get(self, request: Request, mode_id: int) -> Response:
+        query, names = self.query(CommentQuery), Names(self.access)
+        round = self.access.results_round(query.get("round"))
+        comments = round.comments.filter(
+            failure_mode=failure_modes.find_mode(self.access, mode_id), **_only(query, "factor")
+        )
+        return self.paged(comments, lambda comment: opinions.describe_comment(comment, names))
+
+    @documented("add_comment", CommentDetail, body=NewComment, status=201)
+    def post(self, request: Request, mode_id: int) -> Response:
+        comment = discussion.add_comment(self.access, mode_id, **self.body(NewComment))
+        return Response(opinions.describe_comment(comment, Names(self.access)), status=201)
+
+
+class FieldChange(serializers.Serializer):
+    field = serializers.CharField()
+    old = serializers.JSONField(allow_null=True)
+    new = serializers.JSONField(allow_null=True)
+
+
+class HistoryEntry(serializers.Serializer):
+    at = serializers.DateTimeField()
+    round = serializers.IntegerField()
+    by = serializers.CharField()
+    for_member = serializers.CharField(allow_null=True)
+    kind = serializers.CharField()
+    verb = serializers.CharField()
+    failure_mode = serializers.IntegerField(allow_null=True)
+    ref = serializers.CharField(allow_null=True, allow_blank=True)
+    topic = serializers.CharField(allow_blank=True)
+    changes = FieldChange(many=True)
+
+
+class HistoryQuery(RoundPageQuery):
+    round = id_field(required=False)
+    kind = serializers.ChoiceField(Event.Kind.choices, required=False)
+    failure_mode = id_field(required=False)
+    member = id_field(required=False, help_text="Done by, or for, this member.")
+    since = serializers.DateField(required=False)
+    until = serializers.DateField(required=False)
+    ordering = ordering_field("at")
+
+
+class History(ProjectEndpoint):
+    rules = {"get": BELONG}
+
+    @documented("list_history", page_of(HistoryEntry), query=HistoryQuery)
+    def get(self, request: Request) -> Response:
+        """Newest first."""
+        query, names = self.query(HistoryQuery), Names(self.access)
+        events = history.search_events(
+            self.access, **_only(query, "kind", "failure_mode", "member", "round", "since", "until")
+        )
+        if query.get("ordering") == "at":
+            events = events.reverse()
+        return self.paged(events, lambda event: history.describe(event, names))

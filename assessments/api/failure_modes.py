@@ -1,0 +1,143 @@
+"""The worksheet."""
+
+from typing import Any
+
+from django.db.models import Q
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from assessments import limits
+from assessments.api.base import ProjectEndpoint, id_field
+from assessments.models import FailureMode
+from assessments.models.failure_mode import TEXT_FIELDS
+from assessments.services import failure_modes
+from assessments.services.access import BELONG, CONTRIBUTE, FACILITATE
+from fmea_site.api.base import Input, PageQuery, documented, ordering_field, page_of
+
+MAX_EXTRA_COLUMNS = 200
+
+
+class ExtraColumns(serializers.DictField):
+    """An object outside, ordered pairs inside."""
+
+    child = serializers.CharField(max_length=limits.TEXT_LENGTH, allow_blank=True)
+
+    def to_internal_value(self, data: Any) -> Any:
+        header = serializers.CharField(max_length=500)
+        if isinstance(data, dict):
+            if len(data) > MAX_EXTRA_COLUMNS:
+                raise serializers.ValidationError(f"At most {MAX_EXTRA_COLUMNS} extra columns.")
+            data = {header.run_validation(name): text for name, text in data.items()}
+        return [list(pair) for pair in super().to_internal_value(data).items()]
+
+    def to_representation(self, value: Any) -> dict[str, str]:
+        return dict(value)
+
+
+class Proposal(Input, serializers.ModelSerializer):
+    class Meta:
+        model = FailureMode
+        fields: tuple[str, ...] = TEXT_FIELDS[1:]
+
+
+class NewFailureMode(Proposal):
+    extra = ExtraColumns(required=False, help_text="The worksheet's other columns, by header.")
+
+    class Meta(Proposal.Meta):
+        fields: tuple[str, ...] = (*TEXT_FIELDS, "saving", "extra")
+
+
+class FailureModeEdit(NewFailureMode):
+    version = id_field(required=False, help_text="As last read. Needed when someone else made the last edit.")
+
+    class Meta(NewFailureMode.Meta):
+        fields: tuple[str, ...] = (*NewFailureMode.Meta.fields, "version")
+
+
+class FailureModeDetail(NewFailureMode):
+    class Meta(NewFailureMode.Meta):
+        fields = ("id", *NewFailureMode.Meta.fields, "status", "version")
+
+
+class FailureModeQuery(PageQuery):
+    status = serializers.ChoiceField([*FailureMode.Status.values, "all"], default="active")
+    search = serializers.CharField(required=False)
+    item = serializers.CharField(required=False)
+    ordering = ordering_field("position", "id", "ref", "item", "name", "saving")
+
+
+class FailureModes(ProjectEndpoint):
+    rules = {"get": BELONG, "post": FACILITATE}
+
+    @documented("list_failure_modes", page_of(FailureModeDetail), query=FailureModeQuery)
+    def get(self, request: Request) -> Response:
+        query = self.query(FailureModeQuery)
+        modes = failure_modes.visible_modes(self.access).order_by(query.get("ordering", "position"), "id")
+        if query["status"] != "all":
+            modes = modes.filter(status=query["status"])
+        if "item" in query:
+            modes = modes.filter(item=query["item"])
+        for word in query.get("search", "").split()[:10]:
+            modes = modes.filter(Q(*((f"{field}__icontains", word) for field in TEXT_FIELDS), _connector=Q.OR))
+        return self.paged(modes, FailureModeDetail().to_representation)
+
+    @documented("add_failure_mode", FailureModeDetail, body=NewFailureMode, status=201)
+    def post(self, request: Request) -> Response:
+        """Without a `ref`, it gets the next of FM1, FM2, ..."""
+        mode = failure_modes.add_failure_mode(self.access, **self.body(NewFailureMode, FailureModeDetail))
+        return Response(FailureModeDetail(mode).data, status=201)
+
+
+class OneFailureMode(ProjectEndpoint):
+    rules = {"get": BELONG, "patch": FACILITATE, "delete": FACILITATE}
+
+    @documented("get_failure_mode", FailureModeDetail)
+    def get(self, request: Request, mode_id: int) -> Response:
+        return Response(FailureModeDetail(failure_modes.find_mode(self.access, mode_id)).data)
+
+    @documented("change_failure_mode", FailureModeDetail, body=FailureModeEdit)
+    def patch(self, request: Request, mode_id: int) -> Response:
+        """Answers 409 rather than overwrite an edit that the caller has not seen."""
+        mode = failure_modes.edit_failure_mode(self.access, mode_id, **self.body(FailureModeEdit, FailureModeDetail))
+        return Response(FailureModeDetail(mode).data)
+
+    @documented("archive_failure_mode")
+    def delete(self, request: Request, mode_id: int) -> Response:
+        """Archives it. Its ratings and history stay, and it can be restored."""
+        failure_modes.take_step(self.access, mode_id, "archive")
+        return Response(status=204)
+
+
+def step_endpoint(step: str) -> type[ProjectEndpoint]:
+    class Step(ProjectEndpoint):
+        rules = {"post": FACILITATE}
+
+        @documented(f"{step}_failure_mode", FailureModeDetail)
+        def post(self, request: Request, mode_id: int) -> Response:
+            return Response(FailureModeDetail(failure_modes.take_step(self.access, mode_id, step)).data)
+
+    return Step
+
+
+class Place(Input):
+    place = id_field(help_text="From 1, among the active failure modes.")
+
+
+class Move(ProjectEndpoint):
+    rules = {"post": FACILITATE}
+
+    @documented("move_failure_mode", FailureModeDetail, body=Place)
+    def post(self, request: Request, mode_id: int) -> Response:
+        mode = failure_modes.move_failure_mode(self.access, mode_id, self.body(Place)["place"])
+        return Response(FailureModeDetail(mode).data)
+
+
+class Proposals(ProjectEndpoint):
+    rules = {"post": CONTRIBUTE}
+
+    @documented("propose_failure_mode", FailureModeDetail, body=Proposal, status=201)
+    def post(self, request: Request) -> Response:
+        """List proposals with `failure-modes/?status=proposed`."""
+        mode = failure_modes.propose_failure_mode(self.access, **self.body(Proposal))
+        return Response(FailureModeDetail(mode).data, status=201)

@@ -1,0 +1,193 @@
+"""Ratings, one at a time and in bulk, and factor importance."""
+
+from typing import Any
+
+from django.core.exceptions import PermissionDenied
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from assessments import limits
+from assessments.api.base import ProjectEndpoint, RoundPageQuery, id_field
+from assessments.beliefs import FACTORS
+from assessments.models import FailureMode, Member, Rating
+from assessments.services import bulk_ratings, failure_modes, opinions, ratings
+from assessments.services.access import BELONG, RATE_OR_FACILITATE
+from assessments.services.names import Names
+from assessments.services.setup import setup_of, worksheet_of
+from fmea_site.api.base import Input, documented, ordering_field, page_of
+
+MAX_BULK_RATINGS = 20_000
+
+
+def belief_field(**options: Any) -> serializers.CharField:
+    help_text = "`7`, `6-8`, `3:40% 4:60%`, `7:60%`; `?` for no opinion."
+    optional: dict[str, Any] = {"required": False, "allow_blank": True, "allow_null": True}
+    return serializers.CharField(help_text=help_text, **optional | options)
+
+
+def _reason_field() -> serializers.CharField:
+    return serializers.CharField(required=False, allow_blank=True, max_length=limits.TEXT_LENGTH)
+
+
+class Beliefs(Input):
+    severity = belief_field()
+    occurrence = belief_field()
+    detection = belief_field()
+
+
+class RatingFields(Beliefs):
+    severity_reason = _reason_field()
+    occurrence_reason = _reason_field()
+    detection_reason = _reason_field()
+
+
+class RatingDetail(serializers.Serializer):
+    failure_mode = serializers.IntegerField()
+    round = serializers.IntegerField()
+    member = serializers.IntegerField(allow_null=True, help_text="null for the others in an anonymous project.")
+    expert = serializers.CharField()
+    severity = serializers.CharField(allow_blank=True)
+    occurrence = serializers.CharField(allow_blank=True)
+    detection = serializers.CharField(allow_blank=True)
+    severity_reason = serializers.CharField(allow_blank=True)
+    occurrence_reason = serializers.CharField(allow_blank=True)
+    detection_reason = serializers.CharField(allow_blank=True)
+    no_opinion = serializers.ListField(child=serializers.CharField(), help_text="Factors answered with `?`.")
+    done = serializers.BooleanField(help_text="All three factors are answered in this round.")
+    entered_by = serializers.CharField(allow_null=True, help_text="The facilitator who entered it for the expert.")
+    updated_at = serializers.DateTimeField(allow_null=True)
+
+
+class ForMember(serializers.Serializer):
+    member = id_field(required=False, help_text="A facilitator acts for this absent member.")
+
+
+class RatingTarget(ForMember):
+    round = id_field(required=False, help_text="Reading: that round. Writing: refuse unless that round is open.")
+
+
+class OwnRating(ProjectEndpoint):
+    rules = dict.fromkeys(["get", "put", "patch"], RATE_OR_FACILITATE)
+
+    @documented("get_rating", RatingDetail, query=RatingTarget)
+    def get(self, request: Request, mode_id: int) -> Response:
+        query = self.query(RatingTarget)
+        key = {
+            "member": ratings.rater(self.access, query.get("member")),
+            "failure_mode": failure_modes.find_mode(self.access, mode_id),
+            "round": self.access.round_numbered(query.get("round")),
+        }
+        return Response(
+            opinions.describe_rating(Rating.objects.filter(**key).first() or Rating(**key), Names(self.access))
+        )
+
+    @documented("replace_rating", RatingDetail, body=RatingFields, query=RatingTarget)
+    def put(self, request: Request, mode_id: int) -> Response:
+        """What the body leaves out is cleared."""
+        return self.save(mode_id, dict.fromkeys(ratings.RATING_TEXTS, ""))
+
+    @documented("change_rating", RatingDetail, body=RatingFields, query=RatingTarget)
+    def patch(self, request: Request, mode_id: int) -> Response:
+        """An empty body keeps a rating that was carried over from the last round."""
+        return self.save(mode_id, {})
+
+    def save(self, mode_id: int, defaults: dict[str, str]) -> Response:
+        query = self.query(RatingTarget)
+        values = defaults | self.body(RatingFields, RatingDetail)
+        rating = ratings.save_rating(
+            self.access, mode_id, values, member_id=query.get("member"), round_number=query.get("round")
+        )
+        return Response(opinions.describe_rating(rating, Names(self.access)))
+
+
+class RatingQuery(RoundPageQuery):
+    failure_mode = id_field(required=False)
+    member = id_field(required=False)
+    ordering = ordering_field("failure_mode", "updated_at")
+
+
+class BulkRating(RatingFields):
+    failure_mode = id_field(required=False)
+    ref = serializers.CharField(required=False, max_length=100, help_text="In place of `failure_mode`.")
+    member = id_field(required=False, help_text="A facilitator acts for this absent member.")
+
+
+class BulkRatings(Input):
+    ratings = BulkRating(many=True, max_length=MAX_BULK_RATINGS)  # type: ignore[call-arg]
+    round = id_field(required=False, help_text="Refuse unless this round is open.")
+
+
+class BulkOutcome(serializers.Serializer):
+    added = serializers.IntegerField()
+    changed = serializers.IntegerField()
+    unchanged = serializers.IntegerField()
+
+
+class Ratings(ProjectEndpoint):
+    rules = {"get": BELONG, "post": RATE_OR_FACILITATE}
+
+    @documented("list_ratings", page_of(RatingDetail), query=RatingQuery)
+    def get(self, request: Request) -> Response:
+        """Every rating that the caller may see: in a blind round, an expert's own only."""
+        query, names = self.query(RatingQuery), Names(self.access)
+        round = self.access.round_numbered(query.get("round"))
+        setup = setup_of(round)
+        found = opinions.roster_ratings(self.access, round, setup)
+        if not round.closed:
+            found = found.filter(failure_mode__status=FailureMode.Status.ACTIVE)
+        elif dropped := set(self.access.project.failure_modes.values_list("id", flat=True)) - set(
+            worksheet_of(round).index
+        ):
+            found = found.exclude(failure_mode__in=dropped)
+        if "failure_mode" in query:
+            found = found.filter(failure_mode=query["failure_mode"])
+        if "member" in query:
+            if names.id_of(query["member"]) is None:
+                raise PermissionDenied("This project is anonymous, so ratings cannot be asked for by member.")
+            found = found.filter(member=query["member"])
+        ordering = query.get("ordering", "failure_mode").replace("failure_mode", "failure_mode_id")
+        found = found.order_by(ordering, "failure_mode_id", "member__alias" if names.hidden else "member_id")
+        frozen = {rater.id: rater.name for rater in setup.roster}
+
+        def describe(rating: Rating) -> dict[str, Any]:
+            rating.round = round
+            return opinions.describe_rating(rating, names, frozen[rating.member_id])
+
+        return self.paged(found, describe)
+
+    @documented("upload_ratings", BulkOutcome, body=BulkRatings)
+    def post(self, request: Request) -> Response:
+        """All or nothing. Each entry changes the fields that it names; errors are keyed by the entry's index."""
+        body = self.body(BulkRatings)
+        return Response(vars(bulk_ratings.upload_ratings(self.access, body["ratings"], body.get("round"))))
+
+
+class ImportanceDetail(serializers.Serializer):
+    severity = serializers.CharField(allow_blank=True)
+    occurrence = serializers.CharField(allow_blank=True)
+    detection = serializers.CharField(allow_blank=True)
+
+
+class Importance(ProjectEndpoint):
+    rules = dict.fromkeys(["get", "put", "patch"], RATE_OR_FACILITATE)
+
+    @documented("get_importance", ImportanceDetail, query=ForMember)
+    def get(self, request: Request) -> Response:
+        return self.answer(ratings.rater(self.access, self.query(ForMember).get("member")))
+
+    @documented("replace_importance", ImportanceDetail, body=Beliefs, query=ForMember)
+    def put(self, request: Request) -> Response:
+        """How much each factor matters to the caller, as beliefs on 1..7. Only `d_topsis` uses it."""
+        return self.save(dict.fromkeys(FACTORS, ""))
+
+    @documented("change_importance", ImportanceDetail, body=Beliefs, query=ForMember)
+    def patch(self, request: Request) -> Response:
+        return self.save({})
+
+    def save(self, defaults: dict[str, str]) -> Response:
+        member_id = self.query(ForMember).get("member")
+        return self.answer(ratings.save_importance(self.access, defaults | self.body(Beliefs), member_id=member_id))
+
+    def answer(self, member: Member) -> Response:
+        return Response(dict(zip(FACTORS, map(ratings.opinion, member.importance), strict=True)))

@@ -1,0 +1,165 @@
+"""Rankings and everything else that follows from the ratings."""
+
+from typing import Any
+
+import numpy as np
+from django.utils.http import parse_etags
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from assessments.api.base import ProjectEndpoint, RoundPageQuery
+from assessments.beliefs import FACTORS
+from assessments.services.access import BELONG
+from assessments.services.names import Names
+from fmea_site.api.base import Endpoint, PageQuery, documented, page_of
+from scoring import engine
+from scoring.api import schemas
+from scoring.services import analyses, explanations, insights, selection, store
+from scoring.services.standings import Standings, number, standings_for
+
+
+class ResultEndpoint(ProjectEndpoint):
+    rules = {"get": BELONG}  # whether a round's results are open depends on the round: `standings_for` decides
+
+    def read(self, schema: Any) -> tuple[Standings, dict[str, Any]]:
+        query = self.query(schema)
+        query.pop("page", None)
+        query.pop("page_size", None)
+        return standings_for(self.access, query.pop("round", None)), query
+
+
+def _freshness(standings: Standings, analysis: analyses.Analysis) -> dict[str, Any]:
+    return standings.freshness() | {"stale": analysis.stale, "failed": standings.failed or analysis.failed}
+
+
+class Ranking(ResultEndpoint):
+    @documented(
+        "get_ranking", page_of(schemas.RankingRow, schemas.RankingPage), query=schemas.RankingQuery, also={304: None}
+    )
+    def get(self, request: Request) -> Response:
+        """Poll with `If-None-Match` until `stale` is false. In a blind round, only for facilitators."""
+        standings, query = self.read(schemas.RankingQuery)
+        state = standings.round.revision, standings.result.stamp, standings.freshness(), request.get_full_path()
+        etag = f'"{store.digest(state)}"'
+        if etag in [tag.removeprefix("W/") for tag in parse_etags(request.headers.get("If-None-Match", ""))]:
+            return Response(status=304, headers={"ETag": etag})
+        method = query.setdefault("method", standings.setup.method)
+        response = self.paged(
+            selection.select_ranking(standings, **query),
+            lambda index: standings.ranking_row(index, method),
+            method=method,
+            factor_weights=dict(zip(FACTORS, standings.factor_weights, strict=True)),
+            **standings.freshness(),
+        )
+        response["ETag"] = etag
+        return response
+
+
+class Stability(ResultEndpoint):
+    @documented("get_stability", page_of(schemas.StabilityRow, schemas.TopPage), query=schemas.SearchQuery)
+    def get(self, request: Request) -> Response:
+        """How far each rank could move. Computed after the ranking, and only when asked for."""
+        standings, query = self.read(schemas.SearchQuery)
+        analysis = analyses.analysis_of(standings, analyses.STABILITY)
+        return self.paged(
+            selection.select_ranking(standings, **query),
+            lambda index: standings.identify(index) | analyses.stability_row(analysis, index),
+            top_n=standings.setup.top_n,
+            **_freshness(standings, analysis),
+        )
+
+
+class Conflicts(ResultEndpoint):
+    @documented("list_conflicts", page_of(schemas.ConflictCell, schemas.ConflictPage), query=schemas.ConflictQuery)
+    def get(self, request: Request) -> Response:
+        """One entry per cell, the largest conflict first."""
+        standings, query = self.read(schemas.ConflictQuery)
+        measure, ordering = query["measure"], query.get("ordering", "-value")
+        values = standings.conflict(measure).ravel()
+        wanted = selection.matching(standings, query.get("search", ""), query.get("item", "")).repeat(3)
+        cells = np.arange(len(values))
+        if "factor" in query:
+            wanted &= cells % 3 == FACTORS.index(query["factor"])
+        if "at_least" in query:
+            wanted &= values >= query["at_least"]
+        keys = (values if ordering.endswith("value") else cells)[wanted]
+        return self.paged(
+            cells[wanted][np.argsort(-keys if ordering.startswith("-") else keys, kind="stable")],
+            lambda cell: insights.conflict_cell(standings, measure, *divmod(int(cell), 3)),
+            measure=measure,
+            **standings.freshness(),
+        )
+
+
+class DiscussNext(ResultEndpoint):
+    @documented("list_discuss_next", page_of(schemas.AgendaEntry, schemas.TopPage), query=RoundPageQuery)
+    def get(self, request: Request) -> Response:
+        """Undecided disagreements, those that can change the outcome first. Ranks are by `rpn`."""
+        standings, _query = self.read(RoundPageQuery)
+        agenda = insights.agenda_of(standings)
+        return self.paged(
+            range(len(agenda)),
+            lambda place: insights.agenda_entry(standings, agenda, place),
+            top_n=standings.setup.top_n,
+            **standings.freshness(),
+        )
+
+
+class Agreement(ResultEndpoint):
+    @documented("get_agreement", page_of(schemas.AgreementRow, schemas.ResultPage), query=RoundPageQuery)
+    def get(self, request: Request) -> Response:
+        standings, _query = self.read(RoundPageQuery)
+        analysis = analyses.analysis_of(standings, analyses.AGREEMENT)
+        rows = insights.agreement_rows(analysis, standings, Names(self.access))
+        return self.paged(rows, dict, **_freshness(standings, analysis))
+
+
+class Comparison(ResultEndpoint):
+    @documented("compare_methods", page_of(schemas.ComparisonRow, schemas.TopPage), query=RoundPageQuery)
+    def get(self, request: Request) -> Response:
+        standings, _query = self.read(RoundPageQuery)
+        comparison = insights.Comparison(standings)
+        return self.paged(comparison.order, comparison.row, top_n=standings.setup.top_n, **standings.freshness())
+
+
+class Movement(ResultEndpoint):
+    @documented("compare_rounds", page_of(schemas.MovementRow, schemas.ResultPage), query=schemas.MovementQuery)
+    def get(self, request: Request) -> Response:
+        """How ranks and disagreement moved. Empty for round 1."""
+        standings, query = self.read(schemas.MovementQuery)
+        movement = insights.movement_of(self.access, standings, query.get("since"))
+        if movement is None:
+            return self.paged([], dict, **standings.freshness())
+        freshness = standings.freshness() | {"stale": standings.stale or movement.before.stale}
+        return self.paged(standings.ranking().order, movement.row, **freshness)
+
+
+class Explanation(ResultEndpoint):
+    @documented("explain_rank", schemas.Explanation, query=schemas.MethodQuery)
+    def get(self, request: Request, mode_id: int) -> Response:
+        standings, query = self.read(schemas.MethodQuery)
+        method = query.get("method", standings.setup.method)
+        why = explanations.explain_rank(standings, Names(self.access), mode_id, method)
+        steps = [
+            vars(step) | {"rows": [[number(x) if isinstance(x, float) else x for x in row] for row in step.rows]}
+            for step in why.explanation.steps
+        ]
+        fused = zip(FACTORS, why.explanation.cells, strict=True)
+        return Response(
+            standings.ranking_row(why.index, method)
+            | _freshness(standings, why.without_analysis)
+            | {
+                "method": method,
+                "steps": steps,
+                "fused": [{"factor": factor, **vars(cell)} for factor, cell in fused if cell],
+                "rpn_distribution": [{"rpn": rpn, "chance": chance} for rpn, chance in why.distribution],
+                "without_each_expert": why.without,
+            }
+        )
+
+
+class Methods(Endpoint):
+    @documented("list_methods", page_of(schemas.MethodDetail), query=PageQuery)
+    def get(self, request: Request) -> Response:
+        self.query(PageQuery)
+        return self.paged(list(engine.METHODS.values()), schemas.MethodDetail().to_representation)
