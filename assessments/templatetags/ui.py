@@ -1,0 +1,154 @@
+"""Tags and filters for every template."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+import segno
+from django import template
+from django.urls import reverse
+from django.utils import formats, timezone
+from django.utils.html import format_html, format_html_join
+from django.utils.safestring import SafeString, mark_safe
+from django.utils.translation import gettext as _
+
+from assessments.beliefs import Belief, parse_belief
+from assessments.models import Factor, Role
+
+register = template.Library()
+
+NO_VALUE = "–"
+
+
+@register.simple_tag(takes_context=True)
+def link(context: template.Context, name: str, *arguments: Any) -> str:
+    """A page of the current project."""
+    return reverse(name, args=[context["project"].pk, *arguments])
+
+
+@register.simple_tag(takes_context=True)
+def nav(context: template.Context, name: str, label: str, *also: str, query: str = "") -> SafeString:
+    """A link that marks itself when its page, or one of the pages named in `also`, is open."""
+    here = context["request"].resolver_match.url_name in (name, *also)
+    current = mark_safe(' aria-current="page"') if here else ""
+    return format_html('<a href="{}{}"{}>{}</a>', link(context, name), query, current, label)
+
+
+@register.filter
+def num(value: float | Decimal | None, digits: int = 1) -> str:
+    """Rounded, without trailing zeros."""
+    if value is None or value == "" or value != value:
+        return NO_VALUE
+    text = f"{round(float(value), digits) + 0:,.{digits}f}"
+    return text.rstrip("0").rstrip(".") if digits else text
+
+
+@register.filter
+def signed(value: float | None, digits: int = 1) -> str:
+    text = num(value, digits)
+    return text.replace("-", "−") if text in (NO_VALUE, "0") or text.startswith("-") else f"+{text}"
+
+
+@register.filter
+def percent(chance: float | Fraction | None) -> str:
+    """Never rounds a small chance to none, or a large one to certainty."""
+    if chance is None or chance == "" or chance != chance:
+        return NO_VALUE
+    if 1e-9 < chance < 0.005:
+        return "<1%"
+    return ">99%" if 0.995 <= chance < 1 - 1e-9 else f"{float(chance):.0%}"
+
+
+@register.filter
+def factor_label(factor: str) -> str:
+    return str(Factor(factor).label)
+
+
+@register.filter
+def role_label(role: str) -> str:
+    return str(Role(role).label)
+
+
+@register.filter
+def field_label(field: str) -> str:
+    return {"rates": _("on the roster"), "top_n": _("top group")}.get(field) or _(field.replace("_", " "))
+
+
+@register.filter
+def recorded(value: Any) -> str:
+    """An old or new value in the history."""
+    if isinstance(value, bool):
+        return _("yes") if value else _("no")
+    if isinstance(value, list):
+        value = "; ".join(": ".join(map(str, part)) if isinstance(part, list) else str(part) for part in value)
+    return _("(empty)") if value in (None, "") else str(value)
+
+
+@register.filter
+def moment(when: datetime | None) -> str:
+    """In the server's time zone, until the page's script puts it in the reader's."""
+    if when is None:
+        return NO_VALUE
+    shown = formats.date_format(timezone.localtime(when), "j M Y, H:i T")
+    return format_html('<time datetime="{}">{}</time>', when.isoformat(), shown)
+
+
+@register.filter
+def qr_code(url: str) -> SafeString:
+    image = segno.make(url, error="m").svg_data_uri(light="#fff", border=3, omitsize=True)
+    return format_html('<img class="qr" src="{}" alt="{}">', image, _("QR code of the link"))
+
+
+@register.filter
+def in_words(text: str) -> str:
+    """A stored belief as a quality engineer would say it."""
+    belief = parse_belief(text)
+    if belief is None:
+        return _("No opinion")
+    spans = [
+        str(low) if low == high else _("%(low)s to %(high)s") % {"low": low, "high": high}
+        for low, high, _m in belief.shares
+    ]
+    if len(spans) == 1:
+        mass = belief.shares[0].mass
+        words = (
+            spans[0] if mass == 1 else _("%(level)s, %(chance)s sure") % {"level": spans[0], "chance": percent(mass)}
+        )
+    else:
+        words = _(" or ").join(
+            f"{span} ({percent(share.mass)})" for span, share in zip(spans, belief.shares, strict=True)
+        )
+    return words + (_("; %s off the scale") % percent(belief.outside) if belief.outside else "")
+
+
+def _per_level(belief: Belief | None, scale: int) -> list[float]:
+    shares = belief.shares if belief else ()
+    return [
+        sum(float(mass) / (high - low + 1) for low, high, mass in shares if low <= level <= high)
+        for level in range(1, scale + 1)
+    ]
+
+
+@register.simple_tag
+def belief_bars(text: str, scale: int, style: str = "") -> SafeString:
+    return level_bars(_per_level(parse_belief(text), scale), style)
+
+
+@register.simple_tag
+def level_bars(chances: Sequence[float], style: str = "") -> SafeString:
+    """A bar over each level. Hidden from screen readers: the same thing always stands beside it in words."""
+    width = 100 / len(chances)
+    bars = [
+        (f"{place * width + 0.8:.1f}", f"{100 - height:.1f}", f"{width - 1.6:.1f}", f"{height:.1f}")
+        for place, chance in enumerate(chances)
+        if chance > 1e-9 and (height := max(100 * chance, 5))
+    ]
+    ticks = format_html_join("", "<span>{}</span>", ((level,) for level in range(1, len(chances) + 1)))
+    return format_html(
+        '<span class="bars {}" aria-hidden="true"><svg>{}</svg><span class="ticks">{}</span></span>',
+        style,
+        format_html_join("", '<rect x="{}%" y="{}%" width="{}%" height="{}%" rx="2"/>', bars),
+        ticks,
+    )

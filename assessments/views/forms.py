@@ -1,0 +1,207 @@
+"""The forms of the project pages. The services make the checks that matter; these shape the fields."""
+
+from decimal import Decimal
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from assessments import limits
+from assessments.models import Event, Factor, FailureMode, Role
+from assessments.models.failure_mode import TEXT_FIELDS
+from fmea_site.forms import LinesField, text_area
+
+SCALES = [(top, _("1 to %s") % top) for top in range(10, 2, -1)]
+
+
+def _scale() -> forms.TypedChoiceField:
+    return forms.TypedChoiceField(
+        label=_("Rating scale"),
+        choices=SCALES,
+        coerce=int,
+        initial=10,
+        help_text=_("Action Priority needs 1 to 10. The scale is fixed once there are ratings."),
+    )
+
+
+def _anonymous() -> forms.BooleanField:
+    return forms.BooleanField(
+        label=_("Anonymous ratings"),
+        required=False,
+        help_text=_("Experts and viewers see only “Expert A, B, …”. Facilitators still see names."),
+    )
+
+
+def _text(label: Any, help_text: Any = "", *, required: bool = False, rows: int = 2) -> LinesField:
+    return LinesField(
+        label=label, help_text=help_text, required=required, max_length=limits.TEXT_LENGTH, widget=text_area(rows)
+    )
+
+
+class NewProjectForm(forms.Form):
+    name = forms.CharField(label=_("Name"), max_length=200, widget=forms.TextInput(attrs={"autofocus": True}))
+    scale = _scale()
+    rates = forms.BooleanField(
+        label=_("I will rate too"), required=False, help_text=_("Results then stay out of your sight until you ask.")
+    )
+    anonymous = _anonymous()
+
+
+class SettingsForm(forms.Form):
+    name = forms.CharField(label=_("Name"), max_length=200)
+    description = _text(_("Scope and description"))
+    scale = _scale()
+    top_n = forms.IntegerField(
+        label=_("Size of the top group"),
+        min_value=1,
+        help_text=_("How many failure modes you expect to act on. Disagreements that cross this line come first."),
+    )
+    currency = forms.CharField(label=_("Currency"), max_length=8, help_text=_("For costs and savings."))
+    anonymous = _anonymous()
+
+
+class LevelsForm(forms.Form):
+    def __init__(self, data: Any, levels: dict[str, list[str]]) -> None:
+        super().__init__(data)
+        self.levels = levels
+        for factor, lines in levels.items():
+            for level, line in enumerate(lines, 1):
+                self.fields[f"{factor}_{level}"] = forms.CharField(label=str(level), initial=line, max_length=300)
+
+    def by_factor(self) -> list[tuple[Any, list[forms.BoundField]]]:
+        return [
+            (Factor(factor).label, [self[f"{factor}_{level}"] for level in range(len(lines), 0, -1)])
+            for factor, lines in self.levels.items()
+        ]
+
+    def wording(self) -> dict[str, list[str]]:
+        return {
+            factor: [self.cleaned_data[f"{factor}_{level}"] for level in range(1, len(lines) + 1)]
+            for factor, lines in self.levels.items()
+        }
+
+
+class CopyForm(forms.Form):
+    name = forms.CharField(label=_("Name of the copy"), max_length=200)
+    with_members = forms.BooleanField(label=_("Bring the team along"), required=False, initial=True)
+
+
+class ProposalForm(forms.Form):
+    item = _text(_("Item or process step"), rows=1)
+    function = _text(_("Function"), _("What it should do."), rows=1)
+    name = _text(_("Failure mode"), _("How it fails."), required=True, rows=1)
+    effect = _text(_("Effect"), _("What follows from the failure."))
+    cause = _text(_("Cause"), _("One cause per row; add another row for another cause."))
+    prevention = _text(_("Prevention controls"))
+    detection_controls = _text(_("Detection controls"))
+
+
+class FailureModeForm(ProposalForm):
+    ref = forms.CharField(
+        label=_("ID"), max_length=100, required=False, help_text=_("Left empty, it is numbered for you.")
+    )
+    saving = forms.DecimalField(
+        label=_("Saving if solved"),
+        required=False,
+        min_value=0,
+        decimal_places=2,
+        help_text=_("Needed only for plans."),
+    )
+
+
+class EditFailureModeForm(FailureModeForm):
+    """Carries what each field held when the page was opened, to tell this editor's changes from another's."""
+
+    version = forms.IntegerField(widget=forms.HiddenInput)
+
+    def __init__(self, data: Any, mode: FailureMode) -> None:
+        initial = {field: getattr(mode, field) for field in (*TEXT_FIELDS, "saving", "version")}
+        super().__init__(data, initial=initial)
+        self.mode = mode
+        for position, (header, text) in enumerate(mode.extra):
+            self.fields[f"extra_{position}"] = _text(header, rows=1)
+            self.initial[f"extra_{position}"] = text
+        for name, field in self.fields.items():
+            field.show_hidden_initial = name != "version"
+
+    def edits(self) -> dict[str, Any]:
+        edits = {name: self.cleaned_data[name] for name in self.changed_data if not name.startswith("extra_")}
+        if any(name.startswith("extra_") for name in self.changed_data):
+            texts = [self.cleaned_data[f"extra_{position}"] for position in range(len(self.mode.extra))]
+            edits["extra"] = [[header, text] for (header, _old), text in zip(self.mode.extra, texts, strict=True)]
+        return edits | {"version": self.cleaned_data["version"]}
+
+    def theirs(self) -> list[tuple[Any, Any]]:
+        """Label and present value of each field that someone else has changed since the page was opened."""
+        return [
+            (field.label, self.initial[name])
+            for name, field in self.fields.items()
+            if name != "version" and field.has_changed(self.initial[name], self.data.get(f"initial-{name}"))
+        ]
+
+    def rebased(self) -> "EditFailureModeForm":
+        """This editor's changes on top of the present version."""
+        data = {}
+        for name in self.fields:
+            present = "" if self.initial[name] is None else str(self.initial[name])
+            data[f"initial-{name}"] = present
+            data[name] = self.data.get(name, "") if name in self.changed_data and name != "version" else present
+        return EditFailureModeForm(data, self.mode)
+
+
+def _weight(label: Any) -> forms.DecimalField:
+    return forms.DecimalField(
+        label=label,
+        min_value=0,
+        max_value=1,
+        decimal_places=6,
+        initial=Decimal(1),
+        widget=forms.NumberInput(attrs={"step": "any"}),
+    )
+
+
+class NewMemberForm(forms.Form):
+    name = forms.CharField(label=_("Name"), max_length=100)
+    role = forms.ChoiceField(label=_("Role"), choices=Role.choices, initial=Role.EXPERT)
+    without_account = forms.BooleanField(
+        label=_("They have no account"),
+        required=False,
+        help_text=_("You can enter their ratings, or send them a personal link to take over."),
+    )
+
+
+class MemberForm(forms.Form):
+    name = forms.CharField(label=_("Name"), max_length=120)
+    role = forms.ChoiceField(label=_("Role"), choices=Role.choices)
+    rates = forms.BooleanField(label=_("On the rating roster"), required=False)
+    severity_weight = _weight(_("Weight on severity"))
+    occurrence_weight = _weight(_("Weight on occurrence"))
+    detection_weight = _weight(_("Weight on detection"))
+    username = forms.CharField(
+        label=_("Tie to an existing account"),
+        max_length=100,
+        required=False,
+        help_text=_("The name they sign in with."),
+    )
+
+
+class InvitationForm(forms.Form):
+    role = forms.ChoiceField(
+        label=_("Join as"), choices=[(role.value, role.label) for role in (Role.EXPERT, Role.VIEWER)], required=False
+    )
+    hours = forms.TypedChoiceField(
+        label=_("Valid for"), coerce=int, initial=24, choices=[(2, _("2 hours")), (24, _("1 day")), (168, _("1 week"))]
+    )
+
+
+class HistoryFilter(forms.Form):
+    kind = forms.ChoiceField(label=_("What"), required=False, choices=[("", _("Everything")), *Event.Kind.choices])
+    member = forms.TypedChoiceField(label=_("Who"), required=False, coerce=int, empty_value=None)
+    round = forms.TypedChoiceField(label=_("Round"), required=False, coerce=int, empty_value=None)
+    since = forms.DateField(label=_("From"), required=False, widget=forms.DateInput(attrs={"type": "date"}))
+    until = forms.DateField(label=_("To"), required=False, widget=forms.DateInput(attrs={"type": "date"}))
+
+    def offer(self, name: str, choices: list[tuple[Any, Any]]) -> None:
+        field = self.fields[name]
+        assert isinstance(field, forms.ChoiceField)
+        field.choices = choices

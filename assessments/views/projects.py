@@ -1,0 +1,95 @@
+"""The list of projects, and a project's settings."""
+
+from django.contrib import messages
+from django.contrib.auth.decorators import login_required
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import render
+from django.utils.translation import gettext as _
+
+from assessments.beliefs import FACTORS
+from assessments.levels import wording
+from assessments.services import projects
+from assessments.services.access import BELONG, FACILITATE, Access
+from assessments.views import forms
+from assessments.views.base import FORM, SHOWN_ROUNDS, WRITE, go, go_back, page_of, project_page, pulse_of, show
+from fmea_site.accounts.views import signed_in_user
+from fmea_site.forms import submit
+
+
+@login_required
+def project_list(request: HttpRequest) -> HttpResponse:
+    archived = "archived" in request.GET
+    seats = projects.seats_of(signed_in_user(request))
+    context = {
+        "page": page_of(request, seats.filter(project__archived_at__isnull=not archived)),
+        "archived": archived,
+        "has_archived": seats.exclude(project__archived_at=None).exists(),
+    }
+    return render(request, "projects.html", context)
+
+
+@login_required
+def new_project(request: HttpRequest) -> HttpResponse:
+    form, created = forms.NewProjectForm(request.POST or None), []
+    if submit(form, lambda data: created.append(projects.create_project(signed_in_user(request), **data))):
+        return go(created[0], "room")
+    return render(request, "new_project.html", {"form": form})
+
+
+@project_page(BELONG)
+def home(request: HttpRequest, access: Access) -> HttpResponse:
+    """Takes each member to what they most likely came for."""
+    if access.facilitates:
+        return go(access, "room" if access.round.blind else "ranking")
+    if access.rates and not access.round.closed and not access.project.archived:
+        return go(access, "rate")
+    return go(access, "worksheet" if access.round.blind else "ranking")
+
+
+@project_page(BELONG)
+def pulse(request: HttpRequest, access: Access) -> HttpResponse:
+    return JsonResponse(pulse_of(access))
+
+
+@project_page(FACILITATE, WRITE)
+def show_results(request: HttpRequest, access: Access) -> HttpResponse:
+    request.session[SHOWN_ROUNDS] = [*request.session.get(SHOWN_ROUNDS, [])[-50:], access.round.pk]
+    return go_back(request, access, "ranking")
+
+
+@project_page(FACILITATE, FORM)
+def settings(request: HttpRequest, access: Access) -> HttpResponse:
+    initial = {field: getattr(access.project, field) for field in forms.SettingsForm.base_fields}
+    form = forms.SettingsForm(request.POST or None, initial=initial)
+    if submit(form, lambda data: projects.update_project(access, **data)):
+        messages.success(request, _("The settings are saved."))
+        return go(access, "settings")
+    return show(request, access, "project/settings.html", form=form)
+
+
+@project_page(FACILITATE, FORM)
+def levels(request: HttpRequest, access: Access) -> HttpResponse:
+    if "standard" in request.POST:
+        projects.update_project(access, levels={factor: [] for factor in FACTORS})
+        messages.success(request, _("The standard wording is back."))
+        return go(access, "levels")
+    form = forms.LevelsForm(request.POST or None, wording(access.project.scale, access.project.levels))
+    if submit(form, lambda data: projects.update_project(access, levels=form.wording())):
+        messages.success(request, _("The wording is saved."))
+        return go(access, "levels")
+    return show(request, access, "project/levels.html", form=form)
+
+
+@project_page(FACILITATE, FORM)
+def copy(request: HttpRequest, access: Access) -> HttpResponse:
+    form, created = forms.CopyForm(request.POST or None, initial={"name": _("Copy of %s") % access.project.name}), []
+    if submit(form, lambda data: created.append(projects.copy_project(access, **data))):
+        messages.success(request, _("You are now in the copy."))
+        return go(created[0], "room")
+    return show(request, access, "project/copy.html", form=form)
+
+
+@project_page(FACILITATE, WRITE)
+def archive(request: HttpRequest, access: Access) -> HttpResponse:
+    projects.set_archived(access, "restore" not in request.POST)
+    return go_back(request, access, "settings")

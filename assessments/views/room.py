@@ -1,0 +1,80 @@
+"""The facilitator's room: the round, who has rated, and where the team is."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.http import Http404, HttpRequest, HttpResponse
+from django.utils.translation import gettext as _
+
+from assessments.models import FailureMode
+from assessments.services import projects, ratings, roster, rounds
+from assessments.services.access import FACILITATE, Access
+from assessments.services.setup import worksheet_of
+from assessments.views.base import WRITE, go, go_back, number_in, project_page, show
+from assessments.views.team import join_link
+
+
+def progress_context(access: Access) -> dict[str, Any]:
+    progress = roster.progress(access)
+    return {
+        "progress": progress,
+        "done": sum(rater["done"] for rater in progress),
+        "total": sum(rater["total"] for rater in progress),
+        "finished": sum(0 < rater["done"] == rater["total"] for rater in progress),
+    }
+
+
+def focus_context(access: Access) -> dict[str, Any]:
+    """The failure mode that the room is on, and its neighbours among those being rated."""
+    worksheet, rows = worksheet_of(access.round), ratings.rows_to_rate(access.round)
+    focus_id = access.project.focus_id
+    focus = worksheet.row(focus_id) if focus_id in worksheet.index else None
+    place = next((place for place, row in enumerate(rows) if row is focus), -1)
+    return {
+        "mode_count": len(worksheet.rows),
+        "focus": focus,
+        "before_focus": rows[place - 1] if place > 0 else None,
+        "after_focus": rows[place + 1] if place + 1 < len(rows) else None,
+    }
+
+
+@project_page(FACILITATE)
+def room(request: HttpRequest, access: Access) -> HttpResponse:
+    proposals = access.project.failure_modes.filter(status=FailureMode.Status.PROPOSED).select_related("proposed_by")
+    context = progress_context(access) | focus_context(access)
+    return show(
+        request, access, "project/room.html", proposals=proposals[:50], link=join_link(request, access), **context
+    )
+
+
+@project_page(FACILITATE, WRITE)
+def move_round(request: HttpRequest, access: Access) -> HttpResponse:
+    step, number = request.POST.get("step"), number_in(request.POST, "round")
+    if step == "reveal":
+        rounds.reveal_round(access, number)
+        messages.success(request, _("The ratings are revealed. Start with the disagreements that matter."))
+        return go_back(request, access, "discuss")
+    if step == "close":
+        rounds.close_round(access, number)
+        messages.success(request, _("The round is closed, and its results are frozen."))
+    elif step == "start":
+        rounds.start_round(access)
+        messages.success(request, _("A new blind round has started, from a copy of the last."))
+    else:
+        raise Http404
+    return go_back(request, access, "room")
+
+
+@project_page(FACILITATE, WRITE)
+def focus(request: HttpRequest, access: Access) -> HttpResponse:
+    mode_id = number_in(request.POST, "mode")
+    if wanted := request.POST.get("find", "").strip():
+        worksheet = worksheet_of(access.round)
+        by_ref = [row for row in worksheet.rows if row.ref.casefold() == wanted.casefold()]
+        found = by_ref or [row for row, match in zip(worksheet.rows, worksheet.matches(wanted), strict=True) if match]
+        if not found:
+            messages.error(request, _("No failure mode matches “%s”.") % wanted[:100])
+            return go(access, "room")
+        mode_id = found[0].id
+    projects.set_focus(access, mode_id)
+    return go_back(request, access, "room")

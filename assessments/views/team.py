@@ -1,0 +1,135 @@
+"""Members, invitations and joining."""
+
+from typing import Any
+from urllib.parse import urlsplit
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.cache import never_cache
+
+from assessments.models import Invitation, Role
+from assessments.services import invitations, members, roster
+from assessments.services.access import BELONG, FACILITATE, Access
+from assessments.services.names import Names
+from assessments.views import forms
+from assessments.views.base import FORM, WRITE, go, go_back, number_in, project_page, show
+from fmea_site.accounts import links, throttle
+from fmea_site.accounts.forms import NewAccountForm
+from fmea_site.accounts.services import new_account
+from fmea_site.accounts.views import sign_in_as, signed_in_user
+from fmea_site.forms import submit
+
+PERSONAL_LINK_HOURS = 7 * 24
+
+
+def _describe(request: HttpRequest, invitation: Invitation) -> dict[str, Any]:
+    url = links.absolute(request, invitations.path_of(invitation))
+    return {"invitation": invitation, "url": url, "local": urlsplit(url).hostname in ("localhost", "127.0.0.1", "::1")}
+
+
+def join_link(request: HttpRequest, access: Access) -> dict[str, Any] | None:
+    invitation = invitations.open_invitations(access).filter(member=None, role=Role.EXPERT).first()
+    return _describe(request, invitation) if invitation else None
+
+
+@project_page(BELONG, FORM)
+def team(request: HttpRequest, access: Access) -> HttpResponse:
+    def add(data: dict[str, Any]) -> None:
+        members.add_member(
+            access, role=data["role"], **{"name" if data["without_account"] else "username": data["name"]}
+        )
+
+    if request.method == "POST":
+        access.require(FACILITATE)
+    form = forms.NewMemberForm(request.POST or None)
+    if submit(form, add):
+        messages.success(request, _("%s is on the team.") % form.cleaned_data["name"])
+        return go(access, "team")
+    open_links = (
+        [_describe(request, each) for each in invitations.open_invitations(access)] if access.facilitates else []
+    )
+    context: dict[str, Any] = {
+        "form": form,
+        "invitation_form": forms.InvitationForm(prefix="link"),
+        "links": open_links,
+    }
+    return show(request, access, "project/team.html", team=roster.team(Names(access)), **context)
+
+
+@project_page(FACILITATE, FORM)
+def edit_member(request: HttpRequest, access: Access, member_id: int) -> HttpResponse:
+    member = members.find_member(access, member_id)
+    initial = {field: getattr(member, field) for field in members.EDITABLE}
+    initial |= {field: value.normalize() for field, value in initial.items() if field.endswith("_weight")}
+    form = forms.MemberForm(request.POST or None, initial=initial)
+    if member.user:
+        del form.fields["username"]
+    # Only what changed, so that a new role brings its usual place on the roster.
+    if submit(
+        form, lambda data: members.update_member(access, member_id, **{key: data[key] for key in form.changed_data})
+    ):
+        messages.success(request, _("The member is saved."))
+        return go(access, "team")
+    return show(request, access, "project/member.html", form=form, member=member)
+
+
+@project_page(BELONG, WRITE)
+def remove_member(request: HttpRequest, access: Access, member_id: int) -> HttpResponse:
+    members.remove_member(access, member_id)
+    if member_id == access.member.pk:
+        messages.success(request, _("You have left the project."))
+        return redirect("projects")
+    messages.success(request, _("The member is removed. Their ratings stay in the history and in closed rounds."))
+    return go(access, "team")
+
+
+@project_page(FACILITATE, WRITE)
+def invite(request: HttpRequest, access: Access) -> HttpResponse:
+    form = forms.InvitationForm(request.POST, prefix="link")
+    if (member_id := number_in(request.POST, "member")) is not None:
+        invitations.invite(access, member=member_id, hours=PERSONAL_LINK_HOURS)
+    elif form.is_valid():
+        invitations.invite(access, role=form.cleaned_data["role"] or Role.EXPERT, hours=form.cleaned_data["hours"])
+    else:
+        invitations.invite(access)
+    return go_back(request, access, "team")
+
+
+@project_page(FACILITATE, WRITE)
+def revoke_invitation(request: HttpRequest, access: Access, invitation_id: int) -> HttpResponse:
+    invitations.revoke(access, invitation_id)
+    messages.success(request, _("The link no longer works."))
+    return go_back(request, access, "team")
+
+
+@never_cache
+def join(request: HttpRequest, secret: str) -> HttpResponse:
+    invitation = invitations.find_invitation(secret)
+    if invitation is None:
+        return throttle.refuse_link(request)
+    project = invitation.project
+    if request.user.is_authenticated:
+        user = signed_in_user(request)
+        if request.method == "POST":
+            invitations.accept(invitation, user)
+        elif invitation.member or not members.present(project).filter(user=user).exists():
+            return render(request, "join.html", {"invitation": invitation})
+        return redirect("project", project.pk)
+
+    def register(data: dict[str, Any]) -> None:
+        user = new_account(**data)
+        invitations.accept(invitation, user)
+        sign_in_as(request, user)
+
+    if request.method == "POST":
+        if throttle.NEW_ACCOUNTS.exceeded(request):
+            return throttle.too_many_attempts(request)
+        throttle.NEW_ACCOUNTS.count(request)
+    form = NewAccountForm(
+        request.POST or None, initial={"username": invitation.member.name if invitation.member else ""}
+    )
+    if submit(form, register):
+        return redirect("project", project.pk)
+    return render(request, "join.html", {"invitation": invitation, "form": form})

@@ -1,0 +1,38 @@
+from django.urls import URLPattern, URLResolver, include, path
+
+from assessments.views import projects, rating, room, team, worksheet
+
+project: list[URLPattern | URLResolver] = [
+    path("", projects.home, name="project"),
+    path("pulse/", projects.pulse, name="pulse"),
+    path("show-results/", projects.show_results, name="show-results"),
+    path("settings/", projects.settings, name="settings"),
+    path("settings/levels/", projects.levels, name="levels"),
+    path("settings/copy/", projects.copy, name="copy"),
+    path("settings/archive/", projects.archive, name="archive"),
+    path("room/", room.room, name="room"),
+    path("room/round/", room.move_round, name="move-round"),
+    path("room/focus/", room.focus, name="focus"),
+    path("team/", team.team, name="team"),
+    path("team/<int:member_id>/", team.edit_member, name="member"),
+    path("team/<int:member_id>/remove/", team.remove_member, name="remove-member"),
+    path("invitations/", team.invite, name="invite"),
+    path("invitations/<int:invitation_id>/revoke/", team.revoke_invitation, name="revoke-invitation"),
+    path("worksheet/", worksheet.worksheet, name="worksheet"),
+    path("worksheet/new/", worksheet.new_mode, name="new-mode"),
+    path("worksheet/<int:mode_id>/", worksheet.edit_mode, name="edit-mode"),
+    path("worksheet/<int:mode_id>/step/", worksheet.step_mode, name="step-mode"),
+    path("worksheet/<int:mode_id>/history/", worksheet.project_history, name="mode-history"),
+    path("history/", worksheet.project_history, name="history"),
+    path("rate/", rating.next_unrated, name="rate"),
+    path("rate/<int:mode_id>/", rating.rate_mode, name="rate-mode"),
+    path("rate/grid/", rating.grid, name="grid"),
+    path("rate/importance/", rating.importance, name="importance"),
+]
+
+urlpatterns = [
+    path("", projects.project_list, name="projects"),
+    path("join/<str:secret>/", team.join, name="join"),
+    path("projects/new/", projects.new_project, name="new-project"),
+    path("projects/<int:project_id>/", include(project)),
+]

@@ -1,0 +1,52 @@
+"""The quorum-fmea command. Each subcommand is a module, imported only when asked for, so `rank` starts no Django."""
+
+import os
+import sys
+from importlib import import_module
+from importlib.metadata import version
+
+COMMANDS = {
+    "demo": "serve the example projects and print their sign-ins",
+    "serve": "migrate the database and serve the application",
+    "worker": "run the Celery worker",
+    "sweep": "run only the periodic check for results that are behind",
+    "user": "make an account; print a set-password link or an API token",
+    "rank": "rank a worksheet with no server or database",
+    "backup": "write the whole installation to a file",
+    "restore": "load a backup",
+}
+
+
+def main(argv: list[str] | None = None) -> int:
+    arguments = sys.argv[1:] if argv is None else argv
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "fmea_site.settings")
+    # The engine's arrays are small; a BLAS thread pool would only compete with the web threads.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if not arguments or arguments[0] in ("-h", "--help"):
+        print("usage: quorum-fmea COMMAND [options]\n")
+        for name, summary in COMMANDS.items():
+            print(f"  {name:<8} {summary}")
+        print("\nAny other command goes to Django; `quorum-fmea help` lists those.")
+        return 0
+    if arguments[0] == "--version":
+        print(version("quorum-fmea"))
+        return 0
+    if arguments[0] in COMMANDS:
+        return _run(arguments[0], arguments[1:])
+
+    from django.core.management import execute_from_command_line
+
+    execute_from_command_line(["quorum-fmea", *arguments])
+    return 0
+
+
+def _run(name: str, arguments: list[str]) -> int:
+    from fmea_site.commands import CommandError
+
+    try:
+        return int(import_module(f"fmea_site.commands.{name}").main(arguments))
+    except CommandError as error:
+        print(f"quorum-fmea {name}: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130

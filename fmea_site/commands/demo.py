@@ -1,0 +1,28 @@
+"""quorum-fmea demo"""
+
+import argparse
+
+from fmea_site.commands.serve import claim_address, local_url, port_number, run_server
+from fmea_site.commands.startup import migrate
+
+HOST = "127.0.0.1"
+
+
+def main(argv: list[str]) -> int:
+    parser = argparse.ArgumentParser(
+        prog="quorum-fmea demo", description="Serve the example projects on this computer."
+    )
+    parser.add_argument("--port", type=port_number, default=8000)
+    port = parser.parse_args(argv).port
+    claim_address(HOST, port)
+    migrate()
+
+    from fmea_site.examples.install import install
+
+    sign_ins = install()
+    print(f"Quorum FMEA is at {local_url(HOST, port)}/\n\n  {'Name':<18}Password (new at every start)")
+    for name, password in sign_ins:
+        print(f"  {name:<18}{password}")
+    print("\nUse a private window to be an expert and the facilitator at once. Ctrl+C stops.", flush=True)
+    run_server(HOST, port)
+    return 0

@@ -1,0 +1,78 @@
+"""What every request and response passes through."""
+
+import ipaddress
+from collections.abc import Callable
+
+from django.conf import settings
+from django.http import HttpRequest, HttpResponse
+from django.utils.translation import gettext as _
+
+from fmea_site.errors import error_response
+
+Handler = Callable[[HttpRequest], HttpResponse]
+
+CONTENT_SECURITY_POLICY = (
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; connect-src 'self'; "
+    "form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+)
+
+
+def _is_trusted(address: str) -> bool:
+    try:
+        parsed = ipaddress.ip_address(address)
+    except ValueError:
+        return False
+    return any(parsed in network for network in settings.TRUSTED_PROXIES)
+
+
+def _client_address(peer: str, forwarded_for: str) -> str:
+    """Walk back through our own proxies. Whatever stands before the first other address, the client wrote."""
+    address = peer
+    for hop in reversed(forwarded_for.split(",")):
+        if not _is_trusted(address):
+            break
+        try:
+            address = str(ipaddress.ip_address(hop.strip()))
+        except ValueError:
+            break
+    return address
+
+
+def trust_proxies(get_response: Handler) -> Handler:
+    def middleware(request: HttpRequest) -> HttpResponse:
+        meta = request.META
+        # The server never speaks TLS itself, so an https address means that a proxy in front of it does.
+        scheme = "https" if settings.HTTPS else None
+        if settings.TRUSTED_PROXIES and _is_trusted(meta.get("REMOTE_ADDR", "")):
+            meta["REMOTE_ADDR"] = _client_address(meta["REMOTE_ADDR"], meta.get("HTTP_X_FORWARDED_FOR", ""))
+            if meta.get("HTTP_X_FORWARDED_PROTO") in ("http", "https"):
+                scheme = meta["HTTP_X_FORWARDED_PROTO"]
+        if scheme:
+            meta["wsgi.url_scheme"] = scheme
+        return get_response(request)
+
+    return middleware
+
+
+def protect_responses(get_response: Handler) -> Handler:
+    def middleware(request: HttpRequest) -> HttpResponse:
+        response = get_response(request)
+        response.headers.setdefault("Content-Security-Policy", CONTENT_SECURITY_POLICY)
+        response.headers.setdefault("Cache-Control", "private, no-cache")
+        return response
+
+    return middleware
+
+
+def refuse_unusable_requests(get_response: Handler) -> Handler:
+    """Refuses, before reading the body, what is too large or what PostgreSQL cannot hold."""
+
+    def middleware(request: HttpRequest) -> HttpResponse:
+        length = request.META.get("CONTENT_LENGTH") or "0"
+        if length.isdecimal() and int(length) > settings.DATA_UPLOAD_MAX_MEMORY_SIZE:
+            return error_response(request, 413, _("The upload is larger than the limit of 20 MB."))
+        if "%00" in request.META.get("QUERY_STRING", "") or "\0" in request.path:
+            return error_response(request, 400, _("The address holds a NUL character."))
+        return get_response(request)
+
+    return middleware

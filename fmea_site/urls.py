@@ -1,0 +1,28 @@
+from django.urls import URLPattern, URLResolver, include, path
+from django.views.i18n import JavaScriptCatalog
+from drf_spectacular.views import SpectacularAPIView
+
+from fmea_site import health
+from fmea_site.api.docs import SchemaBrowser, SchemaNegotiation
+
+api: list[URLPattern | URLResolver] = [
+    path("schema/", SpectacularAPIView.as_view(content_negotiation_class=SchemaNegotiation), name="schema"),
+    path("docs/", SchemaBrowser.as_view(url_name="api:schema"), name="docs"),
+    path("", include("fmea_site.accounts.api")),
+    path("", include("assessments.api.urls")),
+    path("", include("scoring.api.urls")),
+]
+
+urlpatterns = [
+    path("healthz", health.report, name="health"),
+    path("translations.js", JavaScriptCatalog.as_view(packages=["assessments"]), name="translations"),
+    path("api/v1/", include((api, "api"))),
+    path("", include("fmea_site.accounts.urls")),
+    path("", include("assessments.views.urls")),
+    path("", include("scoring.views.urls")),
+]
+
+handler400 = "fmea_site.errors.bad_request"
+handler403 = "fmea_site.errors.forbidden"
+handler404 = "fmea_site.errors.not_found"
+handler500 = "fmea_site.errors.server_error"

@@ -1,0 +1,23 @@
+import gc
+import os
+import warnings
+
+from django.conf import settings
+from django.core.handlers.wsgi import WSGIHandler
+from django.core.wsgi import get_wsgi_application
+from django.urls import get_resolver
+
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "fmea_site.settings")
+warnings.filterwarnings("ignore", "No directory at", module="whitenoise|django")
+
+application = get_wsgi_application()
+
+
+def serving_application() -> WSGIHandler:
+    """The application with its background loop, as `quorum-fmea serve` runs it."""
+    from fmea_site import housekeeping
+
+    get_resolver().reverse_dict  # noqa: B018  imports every view now, so the first visitor does not wait
+    gc.freeze()  # start-up objects live for good; scanning them again only pauses requests
+    housekeeping.start(sweep=not settings.REDIS_URL)
+    return application

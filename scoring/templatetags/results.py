@@ -1,0 +1,93 @@
+"""Tags that bring results into templates, the rating pages included."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+from django import template
+from django.utils.html import format_html, format_html_join
+from django.utils.safestring import SafeString
+from django.utils.translation import gettext as _
+
+from assessments.beliefs import FACTORS
+from assessments.services.access import Access
+from assessments.services.setup import Row
+from assessments.templatetags.ui import NO_VALUE, num
+from scoring import engine
+from scoring.services.standings import Standings, number, standings_for
+
+register = template.Library()
+
+
+def _last_round(access: Access) -> Standings | None:
+    return standings_for(access, access.round.number - 1) if access.round.number > 1 else None
+
+
+@register.simple_tag
+def last_round(access: Access, mode_id: int) -> dict[str, Any]:
+    """By factor, the team's pooled distribution in the round before this one."""
+    standings = _last_round(access)
+    if standings is None or mode_id not in standings.worksheet.index:
+        return {}
+    index = standings.worksheet.index[mode_id]
+    record, means = standings.rows[index], standings.ranking("rpn").values[index]
+    chances = np.nan_to_num(record["pooled"][:, : standings.setup.scale]).tolist()
+    return {
+        factor: {"chances": chances[place], "mean": number(means[place]), "decided": record["decided"][place]}
+        for place, factor in enumerate(FACTORS)
+    }
+
+
+@register.simple_tag
+def last_round_means(access: Access, rows: Iterable[Row]) -> dict[int, str]:
+    standings = _last_round(access)
+    if standings is None:
+        return {}
+    values, index = standings.ranking("rpn").values, standings.worksheet.index
+    return {row.id: " · ".join(map(num, values[index[row.id]].tolist())) for row in rows if row.id in index}
+
+
+@register.filter
+def cell_of(mapping: Mapping[Any, Any], key: Any) -> Any:
+    return mapping.get(key, NO_VALUE)
+
+
+@register.filter
+def priority(letter: str | None) -> str:
+    return format_html('<span class="priority {0}">{0}</span>', letter) if letter else NO_VALUE
+
+
+@register.filter
+def flag_tags(flags: list[str]) -> SafeString:
+    tags = (
+        ("danger" if key == "high_severity" else "" if key == "unrated" else "warning", engine.FLAGS[key])
+        for key in flags
+    )
+    return format_html_join(
+        " ",
+        '<span class="tag {}" title="{}">{}</span>',
+        ((tone, _(flag.explanation), _(flag.label)) for tone, flag in tags),
+    )
+
+
+@register.filter
+def score(value: float | None, method: str) -> str:
+    """With a fixed number of decimals, so that a column of scores lines up."""
+    return NO_VALUE if value is None else f"{value:,.{3 if method == 'd_topsis' else 1}f}"
+
+
+@register.filter
+def step_value(value: str | float) -> str:
+    return value if isinstance(value, str) else NO_VALUE if value != value else f"{value:.6g}"
+
+
+@register.simple_tag(takes_context=True)
+def sort_header(context: template.Context, key: str, label: str, classes: str = "", first: str = "") -> SafeString:
+    """A column header that sorts by `key`; `first="-"` for columns where the largest should lead."""
+    current = context["ordering"]
+    active = current.lstrip("-") == key
+    query = context["request"].GET.copy()
+    query.pop("page", None)
+    query["ordering"] = (key if current.startswith("-") else f"-{key}") if active else first + key
+    state = format_html(' aria-sort="{}"', "descending" if current.startswith("-") else "ascending") if active else ""
+    return format_html('<th class="{}"{}><a href="?{}">{}</a></th>', classes, state, query.urlencode(), label)

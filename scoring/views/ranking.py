@@ -1,0 +1,191 @@
+"""The dashboard, and the pages that explain and compare ranks."""
+
+from typing import Any
+
+import numpy as np
+from django import forms
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from assessments.beliefs import FACTORS
+from assessments.services import discussion, opinions, projects
+from assessments.services.access import BELONG, FACILITATE, Access
+from assessments.services.names import Names
+from assessments.views.base import FORM, choice_in, go, number_in, page_of, project_page, show
+from fmea_site.forms import submit
+from scoring import engine
+from scoring.services import analyses, explanations, insights, selection
+from scoring.services.standings import Standings, number, standings_for
+from scoring.views import charts
+from scoring.views.base import asked_method, asked_standings, show_results
+
+ORDERINGS = [sign + key for key in selection.RANKING_ORDERS for sign in ("", "-")]
+
+
+@project_page(BELONG)
+def dashboard(request: HttpRequest, access: Access) -> HttpResponse:
+    standings = asked_standings(request, access)
+    method, ordering = asked_method(request, standings), choice_in(request, "ordering", ORDERINGS, "rank")
+    indices = selection.select_ranking(
+        standings,
+        method=method,
+        search=request.GET.get("search", ""),
+        item=request.GET.get("item", ""),
+        action_priority=choice_in(request, "action_priority", selection.PRIORITIES),
+        flag=choice_in(request, "flag", engine.FLAGS),
+        ordering=ordering,
+    )
+    grouped = bool(request.GET.get("group"))
+    page = page_of(request, selection.group_by_item(standings, indices) if grouped else indices)
+    stability = analyses.analysis_of(standings, analyses.STABILITY)
+    before, gaps = insights.before_and_after_actions(access, standings, method), selection.largest(standings.conflict())
+    rows = [
+        standings.ranking_row(index, method)
+        | analyses.stability_row(stability, index)
+        | {
+            "gap": number(gaps[index]),
+            "before": before.get(int(standings.ids[index])),
+            "cause": standings.worksheet.rows[index].cause,
+        }
+        for index in page
+    ]
+    return show_results(
+        request,
+        access,
+        standings,
+        "results/ranking.html",
+        stability,
+        method=engine.METHODS[method],
+        ordering=ordering,
+        page=page,
+        rows=rows,
+        grouped=grouped,
+        bars=charts.ranking_bars(standings, indices, method),
+        matrix=charts.risk_matrix(standings, indices),
+        summary=_summary(standings, method),
+        flags=engine.FLAGS.values(),
+        shown_flags=[flag for flag in engine.FLAGS.values() if any(flag.key in row["flags"] for row in rows)],
+    )
+
+
+def _summary(standings: Standings, method: str) -> dict[str, int]:
+    ranking, agenda = standings.ranking(method), insights.agenda_of(standings)
+    return {
+        "modes": len(standings.ids),
+        "ranked": int(np.count_nonzero(ranking.rank)),
+        "high_priority": int(np.count_nonzero(standings.rows["action_priority"] == "H")),
+        "high_severity": int(np.count_nonzero(ranking.flags & engine.FLAGS["high_severity"].bit)),
+        "to_discuss": int(np.count_nonzero(agenda.crosses_top | agenda.changes_priority)),
+    }
+
+
+@project_page(BELONG)
+def why(request: HttpRequest, access: Access, mode_id: int) -> HttpResponse:
+    standings, names = asked_standings(request, access), Names(access)
+    method = asked_method(request, standings)
+    explained = explanations.explain_rank(standings, names, mode_id, method)
+    said = opinions.opinions_by_cell(access, standings.round, standings.setup, [mode_id], names)
+    decisions = {each.factor: each for each in discussion.decisions_of(standings.round).filter(failure_mode=mode_id)}
+    stability = analyses.analysis_of(standings, analyses.STABILITY)
+    result = standings.ranking_row(explained.index, method) | analyses.stability_row(stability, explained.index)
+    factors = [
+        {"key": factor, "value": result[factor], "opinions": said[mode_id, factor], "decision": decisions.get(factor)}
+        | _fused(cell, standings.setup.scale)
+        for factor, cell in zip(FACTORS, explained.explanation.cells, strict=True)
+    ]
+    return show_results(
+        request,
+        access,
+        standings,
+        "results/why.html",
+        stability if stability.stale else explained.without_analysis,
+        method=engine.METHODS[method],
+        row=standings.worksheet.rows[explained.index],
+        result=result,
+        flags=[engine.FLAGS[key] for key in result["flags"]],
+        factors=factors,
+        why=explained,
+        distribution=charts.distribution_stems(explained.distribution),
+    )
+
+
+def _fused(cell: engine.CellBelief | None, scale: int) -> dict[str, Any]:
+    if cell is None:
+        return {}
+    levels = list(zip(cell.levels, cell.probability, cell.belief, cell.plausibility, strict=True))
+    by_level = dict(zip(cell.levels, cell.probability, strict=True))
+    return {
+        "note": cell.note,
+        "chances": [by_level.get(level, 0) for level in range(1, scale + 1)],
+        "levels": [level for level in levels if level[3] > 1e-9],
+    }
+
+
+@project_page(BELONG)
+def compare(request: HttpRequest, access: Access) -> HttpResponse:
+    standings = asked_standings(request, access)
+    comparison = insights.Comparison(standings)
+    page = page_of(request, comparison.order)
+    return show_results(
+        request,
+        access,
+        standings,
+        "results/compare.html",
+        page=page,
+        rows=[comparison.row(index) for index in page],
+        always=[comparison.row(index) for index in comparison.always_top[:20]],
+        sometimes=[comparison.row(index) for index in comparison.sometimes_top[:20]],
+        chart=charts.bump_chart(comparison),
+    )
+
+
+@project_page(BELONG)
+def movement(request: HttpRequest, access: Access) -> HttpResponse:
+    standings = asked_standings(request, access)
+    moved = insights.movement_of(access, standings, number_in(request.GET, "since"))
+    if moved is None:
+        return show_results(request, access, standings, "results/movement.html")
+    page = page_of(request, standings.ranking().order)
+    rows = [moved.row(index) for index in page]
+    for row in rows:
+        if row["before"] and row["before"]["rank"] and row["after"]["rank"]:
+            row["rise"] = row["before"]["rank"] - row["after"]["rank"]
+            row["fall"] = -row["rise"]
+    context: dict[str, Any] = {"moved": moved, "page": page, "rows": rows, "summary": moved.summary()}
+    return show_results(request, access, standings, "results/movement.html", **context)
+
+
+class MethodForm(forms.Form):
+    method = forms.ChoiceField(choices=[(key, key) for key in engine.METHODS])
+    conflict_level = forms.IntegerField(
+        label=gettext_lazy("Conflict level"),
+        required=False,
+        min_value=1,
+        max_value=10,
+        help_text=gettext_lazy(
+            "Where the conflict-adjusted method puts what the team disagrees on: 1 for a mature product, "
+            "the top of the scale for a new one. Left empty, it is just above the middle."
+        ),
+    )
+
+
+@project_page(FACILITATE, FORM)
+def choose_method(request: HttpRequest, access: Access) -> HttpResponse:
+    project = access.project
+    form = MethodForm(
+        request.POST or None, initial={"method": project.method, "conflict_level": project.conflict_level}
+    )
+    if submit(form, lambda data: projects.update_project(access, **data)):
+        messages.success(request, _("The ranking method is saved."))
+        return go(access, "method")
+    context: dict[str, Any] = {"form": form, "methods": engine.METHODS.values()}
+    if access.sees_current_results:
+        standings, names = standings_for(access), Names(access)
+        context["standings"] = standings
+        context["weights"] = list(zip(FACTORS, standings.factor_weights, strict=True))
+        context["importance"] = [
+            (names.of(rater.id), rater.importance) for rater in standings.setup.roster if any(rater.importance)
+        ]
+    return show(request, access, "results/method.html", **context)

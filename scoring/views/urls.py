@@ -1,0 +1,20 @@
+from django.urls import URLPattern, URLResolver, include, path
+
+from scoring.views import conflict, projector, ranking
+
+project: list[URLPattern | URLResolver] = [
+    path("", include("scoring.views.exchange_urls")),
+    path("", include("scoring.views.planning_urls")),
+    path("ranking/", ranking.dashboard, name="ranking"),
+    path("ranking/<int:mode_id>/", ranking.why, name="why"),
+    path("compare/", ranking.compare, name="compare"),
+    path("movement/", ranking.movement, name="movement"),
+    path("settings/method/", ranking.choose_method, name="method"),
+    path("conflicts/", conflict.heatmap, name="heatmap"),
+    path("conflicts/<int:mode_id>/<factor:factor>/", conflict.cell, name="cell"),
+    path("discuss/", conflict.discuss, name="discuss"),
+    path("agreement/", conflict.agreement, name="agreement"),
+    path("projector/", projector.projector, name="projector"),
+]
+
+urlpatterns = [path("projects/<int:project_id>/", include(project))]

@@ -1,0 +1,69 @@
+// What every page does: small conveniences, live updates, and retrying ratings that are not saved yet.
+import { localiseTimes, refresh, watch } from "./live.js";
+import "./saving.js";
+
+localiseTimes(document);
+watch();
+
+document.addEventListener("click", (event) => {
+  for (const menu of document.querySelectorAll(".menu[open]")) menu.open = menu.contains(event.target);
+  const button = event.target.closest("button");
+  if (!button) return;
+  if (button.dataset.confirm && !confirm(button.dataset.confirm)) event.preventDefault();
+  if ("back" in button.dataset) history.back();
+  if ("print" in button.dataset) print();
+  if ("toggle" in button.dataset) button.ariaExpanded = String(button.ariaExpanded !== "true");
+  if ("copy" in button.dataset) copy(button);
+});
+
+document.addEventListener("keydown", (event) => {
+  if (event.key !== "Escape") return;
+  for (const menu of document.querySelectorAll(".menu[open]")) menu.open = false;
+  for (const toggle of document.querySelectorAll("[data-toggle]")) toggle.ariaExpanded = "false";
+});
+
+function copy(button) {
+  const field = button.previousElementSibling;
+  field.select();
+  // The clipboard API exists only under HTTPS, and a LAN is often plain HTTP.
+  if (navigator.clipboard) navigator.clipboard.writeText(field.value);
+  else document.execCommand("copy");
+  button.textContent = gettext("Copied");
+}
+
+// A filter applies as it is typed, and keeps the sorting that the address already holds.
+let typing;
+function applyFilter(form) {
+  const url = new URL(location);
+  const values = new FormData(form);
+  for (const { name } of form.elements) {
+    if (values.get(name)) url.searchParams.set(name, values.get(name));
+    else url.searchParams.delete(name);
+  }
+  url.searchParams.delete("page");
+  history.replaceState(null, "", url);
+  refresh();
+}
+
+document.addEventListener("input", ({ target }) => {
+  if (!target.form?.matches("[data-filter]")) return;
+  clearTimeout(typing);
+  typing = setTimeout(applyFilter, target.type === "search" ? 200 : 0, target.form);
+});
+
+document.addEventListener("submit", async (event) => {
+  const form = event.target;
+  if (form.matches("[data-filter]")) {
+    event.preventDefault();
+    applyFilter(form);
+  } else if (form.matches("[data-in-place]")) {
+    // Staying on the page keeps the scroll position and the focus, so a row can be moved again at once.
+    event.preventDefault();
+    const button = event.submitter;
+    const request = { method: "POST", body: new FormData(form, button), redirect: "manual" };
+    const response = await fetch(button.formAction, request).catch(() => null);
+    if (response?.type === "opaqueredirect") return refresh();
+    form.removeAttribute("data-in-place"); // sent the ordinary way, the refusal gets its own page
+    form.requestSubmit(button);
+  }
+});
