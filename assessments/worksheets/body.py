@@ -64,7 +64,7 @@ class Body:
         return tuple(cell_at(cells, index) for index in self._used)
 
     def rows(self) -> Iterator[Row]:
-        last_rated = next((row for row in reversed(self._grid.rows) if self._is_rated(self._grid.rows[row])), -1)
+        last_rated = next((row for row in reversed(self._grid.rows) if self._is_rated(self._grid.rows[row], 3)), -1)
         carried_by_row = self._grid.merged_from_above(self._table.block.last + 1)
         previous, title, in_footer = self._table.block.last, "", False
         for number, own in self._grid.rows.items():
@@ -93,12 +93,12 @@ class Body:
                 continue
             is_tail = number > last_rated > self._table.block.last
             if is_rated:
-                in_footer = in_footer and not any(content_of(cells[at]) <= Content.WORDS for at in self._describing)
+                in_footer = in_footer and (is_tail or not self._is_described(cells))
             elif not carried and self._starts_footer(cells, filled, after_gap and is_tail):
                 in_footer = True
             elif in_footer and not is_tail and sum(bool(cells[at]) for at in self._describing) > 1:
                 in_footer = False
-            if in_footer or self._is_total(cells, filled):
+            if in_footer or self._is_total(cells, filled) or (not is_rated and self._is_instruction(cells)):
                 self._left_out.append(number)
             elif number not in self._banners:
                 for index, value in carried.items():
@@ -106,15 +106,20 @@ class Body:
                         cells[index] = value
                 yield Row(number, cells, carried)
         if self._left_out:
-            self._table.log.warn(f"Left out as totals, notes or signatures: row {list_rows(self._left_out)}.")
+            self._table.log.warn(
+                f"Left out as no part of the table (totals, notes, signatures): row {list_rows(self._left_out)}."
+            )
 
-    def _is_rated(self, cells: list[str]) -> bool:
-        needed = min(2, len(self._factors))
+    def _is_rated(self, cells: list[str], at_least: int = 2) -> bool:
+        needed = min(at_least, len(self._factors))
         for index in self._factors:
             needed -= content_of(cell_at(cells, index)) == Content.RATINGS
             if not needed:
                 return True
         return False
+
+    def _is_described(self, cells: list[str]) -> bool:
+        return any(content_of(cells[at]) <= Content.WORDS for at in self._describing)
 
     def _names_factors(self, cells: list[str]) -> dict[int, Label]:
         """The row's rating headers, if it has all three."""
@@ -146,10 +151,15 @@ class Body:
         if not is_set_apart:
             return False
         ratings = [content_of(cells[index]) for index in self._factors if cells[index]]
-        if any(content_of(cells[at]) <= Content.WORDS for at in self._describing if cells[at]):
+        if self._is_described(cells):
             is_note = len(filled) == 1 and len(self._describing) > 1 and self._name == self._used[0]
             return is_note or (len(ratings) > 0 and max(ratings) <= Content.WORDS)
         return not any(cells[at] for at in self._describing) and not self._is_rated(cells)
+
+    def _is_instruction(self, cells: list[str]) -> bool:
+        """Templates explain each rating in a row of their own."""
+        texts = [cells[index] for index in self._factors if cells[index]]
+        return len(texts) >= 2 and all(len(text) > 40 and len(text.split()) > 6 and text[0].isalpha() for text in texts)
 
     def _is_total(self, cells: list[str], filled: list[str]) -> bool:
         return (

@@ -32,6 +32,7 @@ class FailureModeReader:
         if "ref" not in self._at and "ref" in read_label(name_column.header).roles:
             self._fields.append(("ref", name_column.index))
         self._has_weights = any(role in self._at for role in WEIGHTS)
+        self._identifying = [self._at[role] for role in ("item", "name", "cause") if role in self._at] + table.outline
         self._extras = _extra_headers(table)
         self._factors = [column.index for column in table.columns if column.role in FACTORS]
         self._actions = ActionReader(table.grid, self._at, table.log) if "action" in self._at else None
@@ -101,10 +102,9 @@ class FailureModeReader:
 
     def _add_expert_row(self, row: Row) -> None:
         cells = row.cells
-        described = [self._at[role] for role in ("item", "name", "cause") if role in self._at] + self._table.outline
         ref = cells[self._at["ref"]] if "ref" in self._at else ""
         identity: tuple[str, ...] = (
-            (ref,) if ref else ("", *(" ".join(cells[index].casefold().split()) for index in described))
+            (ref,) if ref else ("", *(" ".join(cells[index].casefold().split()) for index in self._identifying))
         )
         mode = self._by_identity.get(identity)
         if mode and not ref and "effect" in self._at and (effect := cells[self._at["effect"]]) not in ("", mode.effect):

@@ -74,6 +74,8 @@ class RatingReader:
         return SheetRating((beliefs[0], beliefs[1], beliefs[2]), (s, o, d), (invalid[0], invalid[1], invalid[2]))
 
     def _parse(self, text: str) -> Belief | None:
+        if type(text) is str and text in self._parsed:
+            return self._parsed[text]
         if (kind := kind_of(text)) in _CAUSES:
             raise BeliefError(_CAUSES[kind].format(quoted(text)))
         if text not in self._parsed:

@@ -40,9 +40,10 @@ class SameAsAbove:
 
     def fill(self, cells: list[str]) -> None:
         above, at = self._above, self._at
-        for index in self._dittoable:
-            if cells[index].lower() in _DITTO and above[index]:
-                cells[index] = above[index]
+        if not _DITTO.isdisjoint(map(str.lower, cells)):
+            for index in self._dittoable:
+                if cells[index].lower() in _DITTO and above[index]:
+                    cells[index] = above[index]
         ref = cells[at["ref"]] if "ref" in at else ""
         has_new_item = "item" in at and cells[at["item"]] not in ("", above[at["item"]])
         self._fill_outline(cells)
@@ -55,7 +56,7 @@ class SameAsAbove:
             self._copy(cells, "name", "effect", *(("ref", "cause") if is_same_row else ()))
         if ref:
             self._names_by_ref.setdefault(ref, cells[name])
-        if any(cells[index] for index in self._factors):
+        if "expert" in at and not cells[at["expert"]] and any(cells[index] for index in self._factors):
             self._copy(cells, "expert")
         self._above = cells.copy()
 

@@ -11,13 +11,13 @@ from itertools import islice
 from ..formula_guard import unguard_formula
 from ..grid import Budget, Grid, clean_text
 from ..headers.labels import read_label
-from ..limits import MAX_ROWS
 from ..problems import WorksheetError
 from .encodings import decode
 
 _SEPARATORS = "\t;,|"
 _DECLARED_SEPARATOR = re.compile(r'"?sep=([^\r\n"])"?[,;\t]*(?:\r\n?|\n)', re.IGNORECASE)
 _MAX_UNCLOSED_QUOTES = 100
+_MAX_LINE_LENGTH = 1_000_000
 
 
 def read_delimited(data: bytes, encoding: str | None) -> Grid:
@@ -33,11 +33,13 @@ def read_delimited(data: bytes, encoding: str | None) -> Grid:
         separator = max(_SEPARATORS, key=lambda candidate: _evidence_for(candidate, text[:60_000]))
     # A file written on Windows in text mode can have its line ends doubled.
     text = text.replace("\r\r\n", "\n")
-    if max(text.count("\n"), text.count("\r")) > 2 * MAX_ROWS:
-        grid.budget.spend(rows=2 * MAX_ROWS)
+    Budget().spend(rows=max(text.count("\n"), text.count("\r")))
+    lines = io.StringIO(text, newline="").readlines()
+    if max(map(len, lines), default=0) > _MAX_LINE_LENGTH:
+        raise WorksheetError(f"The file has a line of more than {_MAX_LINE_LENGTH:,} characters. Is it a worksheet?")
     # Most cells repeat an earlier one, and can share its cleaned text.
     cleaned = lru_cache(maxsize=16384)(lambda field: clean_text(unguard_formula(field)))
-    for row, fields in enumerate(_records(io.StringIO(text, newline="").readlines(), separator)):
+    for row, fields in enumerate(_records(lines, separator)):
         if any(fields):
             grid.add_row(row, list(map(cleaned, fields)))
     return grid

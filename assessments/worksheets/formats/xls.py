@@ -12,10 +12,13 @@ from pathlib import Path
 from ..grid import Budget, Grid, Typed, clean_text, number_text
 from ..limits import MAX_CELLS, MAX_SHEETS
 from ..problems import WorksheetError
-from .messages import DAMAGED, PROTECTED, TOO_MANY_SHEETS
+from .messages import PROTECTED, TOO_MANY_SHEETS
 
 _WORKER = Path(__file__).with_name("xls_worker.py")
 _TIME_LIMIT_SECONDS = 30
+_UNREADABLE = (
+    "The file is corrupt, or has cells too far from the table. Open it in your spreadsheet program and save it as XLSX."
+)
 
 
 def read_binary_workbook(data: bytes) -> list[Grid]:
@@ -29,7 +32,7 @@ def read_binary_workbook(data: bytes) -> list[Grid]:
             check=True,
         )
     except subprocess.SubprocessError as error:
-        raise WorksheetError(f"{DAMAGED} If it opens, delete any stray cells far from the table.") from error
+        raise WorksheetError(_UNREADABLE) from error
     sheets = json.loads(worker.stdout)
     if sheets == "protected":
         raise WorksheetError(PROTECTED)

@@ -1,6 +1,6 @@
 """A column as evidence: what its header texts say, and what its cells hold."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from itertools import islice
 
@@ -43,8 +43,8 @@ def column_candidates(grid: Grid, block: HeaderBlock) -> list[Candidate]:
     width = max(max(map(len, grid.rows.values())), max(block.stacks, default=0) + 1)
     unheaded = set(range(width)) - set(block.stacks)
     # A column without a header may be empty in the sample and hold something further down.
-    below = islice((cells for row, cells in grid.rows.items() if row > block.last and unheaded), _SAMPLED_ROWS, None)
-    filled_later = {index for cells in below for index, cell in enumerate(cells) if cell}
+    below = islice((cells for row, cells in grid.rows.items() if row > block.last), _SAMPLED_ROWS, None)
+    filled_later = {index for cells in below for index, cell in enumerate(cells) if cell} if unheaded else set()
     candidates: list[Candidate] = []
     island = 0
     for index in range(width):
@@ -58,12 +58,23 @@ def column_candidates(grid: Grid, block: HeaderBlock) -> list[Candidate]:
             island += 1
     _drop_titles(candidates)
     expert_letters = _letters_under_every_factor(candidates)
+    widths = Counter(text for candidate in candidates for text in set(candidate.stack))
     for candidate in candidates:
         if candidate.stack:
-            candidate.roles = dict(_text_roles(candidate))
+            candidate.roles = dict(_text_roles(candidate, widths))
             candidate.is_after_action = any(label.is_after_action for label in candidate.labels)
             _find_factor(candidate, expert_letters)
+    _clear_stray_stages(candidates)
     return candidates
+
+
+def _clear_stray_stages(candidates: list[Candidate]) -> None:
+    """A title block's "Revised" may happen to stand above one of the only three ratings."""
+    rated = [each for each in candidates if each.factor and each.content > Content.WORDS]
+    marked = [each for each in rated if each.is_after_action]
+    if len(rated) == len({each.factor for each in rated}) == 3 and len(marked) < 3:
+        for candidate in marked:
+            candidate.is_after_action = candidate.labels[-1].is_after_action or "action" in candidate.concepts
 
 
 def _is_wording_of_rating(left: Candidate, index: int) -> bool:
@@ -97,26 +108,22 @@ def _letters_under_every_factor(candidates: list[Candidate]) -> set[str]:
     return {text for text, factors in above.items() if len(factors) == 3}
 
 
-def _text_roles(candidate: Candidate) -> dict[str, float]:
+def _text_roles(candidate: Candidate, widths: Counter[str]) -> dict[str, float]:
     """The lowest text is the most specific, unless it only finishes the one above, as "Mode" finishes "Failure"."""
     lowest, pair = candidate.labels[-1], read_label(" ".join(candidate.stack[-2:]))
-    if (
-        lowest.factor
-        or "priority" in lowest.concepts
-        or (lowest.qualifier and not lowest.is_pure and not _is_translation(candidate))
-    ):
+    if lowest.factor or "priority" in lowest.concepts or len(candidate.stack) == 1:
         return lowest.roles
+    if lowest.qualifier and not lowest.is_pure:
+        # Under a title of its own, unknown words explain or translate it. Under a group, they name the column.
+        upper = candidate.labels[-2]
+        is_own_title = widths[candidate.stack[-2]] == 1 and upper.is_pure and len(candidate.stack) == 2
+        return upper.roles if is_own_title and max(lowest.roles.values(), default=0) < FAIR else lowest.roles
     is_fragment = lowest.concepts <= {"mode", "name", "control", "action", "number", "id", "reason", "date", "type"}
     # A group such as "Failure analysis" is no part of the title below it.
     if len(candidate.labels) > 1 and "rating" in candidate.labels[-2].concepts and lowest.roles:
         return lowest.roles
     readings = [pair, lowest] if is_fragment else [lowest, pair]
     return next((label.roles for label in [*readings, *reversed(candidate.labels)] if label.roles), {})
-
-
-def _is_translation(candidate: Candidate) -> bool:
-    """A header repeated below in a language that the vocabulary lacks."""
-    return not candidate.labels[-1].concepts and not candidate.stack[-1].isascii()
 
 
 def _find_factor(candidate: Candidate, expert_letters: set[str]) -> None:

@@ -12,7 +12,7 @@ from .words import SCALE_HINT, Word, split_words
 
 WEAK, FAIR, STRONG = 1, 2, 3
 _MAX_LABEL_LENGTH = 200
-_LETTER_AND_NAME = re.compile(r"([SOD])\s*\([^()]{3,}\)")
+_LETTER_AND_WORDS = re.compile(r"([SOD])\s*\([^()]{3,}\)|[^()]+[(（]([SOD])[)）]")
 _GLUE = {"of", "filler", "rating"}
 _FACTOR_CONCEPTS = {*FACTORS, "probability"}
 _STAGE = {"before", "after", "target", "result", "action"}
@@ -37,8 +37,9 @@ def _read_label(text: str) -> Label:
     words = split_words(text)
     concepts = frozenset(word.concept for word in words if word.concept)
     factor, strength, factor_words = _factor(words, concepts)
-    if not factor and (initial := _LETTER_AND_NAME.fullmatch(text)) and not concepts & {*_FACTOR_CONCEPTS, "rpn"}:
-        factor, strength, factor_words = FACTOR_LETTERS[initial[1].lower()], FAIR, words[:1]
+    if not factor and (match := _LETTER_AND_WORDS.fullmatch(text)) and not concepts & {*_FACTOR_CONCEPTS, "rpn"}:
+        factor, strength = FACTOR_LETTERS[(match[1] or match[2]).lower()], FAIR
+        factor_words = words[:1] if match[1] else words[-1:]
     rest = [word for word in words if word not in factor_words]
     is_pure = all(word.concept or len(word.text) == 1 or word.text.isdigit() for word in rest)
     roles = _roles(words, concepts, factor, is_pure)

@@ -75,9 +75,8 @@ def map_columns(grid: Grid, block: HeaderBlock, options: ReadOptions) -> Table:
         )
         for each in candidates
     ]
-    outline = [
-        each.index for each in free if each not in roles and "item" in each.roles and named and each.index < named.index
-    ]
+    kept = [each for each in candidates if roles.get(each, "extra") == "extra"]
+    outline = [each.index for each in kept if "item" in each.roles and named and each.index < named.index]
     ratings = [column for column, role in roles.items() if role in FACTORS]
     filled = len({roles[column] for column in ratings if column.content in (Content.RATINGS, Content.NUMBERS)})
     has_rows = any(role == "name" and any(column.cells) for column, role in roles.items())
@@ -166,6 +165,8 @@ def _fits(column: Candidate, role: str, roles: dict[Candidate, str], ratings: tu
             return False
         later_sets = any(each == "action" and other.index < column.index for other, each in roles.items())
         return (strength >= STRONG and not later_sets) or agreement(ratings, column) > 0.5
+    if column.factor and column.content == Content.RATINGS:
+        return False
     if role in _PROSE_ROLES and column.content == Content.RATINGS:
         return role in REASONS
     if role in ("prevention", "detection_controls"):

@@ -36,6 +36,8 @@ def choose_ratings(columns: list[Candidate], log: ProblemLog) -> dict[Candidate,
     if not blocks:
         return {}
     chosen = _best_of(blocks[0], columns, log)
+    if len(chosen) == 2:
+        chosen = _completed_by_rpn(chosen, columns, log)
     unexplained = [
         column
         for block in blocks[1:]
@@ -165,7 +167,7 @@ def _best_of(block: list[Candidate], columns: list[Candidate], log: ProblemLog) 
     for factor in FACTORS:
         ranked = sorted(
             (column for column in block if column.factor == factor),
-            key=lambda column: (-column.content, -column.strength, bool(column.roles)),
+            key=lambda column: (-column.content, -column.strength, bool(column.roles.keys() - {"item"})),
         )
         if ranked:
             rivals.append([column for column in ranked if column.content == ranked[0].content])
@@ -184,6 +186,21 @@ def _best_of(block: list[Candidate], columns: list[Candidate], log: ProblemLog) 
     if len(chosen) == 3 and chosen[2].strength == WEAK and agreement(tuple(chosen[:2]), chosen[2]) > 0.9:
         chosen.pop()
     return sorted(chosen, key=lambda column: column.index)
+
+
+def _completed_by_rpn(chosen: list[Candidate], columns: list[Candidate], log: ProblemLog) -> list[Candidate]:
+    """A third factor under an unknown header gives itself away by completing the stated RPN."""
+    stated = next((column for column in columns if column.roles.get("rpn", 0) >= STRONG), None)
+    (missing,) = set(FACTORS) - {column.factor for column in chosen}
+    for column in columns:
+        is_free = column.content == Content.RATINGS and not (
+            column.factor or column.is_after_action or column is stated
+        )
+        if stated and is_free and agreement((*chosen, column), stated) > max(0.8, agreement(tuple(chosen), stated)):
+            column.factor = missing
+            log.warn(f"This column was read as {missing}, because it completes the stated RPN.", column=column.index)
+            return sorted([*chosen, column], key=lambda each: each.index)
+    return chosen
 
 
 def agreement(factors: tuple[Candidate, ...], stated: Candidate) -> float:

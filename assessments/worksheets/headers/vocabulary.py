@@ -4,7 +4,7 @@ Words are in lower case without accents. Plurals, compounds and single typos are
 """
 
 VOCABULARY = {
-    "severity": """severity sev severe bad serious seriousness gravity bedeutung bed schwere schweregrad
+    "severity": """severity sev svr severe bad serious seriousness gravity bedeutung bed schwere schweregrad
         schadensausmass gravite severite grav severidad gravedad severidade gravidade gravita severita 严重度
         严重性 严重程度 严酷度 严重 嚴重度 嚴重性 嚴重程度""",
     "occurrence": """occurrence occ occur occurr occurance occurence ocurrence occurrance ocur ocurr ocor ocorr
@@ -79,7 +79,8 @@ VOCABULARY = {
     "before": """before current initial original existing present pre inherent unmitigated baseline vor aktuell
         aktuelle aktueller derzeitig derzeitige derzeitiger ist anfang avant actuel actuelle initiale antes actual
         inicial atual atuais prima attuale attuali iniziale 现行 当前 现有 初始 前 現行 現有""",
-    "summary": "average avg mean median total max min consensus overall combined mittelwert moyenne promedio media 平均",
+    "summary": """average avg mean median total max min consensus overall combined mittelwert moyenne promedio
+        media 平均""",
     "rating": """rating rank ranking score index value level scale factor class classification category assessment
         evaluation analysis rate bewertung zahl wert analyse zustand cotation indice niveau nivel valor puntuacion
         calificacion evaluacion analisis avaliacao nota grado grau punteggio valutazione analisi 评分 等级 评估
@@ -87,9 +88,9 @@ VOCABULARY = {
     "of": "of for to on in by from with de du des del della dei delle di da do dos das der von fur sur para per por",
     "filler": """potential possible probable the a an and or how what is can could go it fmea dfmea pfmea amdec
         amef root design local end next higher lower sub non work characteristic potentiell potentielle
-        potentieller potenzielle potenzieller moglich mogliche moglicher moegliche moeglicher und oder potentiel la
-        le les l d et ou potencial posible el los las y o potenciais possivel e potenziale potenziali possibile il
-        潜在 潛在 的 可 不 及 和 与 或 设计 設計""",
+        potentieller potenzielle potenzieller moglich mogliche moglicher moglichkeit moegliche moeglicher und oder
+        potentiel la le les l d et ou potencial posible el los las y o potenciais possivel e potenziale potenziali
+        possibile il 潜在 潛在 的 可 不 及 和 与 或 设计 設計""",
 }
 
 # A bare letter other than S, O or D has other uses, so it counts for less.

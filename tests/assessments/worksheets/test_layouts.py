@@ -158,6 +158,13 @@ def test_one_id_over_several_causes_is_made_distinct():
     assert [mode.ref for mode in worksheet.failure_modes] == ["7", "7 (2)"]
 
 
+def test_outline_columns_fill_down_also_when_mapped_by_hand():
+    drawing = "Subsystem|Component|Failure mode|S|O|D\nDrive|Belt|Slips|5|2|3\n||Snaps|7|1|2"
+    for columns in ({}, {0: "extra", 1: "item"}):
+        snaps = read(drawing, columns=columns).failure_modes[1]
+        assert (snaps.item, snaps.extra) == ("Belt", {"Subsystem": "Drive"})
+
+
 def test_a_bad_cost_or_date_is_only_a_warning():
     worksheet = read("Failure mode|S|O|D|Action|Cost|Due\nLeak|5|2|3|Weld|lots|2027-02-01\nRust|5|2|3|Paint|90|soon")
     weld, paint = (mode.actions[0] for mode in worksheet.failure_modes)
