@@ -29,6 +29,7 @@ _FOOTER = re.compile(
     r"|hinweis|visa|firmas?|leyenda|notas?|assinaturas?|(?:rating|severity|occurrence|detection) (?:scales?|criteria)"
     r"|编制|审核|批准|核准|制表|修订记录|版本|备注|说明|注)\.? ?(?::|$)"
 )
+_IMPRINT = re.compile(r"FMEC?A|AMDEC|AMEF|\bRPN\b|©|[Cc]onfidential|https?:")
 _DESCRIBING = ("name", "cause", "effect")
 
 
@@ -152,7 +153,8 @@ class Body:
             return False
         ratings = [content_of(cells[index]) for index in self._factors if cells[index]]
         if self._is_described(cells):
-            is_note = len(filled) == 1 and len(self._describing) > 1 and self._name == self._used[0]
+            is_alone = len(filled) == 1 and self._name == self._used[0]
+            is_note = is_alone and (len(self._describing) > 1 or _IMPRINT.search(filled[0]) is not None)
             return is_note or (len(ratings) > 0 and max(ratings) <= Content.WORDS)
         return not any(cells[at] for at in self._describing) and not self._is_rated(cells)
 

@@ -46,7 +46,7 @@ def decode(data: bytes, encoding: str | None) -> Decoded:
     except (LookupError, ValueError) as error:
         raise WorksheetError(f"{encoding[:40]!r} is not a text encoding. Try utf-8, cp1252 or gb18030.") from error
     text = text.lstrip("\ufeff").rstrip("\0\x1a")
-    if "\0" in text or len(re.findall("[\x01-\x08\x0e-\x1a]", text[:2000])) > max(8, len(text[:2000]) // 20):
+    if len(re.findall("[\0-\x08\x0e-\x1a]", text[:2000])) > max(8, len(text[:2000]) // 20):
         raise WorksheetError(NOT_A_SPREADSHEET)
     return Decoded(text, encoding, is_guess)
 

@@ -77,8 +77,9 @@ def _look_up(word: str) -> tuple[str, ...]:
 
 
 def concepts_in(word: str) -> list[str]:
-    """Exact matches only: a garbled letter must not pass as a typo."""
-    return [concept for token in _TOKEN.findall(fold(word)) if len(token) > 1 and (concept := _exact(token))]
+    """Exact matches of whole words only: garbled text must not pass as a typo or an abbreviation."""
+    tokens = [token for token in _TOKEN.findall(fold(word)) if len(token) > (3 if token.isascii() else 1)]
+    return [concept for token in tokens if (concept := _exact(token))]
 
 
 def split_words(header: str) -> list[Word]:

@@ -33,6 +33,7 @@ def repacked(data, member, change):
     [
         *((encoding, "Tür löst sich") for encoding in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp850")),
         ("cp1252", "Fuite à l’arrêt, 20 °C"),
+        ("cp1252", "Fuite à Ménî-Buçtünä"),
         ("mac_roman", "Défaut d'étanchéité"),
         ("gbk", "密封圈老化"),
         ("cp1251", "Утечка масла"),
@@ -48,6 +49,7 @@ def test_any_usual_encoding_separator_and_line_end_is_read(encoding, name, separ
 @pytest.mark.parametrize(
     ("text", "expected"),
     [
+        ("Failure mode,S,O,D\nLeak\0,5,2,3\n\nProcess FMEA form 3", "Leak 5 2 3"),
         ("sep=;\nFailure mode;S;O;D\nLeak, slow;6,0;2;3", "Leak, slow 6 2 3"),
         ('Failure mode, S, O, D\n"Leak, slow" , 5, 2, 3', "Leak, slow 5 2 3"),
         ('Failure mode\tS\tO\tD\n"Stuck\t5\t2\t3\n"Open" fails\t4\t1\t1', '"Stuck 5 2 3; "Open" fails 4 1 1'),
