@@ -19,6 +19,9 @@ class Action(models.Model):
         DONE = "done", _("Done")
         DROPPED = "dropped", _("Dropped")
 
+    # Still to be decided or carried out, so a plan may choose it.
+    OPEN = (Status.PROPOSED, Status.PLANNED, Status.IN_PROGRESS)
+
     project = models.ForeignKey(Project, models.CASCADE, related_name="actions")
     name = long_text(_("action"), blank=False)
     description = long_text(_("description"))
@@ -38,6 +41,14 @@ class Action(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def is_open(self) -> bool:
+        return self.status in self.OPEN
+
+    @property
+    def overdue(self) -> bool:
+        return self.is_open and self.due is not None and self.due < timezone.localdate()
 
 
 class ActionLink(models.Model):

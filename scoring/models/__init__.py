@@ -1,3 +1,4 @@
+from scoring.models.plan import Plan
 from scoring.models.result import Result
 
-__all__ = ["Result"]
+__all__ = ["Plan", "Result"]

@@ -1,0 +1,272 @@
+"""Actions: keeping them, who owns them, and re-rating what they were meant to solve."""
+
+import re
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from datetime import date
+from decimal import ROUND_HALF_UP, Decimal
+from typing import Any
+from weakref import WeakKeyDictionary
+
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.shortcuts import get_object_or_404
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from assessments import limits
+from assessments.models import Action, ActionLink, Event, FailureMode, Member, Project, Round
+from assessments.services import estimates, rounds
+from assessments.services.access import BELONG, FACILITATE, Access
+from assessments.services.changes import Change, Difference, apply, changing
+from assessments.services.names import Names, alias_letters
+from assessments.worksheets import SheetAction
+from fmea_site.accounts.models import name_key
+from fmea_site.database import insert_rows
+from fmea_site.errors import Conflict
+
+Status = Action.Status
+ORDERINGS = ("id", "name", "cost", "owner", "due", "status")
+
+
+class _Team:
+    """Finds members in an owner's free text, as the team stands now: someone may have joined since it was typed."""
+
+    def __init__(self, members: Collection[Member]) -> None:
+        present = [member for member in members if member.removed_at is None]
+        self.by_name = {name_key(member.name): member.pk for member in present}
+        self.by_name |= {name_key(member.user.username): member.pk for member in present if member.user}
+        known = [member.name for member in members] + [member.user.username for member in members if member.user]
+        known += [_("Expert %s") % alias_letters(member.alias) for member in members if member.alias]
+        self.mention = re.compile(r"(?<!\w)(?:{})(?!\w)".format("|".join(re.escape(name_key(each)) for each in known)))
+
+
+_teams: WeakKeyDictionary[Names, _Team] = WeakKeyDictionary()
+
+
+def _team(names: Names) -> _Team:
+    if names not in _teams:
+        _teams[names] = _Team(names.members.values())
+    return _teams[names]
+
+
+def owns(action: Action, names: Names) -> bool:
+    owner_id = action.owner_member_id or _team(names).by_name.get(name_key(action.owner))
+    return owner_id == names.access.member.pk
+
+
+def owner_label(action: Action, names: Names) -> str:
+    """The room knows who does what, so an anonymous project shows neither a member's name nor their alias."""
+    if not names.hidden or (owns(action, names) and not names.access.sees_names):
+        return action.owner
+    names_a_member = action.owner_member_id or _team(names).mention.search(name_key(action.owner))
+    return _("A team member") if names_a_member else action.owner
+
+
+def find_action(access: Access, action_id: int) -> Action:
+    return get_object_or_404(access.project.actions, pk=action_id)
+
+
+def search_actions(
+    names: Names,
+    *,
+    status: str = "",
+    search: str = "",
+    owner: str = "",
+    mine: bool = False,
+    overdue: bool = False,
+    failure_mode: int | None = None,
+    due_before: date | None = None,
+    ordering: str = "id",
+) -> list[Action]:
+    """Filters and sorts on the owner as this member is shown it, so that neither gives a hidden name away."""
+    stored = names.access.project.actions.all()
+    lookups = {"status": status or None, "links__failure_mode": failure_mode, "due__lt": due_before}
+    found = list(stored.filter(**{lookup: value for lookup, value in lookups.items() if value is not None}))
+    owners = {action.pk: name_key(owner_label(action, names)) for action in found}
+    words = name_key(search).split()[:10]
+
+    def wanted(action: Action) -> bool:
+        text = f"{name_key(action.name)}\n{name_key(action.description)}\n{owners[action.pk]}" if words else ""
+        return (
+            all(word in text for word in words)
+            and name_key(owner) in ("", owners[action.pk])
+            and (not mine or owns(action, names))
+            and (not overdue or action.overdue)
+        )
+
+    def key(action: Action) -> Any:
+        texts = {"name": name_key(action.name), "owner": owners[action.pk] or None}
+        field = ordering.removeprefix("-")
+        return Status.values.index(action.status) if field == "status" else texts.get(field, getattr(action, field))
+
+    found = list(filter(wanted, found))
+    known = sorted((action for action in found if key(action) is not None), key=key, reverse=ordering.startswith("-"))
+    return known + [action for action in found if key(action) is None]
+
+
+def linked_modes(project: Project) -> dict[int, list[int]]:
+    """By action id: its failure modes that are on the worksheet, in the worksheet's order."""
+    linked = defaultdict(list)
+    for action_id, mode_id in estimates.links_of(project):
+        linked[action_id].append(mode_id)
+    return linked
+
+
+def add_action(access: Access, *, failure_modes: Collection[int] = (), **fields: Any) -> Action:
+    with changing(access, FACILITATE) as change:
+        limits.check_actions(access.project.actions.count() + 1)
+        action = Action(project=access.project)
+        differences = _store(action, {"name": "", **fields}, Names(access)) + _relink(action, failure_modes)
+        _record(change, action, Event.Verb.ADDED, differences)
+    return action
+
+
+def edit_action(
+    access: Access, action_id: int, *, failure_modes: Collection[int] | None = None, **fields: Any
+) -> Action:
+    """A facilitator may change anything, and an owner the status."""
+    with changing(access, BELONG) as change:
+        action, names = find_action(access, action_id), Names(access)
+        if not access.facilitates and not (owns(action, names) and failure_modes is None and set(fields) <= {"status"}):
+            raise PermissionDenied(_("Only a facilitator can change an action. Its owner can change its status."))
+        differences = _store(action, fields, names)
+        if failure_modes is not None:
+            differences += _relink(action, failure_modes)
+        _record(change, action, Event.Verb.CHANGED, differences)
+    return action
+
+
+def delete_action(access: Access, action_id: int) -> None:
+    """Its estimates go with it. Plans keep their own record of it."""
+    with changing(access, FACILITATE) as change:
+        action = find_action(access, action_id)
+        change.record(Event.Kind.ACTION, Event.Verb.REMOVED, topic=action.name)
+        action.delete()
+
+
+def import_actions(change: Change, entries: Sequence[tuple[SheetAction, Sequence[int]]]) -> int:
+    """Add actions, or update those of the same name; returns how many were added or changed.
+
+    A blank never wipes a value, and links are only added. Where rows repeat a name, the first value given holds.
+    """
+    project, names = change.access.project, Names(change.access)
+    stored = {_same_name(action.name): action for action in project.actions.order_by("-id")}
+    grouped = defaultdict(list)
+    for entry in entries:
+        grouped[_same_name(entry[0].name)].append(entry)
+    limits.check_actions(project.actions.count() + len(grouped.keys() - stored.keys()))
+    refs, touched = dict(project.failure_modes.values_list("id", "ref")), 0
+    for key, group in grouped.items():
+        first = group[0][0]
+        action = stored.get(key) or Action(project=project)
+        verb = Event.Verb.CHANGED if action.pk else Event.Verb.ADDED
+        fields: dict[str, Any] = {} if action.pk else {"name": first.name.strip()}
+        for row, _modes in group:
+            cost = None if row.cost is None else row.cost.quantize(Decimal("0.01"), ROUND_HALF_UP)
+            given = {"cost": cost, "owner": row.owner.strip(), "due": row.due, "status": row.status}
+            fields = {field: value for field, value in given.items() if value not in (None, "")} | fields
+        mode_ids = list(dict.fromkeys(mode_id for _row, modes in group for mode_id in modes))
+        try:
+            _refuse_strangers(mode_ids, refs)
+            differences = _store(action, fields, names)
+        except ValidationError as error:
+            causes = "; ".join(f"{field}: {' '.join(texts)}" for field, texts in error.message_dict.items())
+            message = _("The action in row %(row)s cannot be saved (%(causes)s)")
+            raise ValidationError(message % {"row": first.row, "causes": causes}) from error
+        differences += _link(action, mode_ids, refs)
+        _record(change, action, verb, differences)
+        touched += bool(differences)
+    return touched
+
+
+def make_planned(change: Change, action: Action, mode_ids: Sequence[int]) -> None:
+    """For adopting a plan. An action that is already under way keeps its status."""
+    fields = {"status": Status.PLANNED} if action.status == Status.PROPOSED else {}
+    differences = _store(action, fields, Names(change.access))
+    if mode_ids:
+        differences += _link(action, mode_ids, _active_refs(action.project))
+    _record(change, action, Event.Verb.CHANGED, differences)
+
+
+def awaiting_rerating(access: Access) -> dict[Action, list[int]]:
+    """Done actions that no round has followed up, each with the failure modes that it may have solved."""
+    done = list(access.project.actions.filter(status=Status.DONE, rerated_in=None))
+    modes = defaultdict(list)
+    for pair in estimates.pairs_in_play(access, actions=[action.pk for action in done]) if done else ():
+        if pair.linked or pair.chance:
+            modes[pair.action_id].append(pair.mode_id)
+    return {action: modes[action.pk] for action in done if modes[action.pk]}
+
+
+def rerate(access: Access, action_ids: Collection[int] = ()) -> Round:
+    """Start a round for the failure modes of these done actions; by default, of all that await one."""
+    with changing(access, FACILITATE) as change:
+        if not access.round.closed:
+            message = _("Close round %s first: it is the “before” that the new ratings are compared with.")
+            raise Conflict(message % access.round.number)
+        waiting = awaiting_rerating(access)
+        if strangers := set(action_ids) - {action.pk for action in waiting}:
+            message = _("This project has no done action %s with failure modes to re-rate.")
+            raise ValidationError({"actions": message % min(strangers)})
+        chosen = [action for action in waiting if not action_ids or action.pk in action_ids]
+        if not chosen:
+            raise Conflict(_("No done action has failure modes that wait to be re-rated."))
+        scope = {mode_id for action in chosen for mode_id in waiting[action]}
+        round = rounds.start_round(access, failure_modes=scope, after_actions=True)
+        Action.objects.filter(pk__in=[action.pk for action in chosen]).update(rerated_in=round)
+        for action in chosen:
+            _record(change, action, Event.Verb.CHANGED, [("re-rated in round", None, round.number)])
+    return round
+
+
+def _same_name(name: str) -> str:
+    return " ".join(name_key(name).split())
+
+
+def _store(action: Action, fields: dict[str, Any], names: Names) -> list[Difference]:
+    differences = apply(action, fields)
+    changed = {field for field, _old, _new in differences}
+    if "owner" in changed:
+        action.owner_member_id = _team(names).by_name.get(name_key(action.owner))
+    if "status" in changed:
+        action.done_at, action.rerated_in = timezone.now() if action.status == Status.DONE else None, None
+    if differences:
+        action.save()
+    return differences
+
+
+def _active_refs(project: Project) -> dict[int, str]:
+    return dict(project.failure_modes.filter(status=FailureMode.Status.ACTIVE).values_list("id", "ref"))
+
+
+def _refuse_strangers(mode_ids: Collection[int], refs: dict[int, str]) -> None:
+    if strangers := set(mode_ids) - refs.keys():
+        raise ValidationError({"failure_modes": _("This project's worksheet has no failure mode %s.") % min(strangers)})
+
+
+def _relink(action: Action, mode_ids: Collection[int]) -> list[Difference]:
+    """Links to archived failure modes stay, for when they are restored."""
+    refs = _active_refs(action.project)
+    _refuse_strangers(mode_ids, refs)
+    kept = set(mode_ids)
+    links = action.links.values_list("id", "failure_mode")
+    gone = {link_id: refs[mode_id] for link_id, mode_id in links if mode_id in refs and mode_id not in kept}
+    action.links.filter(pk__in=gone).delete()
+    unlinked: list[Difference] = [("no longer linked to", None, sorted(gone.values()))] if gone else []
+    return _link(action, mode_ids, refs) + unlinked
+
+
+def _link(action: Action, mode_ids: Collection[int], refs: dict[int, str]) -> list[Difference]:
+    linked = set(action.links.values_list("failure_mode", flat=True))
+    new = [mode_id for mode_id in dict.fromkeys(mode_ids) if mode_id in refs and mode_id not in linked]
+    if not new:
+        return []
+    insert_rows(ActionLink, ["action_id", "failure_mode_id"], [(action.pk, mode_id) for mode_id in new])
+    return [("linked to", None, [refs[mode_id] for mode_id in new])]
+
+
+def _record(change: Change, action: Action, verb: Event.Verb, differences: list[Difference]) -> None:
+    if verb == Event.Verb.ADDED:
+        differences = [(field, None, new) for field, _old, new in differences]
+    if differences:
+        change.record(Event.Kind.ACTION, verb, differences, topic=action.name)

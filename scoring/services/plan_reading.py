@@ -1,0 +1,176 @@
+"""A stored plan, with ids and names in place of positions: for pages, the API and reports."""
+
+import math
+from collections import defaultdict
+from functools import cached_property
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from assessments.models import FailureMode
+from scoring.engine.planning.estimates import pooled_mean
+from scoring.models import Plan
+from scoring.services.plan_inputs import Missing, Usable
+
+# As a share of the scale: 9 and 10 out of 10, allowing for a mean that rounds to 9.
+HIGH_SEVERITY = 0.85
+
+
+def question_of(model: str, objective: str) -> str:
+    return {
+        "budget": _("What removes the most risk for this budget?")
+        if objective == "risk"
+        else _("What earns the most for this budget?"),
+        "p3": _("Which actions pay for themselves?"),
+        "p2": _("Which failure modes are worth tackling, given the chances of success?"),
+        "p1": _("Which failure modes are worth tackling, if every fix works?"),
+    }[model]
+
+
+def _product(*factors: float | None) -> float | None:
+    known = [factor for factor in factors if factor is not None]
+    return math.prod(known) if len(known) == len(factors) else None
+
+
+def _total(parts: list[float | None]) -> float | None:
+    return None if None in parts else math.fsum(part or 0 for part in parts)
+
+
+class PlanReading:
+    """Any number is None where it rests on one that is missing. An unsolved plan has no actions or failure modes."""
+
+    def __init__(self, plan: Plan) -> None:
+        self.plan = plan
+        self.inputs = plan.inputs
+        self.solution = plan.solution if plan.solved else {}
+        self.question = question_of(plan.model, plan.objective)
+        self.currency = self.inputs["currency"]
+
+    @cached_property
+    def usable(self) -> Usable:
+        return Usable(self.plan)
+
+    @cached_property
+    def _labels(self) -> dict[int, tuple[str, str]]:
+        modes = FailureMode.objects.filter(project=self.plan.project_id).values_list("id", "ref", "name")
+        return {mode_id: (ref, name) for mode_id, ref, name in modes}
+
+    def _mode(self, at: int) -> dict[str, Any]:
+        mode = self.inputs["modes"][at]
+        ref, name = self._labels[mode["id"]]
+        known = {"risk": mode["risk"], "severity": mode["severity"], "action_priority": mode["priority"] or None}
+        return {"failure_mode": mode["id"], "ref": ref, "name": name, "saving": mode["saving"], **known}
+
+    @cached_property
+    def _modes_by_action(self) -> dict[int | None, list[dict[str, Any]]]:
+        intervals = {(pair["mode"], pair["action"]): pair["intervals"] for pair in self.inputs["pairs"]}
+        grouped = defaultdict(list)
+        for chosen in self.solution.get("modes", ()):
+            mode, at = self._mode(chosen["mode"]), chosen["action"]
+            given = intervals.get((chosen["mode"], at))
+            chance = pooled_mean(given) if given else None
+            grouped[at].append(
+                mode
+                | {
+                    "action": None if at is None else self.inputs["actions"][at]["id"],
+                    "chance": chance,
+                    "risk_removed": _product(chance, mode["risk"]),
+                    "expected_saving": _product(chance, mode["saving"]),
+                }
+            )
+        return grouped
+
+    @cached_property
+    def modes(self) -> list[dict[str, Any]]:
+        """The failure modes that the plan tackles, the riskiest first."""
+        chosen = [mode for modes in self._modes_by_action.values() for mode in modes]
+        return sorted(chosen, key=lambda mode: (-(mode["risk"] or 0), mode["failure_mode"]))
+
+    @cached_property
+    def actions(self) -> list[dict[str, Any]]:
+        """What to do: each with `action` (its id), `name`, `cost`, and its `failure_modes` as in `modes`."""
+        steps = []
+        for at in self.solution.get("actions", ()):
+            action, modes = self.inputs["actions"][at], self._modes_by_action.get(at, [])
+            steps.append(
+                {
+                    "action": action["id"],
+                    "name": action["name"],
+                    "cost": action["cost"],
+                    "pinned": action["choice"] == "pinned",
+                    "failure_modes": modes,
+                    **{total: _total([mode[total] for mode in modes]) for total in ("risk_removed", "expected_saving")},
+                }
+            )
+        return steps
+
+    @cached_property
+    def totals(self) -> dict[str, float | None]:
+        """`risk_before` is the sum over every rated failure mode, whether or not the plan could do anything for it."""
+        risks = [mode["risk"] for mode in self.inputs["modes"] if mode["risk"] is not None]
+        before, removed = math.fsum(risks) if risks else None, self.solution.get("risk_removed")
+        return {
+            "cost": self.solution.get("cost"),
+            "risk_before": before,
+            "risk_removed": removed,
+            "risk_after": None if before is None or removed is None else max(before - removed, 0),
+            "expected_saving": self.solution.get("expected_saving"),
+        }
+
+    @property
+    def profit(self) -> dict[str, float] | None:
+        """`low` and `high` (5% and 95%), `mean`, `chance_of_loss`."""
+        return self.solution.get("profit")
+
+    @cached_property
+    def baseline(self) -> dict[str, Any] | None:
+        """What working down the ranking would buy with the same budget."""
+        if not (habit := self.solution.get("baseline")):
+            return None
+        bought = [self.inputs["actions"][at] for at in habit["actions"]]
+        ids = [action["id"] for action in bought if action["id"] is not None]
+        return habit | {"actions": ids, "names": [action["name"] for action in bought]}
+
+    @cached_property
+    def untouched(self) -> list[dict[str, Any]]:
+        """Failure modes of high severity or Action Priority H for which the plan has no action."""
+        if not self.plan.solved:
+            return []
+        touched = {chosen["mode"] for chosen in self.solution["modes"] if chosen["action"] is not None}
+        high = HIGH_SEVERITY * self.inputs["scale"] - 1e-9
+        serious = [
+            self._mode(at)
+            for at, mode in enumerate(self.inputs["modes"])
+            if at not in touched and (mode["priority"] == "H" or (mode["severity"] or 0) >= high)
+        ]
+        return sorted(serious, key=lambda mode: (-(mode["severity"] or 0), -(mode["risk"] or 0)))
+
+    def chosen(self, choice: str) -> list[dict[str, Any]]:
+        """The actions that were "pinned" or "excluded"."""
+        return [action for action in self.inputs["actions"] if action["choice"] == choice]
+
+    @cached_property
+    def missing(self) -> list[dict[str, Any]]:
+        """What was left out for want of a number: `what`, `failure_mode`, `action`, `label` and a `message`."""
+        return [self._describe(each) for each in self.usable.missing]
+
+    def _describe(self, missing: Missing) -> dict[str, Any]:
+        mode = None if missing.mode is None else self._mode(missing.mode)
+        action = None if missing.action is None else self.inputs["actions"][missing.action]
+        words = {"mode": mode and f"{mode['ref']} {mode['name']}", "action": action and action["name"]}
+        message = {
+            "cost": _("“%(action)s” has no cost."),
+            "saving": _("“%(mode)s” has no saving."),
+            "rating": _("“%(mode)s” is not fully rated."),
+            "action": _("“%(mode)s” has no open action with an estimate."),
+            "estimate": _("“%(action)s” has no estimate for “%(mode)s”.")
+            if mode
+            else _("“%(action)s” has no estimate."),
+        }[missing.what]
+        return {
+            "what": missing.what,
+            "failure_mode": mode and mode["failure_mode"],
+            "action": action and action["id"],
+            "label": " → ".join(filter(None, (words["action"], words["mode"]))),
+            "message": message % words,
+        }

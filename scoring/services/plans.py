@@ -1,0 +1,164 @@
+"""Asking for plans, finding those that a member may see, and adopting one."""
+
+from collections.abc import Collection
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.db.models import Q, QuerySet
+from django.shortcuts import get_object_or_404
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from assessments.beliefs import FACTORS
+from assessments.models import Action, Event, Round
+from assessments.models.rating import NO_OPINION
+from assessments.services import actions
+from assessments.services.access import FACILITATE, Access
+from assessments.services.changes import apply, changing
+from assessments.services.discussion import decisions_of
+from fmea_site.database import read_snapshot
+from fmea_site.errors import Conflict
+from scoring import queueing
+from scoring.models import Plan
+from scoring.services.plan_inputs import Inputs, Usable, read_inputs, with_risks
+from scoring.services.plan_reading import PlanReading
+from scoring.services.standings import Standings
+
+CAUSES_SHOWN = 20
+UNFINISHED = Q(status=Plan.Status.PENDING) | Q(curve__isnull=True)
+
+
+def visible_plans(access: Access) -> QuerySet[Plan]:
+    plans = Plan.objects.filter(project=access.project).select_related("round").defer("round__scope")
+    return plans if access.sees_current_results else plans.exclude(round=access.round)
+
+
+def find_plan(access: Access, plan_id: int) -> Plan:
+    plan = get_object_or_404(visible_plans(access), pk=plan_id)
+    if plan.status == Plan.Status.PENDING or plan.curve is None:
+        queue_plan(plan.pk, plan.status)
+    return plan
+
+
+def _adopted(access: Access) -> QuerySet[Plan]:
+    return visible_plans(access).exclude(adopted_at=None).order_by("-adopted_at", "-id")
+
+
+def adopted_plan(access: Access) -> Plan | None:
+    """The plan in force, as far as this member may see. `PlanReading(plan)` gives its actions and totals."""
+    return _adopted(access).first()
+
+
+def adopted_plan_id(access: Access) -> int | None:
+    return _adopted(access).values_list("id", flat=True).first()
+
+
+def queue_plan(plan_id: int, status: str) -> None:
+    task = "scoring.solve_plan" if status == Plan.Status.PENDING else "scoring.draw_curve"
+    queueing.enqueue(queueing.PLANS, task, plan_id)
+
+
+def queue_unfinished(plans: QuerySet[Plan]) -> None:
+    for plan_id, status in plans.filter(UNFINISHED).order_by("id").values_list("id", "status"):
+        queue_plan(plan_id, status)
+
+
+def ask_for_plan(
+    access: Access,
+    *,
+    model: str,
+    limit: float | None = None,
+    objective: str = "risk",
+    pinned: Collection[int] = (),
+    excluded: Collection[int] = (),
+) -> Plan:
+    """Records the question with the costs, savings and estimates of this moment. The task adds the risks."""
+    with changing(access, FACILITATE, private=True) as change:
+        plan = Plan(project=access.project, round=access.results_round(), created_by=access.member)
+        question = {"model": model, "limit": limit} | ({"objective": objective} if model == "budget" else {})
+        apply(plan, question)
+        plan.inputs = read_inputs(access, pinned, excluded)
+        _check_choices(plan.inputs, pinned, excluded)
+        _require_something_usable(plan)
+        plan.save()
+        asked = [(field, None, value) for field, value in question.items()]
+        change.record(Event.Kind.PLAN, Event.Verb.ADDED, asked, topic=_topic(plan))
+        transaction.on_commit(lambda: queue_plan(plan.pk, plan.status), robust=True)
+    return plan
+
+
+def _topic(plan: Plan) -> str:
+    return PlanReading(plan).question
+
+
+def _check_choices(inputs: Inputs, pinned: Collection[int], excluded: Collection[int]) -> None:
+    names = {action["id"]: action["name"] for action in inputs["actions"]}
+    for field, chosen in (("pinned", pinned), ("excluded", excluded)):
+        if strangers := set(chosen) - names.keys():
+            message = _("This project has no action %s, or it is done or dropped.")
+            raise ValidationError({field: message % min(strangers)})
+    if both := set(pinned) & set(excluded):
+        raise ValidationError({"excluded": _("“%s” cannot be both pinned and ruled out.") % names[min(both)]})
+
+
+def _require_something_usable(plan: Plan) -> None:
+    reading = PlanReading(plan)
+    reading.usable = Usable(plan, unrated={mode["id"] for mode in plan.inputs["modes"]} - _rated(plan.round))
+    if reading.usable.nothing:
+        causes = [missing["message"] for missing in reading.missing]
+        if len(causes) > CAUSES_SHOWN:
+            causes[CAUSES_SHOWN:] = [_("And %s more.") % (len(causes) - CAUSES_SHOWN)]
+        if not causes:
+            causes = [_("No failure mode has an open action that is allowed and that may help.")]
+        raise ValidationError({"missing": [_("There is nothing to choose from yet."), *causes]})
+
+
+def _rated(round: Round) -> set[int]:
+    """From the ratings themselves, since the stored ranking may be behind and a request must not wait for it."""
+    rated = []
+    for factor in FACTORS:
+        ratings = round.ratings.exclude(**{f"{factor}__in": ("", NO_OPINION)}).values_list("failure_mode", flat=True)
+        decided = decisions_of(round).filter(factor=factor).values_list("failure_mode", flat=True)
+        rated.append({*ratings.distinct(), *decided})
+    return set.intersection(*rated)
+
+
+def current_inputs(access: Access) -> tuple[Inputs | None, bool]:
+    """What a plan would be made from now, and whether the ranking in it is behind. None while the round is blind."""
+    if not access.sees_current_results:
+        return None, False
+    with read_snapshot():
+        inputs, standings = read_inputs(access), Standings(access.round)
+        # A ranking that is behind may be older than the plan's own, and would then seem to be a change.
+        return inputs if standings.stale else with_risks(inputs, standings), standings.stale
+
+
+def adopt_plan(access: Access, plan_id: int) -> Plan:
+    with changing(access, FACILITATE) as change:
+        plan = find_plan(access, plan_id)
+        if not plan.solved:
+            raise Conflict(_("Only a plan that has been worked out can be adopted."))
+        steps = PlanReading(plan).actions
+        if not steps:
+            raise Conflict(_("This plan has no actions to adopt."))
+        stored = access.project.actions.exclude(status=Action.Status.DROPPED).in_bulk()
+        for step in steps:
+            if step["action"] not in stored:
+                raise Conflict(_("“%s” has been dropped or deleted since. Make a new plan.") % step["name"])
+            # New links would show a blind expert which pairs the others have estimated.
+            modes = [] if plan.round.blind else [mode["failure_mode"] for mode in step["failure_modes"]]
+            actions.make_planned(change, stored[step["action"]], modes)
+        if plan.pk != adopted_plan_id(access):
+            plan.adopted_at = timezone.now()
+            plan.save(update_fields=["adopted_at"])
+            change.record(Event.Kind.PLAN, Event.Verb.CHANGED, [("adopted", False, True)], topic=_topic(plan))
+    return plan
+
+
+def delete_plan(access: Access, plan_id: int) -> None:
+    with changing(access, FACILITATE, private=True) as change:
+        plan = find_plan(access, plan_id)
+        if plan.adopted_at:
+            raise Conflict(_("A plan that has been adopted stays on record."))
+        change.record(Event.Kind.PLAN, Event.Verb.REMOVED, topic=_topic(plan))
+        plan.delete()
