@@ -8,11 +8,11 @@ from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext as _
 
 from assessments.beliefs import FACTORS
-from assessments.levels import IMPORTANCE, wording
+from assessments.levels import IMPORTANCE
 from assessments.models import Factor, Member, Rating
 from assessments.services import ratings
 from assessments.services.access import RATE_OR_FACILITATE, Access
-from assessments.services.setup import Row, worksheet_of
+from assessments.services.setup import Row, setup_of, worksheet_of
 from assessments.views.base import go, number_in, page_of, project_page, show
 
 GRID_ROWS = 200
@@ -90,7 +90,7 @@ def rate_mode(request: HttpRequest, access: Access, mode_id: int) -> HttpRespons
     rating = sheet.ratings_of([mode_id]).get(mode_id, Rating())
     last = sheet.ratings_of([mode_id], access.round.number - 1).get(mode_id) if access.round.number > 1 else None
     questions = [_("How bad is the effect?"), _("How often will it happen?"), _("How likely is it to slip through?")]
-    levels = wording(access.project.scale, access.project.levels)
+    levels = setup_of(access.round).levels
     panels = [
         _panel(
             factor, questions[index], levels[factor], rating.beliefs[index], reason=rating.reasons[index], index=index
@@ -127,7 +127,7 @@ def grid(request: HttpRequest, access: Access) -> HttpResponse:
     rows = [(row, stored.get(row.id, blank)) for row in page]
     levels = [
         (factor, Factor(factor).label, list(enumerate(lines, 1))[::-1])
-        for factor, lines in wording(access.project.scale, access.project.levels).items()
+        for factor, lines in setup_of(access.round).levels.items()
     ]
     return show(
         request, access, "rating/grid.html", sheet=sheet, page=page, rows=rows, levels=levels, items=worksheet.items

@@ -1,7 +1,9 @@
 """Why a failure mode has its rank."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
+
+from django.utils.translation import gettext as _
 
 from assessments.services.names import Names
 from scoring import engine
@@ -9,6 +11,8 @@ from scoring.services import analyses
 from scoring.services.insights import experts_in
 from scoring.services.panels import load_panel
 from scoring.services.standings import Standings
+
+FOLLOW_THE_ROSTER = ("cfrpn", "d_topsis")
 
 
 @dataclass(frozen=True)
@@ -22,6 +26,9 @@ class Why:
 
 def explain_rank(standings: Standings, names: Names, mode_id: int, method: str) -> Why:
     index, setup = standings.worksheet.position_of(mode_id), standings.setup
+    # Steps in roster order would tie each alias to a place in the order of joining.
+    if names.hidden and method not in FOLLOW_THE_ROSTER:
+        setup = replace(setup, roster=sorted(setup.roster, key=lambda rater: names.sort_key(rater.id)))
     explanation = engine.explain(
         load_panel(standings.round, setup, [mode_id]),
         method,
@@ -30,6 +37,12 @@ def explain_rank(standings: Standings, names: Names, mode_id: int, method: str) 
         index=index,
         factor_weights=standings.factor_weights,
     )
+    if names.hidden and method in FOLLOW_THE_ROSTER:
+        note = _(
+            "This method takes the experts in the order of joining, which would give their names away. "
+            "A facilitator can show the steps."
+        )
+        explanation = replace(explanation, steps=[engine.Step(_("Not shown in an anonymous project"), note)])
     values, chances = engine.rpn_distribution(standings.rows[index])
     analysis = analyses.analysis_of(standings, analyses.WITHOUT + method)
     ranks = analysis.of_mode("ranks", index)

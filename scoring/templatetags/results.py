@@ -54,7 +54,10 @@ def cell_of(mapping: Mapping[Any, Any], key: Any) -> Any:
 
 @register.filter
 def priority(letter: str | None) -> str:
-    return format_html('<span class="priority {0}">{0}</span>', letter) if letter else NO_VALUE
+    if not letter:
+        return NO_VALUE
+    title = {"H": _("Action Priority high"), "M": _("Action Priority medium"), "L": _("Action Priority low")}[letter]
+    return format_html('<span class="priority {0}" title="{1}">{0}</span>', letter, title)
 
 
 @register.filter

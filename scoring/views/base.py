@@ -28,6 +28,9 @@ def show_results(
     **context: Any,
 ) -> HttpResponse:
     number, current = standings.round.number, access.round.number
+    focus = (
+        None if access.facilitates or number != current else standings.worksheet.index.get(access.project.focus_id or 0)
+    )
     return show(
         request,
         access,
@@ -38,6 +41,7 @@ def show_results(
         pending=standings.stale or (analysis is not None and analysis.stale),
         round_query="" if number == current else f"?round={number}",
         round_numbers=range(1, current + 1),
+        room_is_on=None if focus is None else standings.worksheet.rows[focus],
         methods=engine.METHODS.values(),
         **context,
     )

@@ -55,8 +55,13 @@ def risk_matrix(standings: Standings, indices: np.ndarray) -> list[tuple[int, li
 def heat_steps(measure: str, scale: int) -> list[float]:
     """The values from which each of the five shades starts. Fixed, so that a shade means the same in every round."""
     if engine.MEASURES[measure].in_rating_points:
-        return [step * (scale - 1) / 9 for step in (0.5, 1, 2, 3, 5)]
+        return [step * (scale - 1) / 9 for step in (0.25, 1, 2, 3, 5)]
     return [0.05, 0.2, 0.4, 0.6, 0.8]
+
+
+def agreement_steps(scale: int) -> list[float]:
+    """An average over many cells is small beside one cell's gap, so these shades start sooner."""
+    return [step * (scale - 1) / 9 for step in (0.25, 0.5, 1, 1.5, 2.5)]
 
 
 def heat(value: float | None, steps: list[float]) -> str:
@@ -93,7 +98,7 @@ def bump_chart(comparison: Comparison) -> dict[str, Any]:
     if not len(shown):
         return {}
     last = int(min(ranks.max(), 2 * BUMP_LINES))
-    row_height, left, across, top = 26, 70, 125, 44
+    row_height, left, across, top = 26, 70, 125, 56
 
     def height_of(rank: int) -> float:
         return top + (min(rank, last) - 0.5) * row_height

@@ -164,8 +164,7 @@ def agreement(request: HttpRequest, access: Access) -> HttpResponse:
     standings = asked_standings(request, access)
     analysis = analyses.analysis_of(standings, analyses.AGREEMENT)
     rows = insights.agreement_rows(analysis, standings, Names(access))
-    # Averages over many cells are small beside one cell's gap, so the shades start sooner.
-    steps = [step / 2 for step in charts.heat_steps("gap", standings.setup.scale)]
+    steps = charts.agreement_steps(standings.setup.scale)
     widest = max([1.0, *(abs(lean or 0) for row in rows for lean in row["tendency"].values())])
     for row in rows:
         for other in row["others"]:

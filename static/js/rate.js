@@ -43,7 +43,7 @@ saves.addEventListener("saved", ({ detail: { entry, answer } }) => {
   const factor = factors[entry.key];
   const typed = entry.body[entry.key];
   // Not if they have typed on since.
-  if (factor?.input.value === typed) factor.show(answer[entry.key] || (typed.trim() ? "?" : ""));
+  if (factor && factor.input.value === typed) factor.show(answer[entry.key] || (typed.trim() ? "?" : ""));
 });
 
 saves.addEventListener("invalid", ({ detail: { entry, message } }) => {
