@@ -71,10 +71,10 @@ class Person:
         assert not answer["stale"]
         return answer
 
-    def page(self, name, *arguments, **query):
+    def page(self, name, /, *arguments, **query):
         return self.browser.get(self.cast.url(name, *arguments), query)
 
-    def post(self, name, *arguments, **data):
+    def post(self, name, /, *arguments, **data):
         return self.browser.post(self.cast.url(name, *arguments), data)
 
     def rate(self, mode, severity, occurrence, detection, **reasons):

@@ -1,0 +1,92 @@
+"""A whole session, as a team would run it: each person in a browser of their own, one on a phone."""
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.cast import PASSWORD
+
+pytestmark = pytest.mark.browser
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).or_(page.get_by_role("link", name=name, exact=True)).first.click()
+
+
+def rate(page, name, levels, then="Next unrated"):
+    expect(page.locator("h1")).to_have_text(name)
+    page.wait_for_load_state()
+    for factor, level in zip(("severity", "occurrence", "detection"), levels, strict=False):
+        page.click(f'[data-factor="{factor}"] [data-level="{level}"]')
+    press(page, then)
+
+
+def test_two_rounds_from_an_empty_project_to_an_agreed_ranking(stage):
+    facilitator = stage.open(stage.cast.outsider)
+    facilitator.goto("/")
+    press(facilitator, "New project")
+    facilitator.get_by_label("Name").fill("Valve study")
+    press(facilitator, "Create project")
+    room = facilitator.url
+    press(facilitator, "Add a failure mode")
+    for name, button in [("Valve sticks", "Save and add another"), ("Spring breaks", "Add")]:
+        facilitator.get_by_label("Failure mode", exact=True).fill(name)
+        press(facilitator, button)
+        expect(facilitator.get_by_text(f"{name} is added")).to_be_visible()
+    press(facilitator, "Room")
+    press(facilitator, "Make a join link")
+    link = facilitator.get_by_label("Link", exact=True).input_value()
+
+    experts = [stage.open(phone=number == 0) for number in range(3)]
+    for number, page in enumerate(experts, 3):
+        page.goto(link)
+        page.get_by_label("Your name").fill(f"Expert {number}")
+        page.get_by_label("Choose a password").fill(PASSWORD)
+        press(page, "Join")
+    phone, second, third = experts
+    for page, occurrence in zip(experts, (2, 8, 2), strict=True):
+        rate(page, "Valve sticks", (7, occurrence, 5))
+        rate(page, "Spring breaks", (6, 4, 5))
+        expect(page.locator("h1")).to_have_text("All rated. Thank you.")
+    expect(facilitator.get_by_text("3 of 3 finished")).to_be_visible()
+
+    press(second, "Ranking")
+    expect(second.locator("h1")).to_have_text("Round 1 is still blind")
+    stage.check(second)
+    press(facilitator, "Reveal the ratings")
+    expect(second.locator(".ranking .score")).to_have_text(["140.0", "120.0"])
+    expect(facilitator.locator(".agenda")).to_contain_text("Rank 1 or rank 2")
+    facilitator.get_by_role("link", name="Discuss and decide").click()
+    press(facilitator, "Bring the room here")
+    expect(phone.locator("h1")).to_have_text("Valve sticks")
+
+    press(second, "Discuss next")
+    second.get_by_role("link", name="Comment").click()
+    second.get_by_label("Add a comment").fill("It stuck twice in the cold test.")
+    press(second, "Send")
+    expect(facilitator.locator("#comments")).to_contain_text("It stuck twice in the cold test.")
+    facilitator.get_by_label("The team's rating").fill("3")
+    facilitator.get_by_label("Why", exact=True).fill("The cold test is outside the specification.")
+    press(facilitator, "Record the decision")
+    expect(second.locator("#decision")).to_contain_text("The team decided: 3")
+
+    facilitator.goto(room)
+    press(facilitator, "Close the round")
+    press(facilitator, "Start the next round")
+    expect(phone.get_by_text("You, last round:").first).to_be_visible()
+    stage.check(phone)
+    for page in (second, third):
+        page.goto(room.replace("/room/", "/rate/"))
+    for page, levels in zip(experts, [(), (7, 3), ()], strict=True):
+        rate(page, "Valve sticks", levels, then="Confirm and go on")
+        rate(page, "Spring breaks", (6, 2), then="Confirm and go on")
+        expect(page.locator("h1")).to_have_text("All rated. Thank you.")
+    press(facilitator, "Reveal the ratings")
+    expect(facilitator.locator("#review")).to_contain_text("Valve sticks")
+
+    press(facilitator, "Between rounds")
+    expect(facilitator.locator("tbody tr").first).to_contain_text("Valve sticks")
+    expect(facilitator.locator("tbody tr").first).to_contain_text("up 1")
+    press(phone, "See the ranking")
+    expect(phone.locator(".ranking .score")).to_have_text(["105.0", "60.0"])
+    press(phone, "1")
+    expect(phone.locator(".ranking .score")).to_have_text(["120.0", "105.0"])
