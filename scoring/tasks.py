@@ -6,8 +6,9 @@ from celery import Task
 
 from fmea_site.celery import app
 from scoring import queueing
-from scoring.queueing import ANALYSES, LANES, RANKINGS
-from scoring.services import analyses, backlog, recompute
+from scoring.models import Plan
+from scoring.queueing import ANALYSES, LANES, PLANS, RANKINGS
+from scoring.services import analyses, backlog, plan_solving, plans, recompute
 
 
 @app.task(bind=True, name="scoring.update_ranking")
@@ -20,6 +21,16 @@ def update_analysis(task: Task, round_id: int, kind: str) -> None:
     LANES[ANALYSES].run((task.name, (round_id, kind)), lambda: analyses.update_analysis(round_id, kind))
 
 
+@app.task(bind=True, name="scoring.solve_plan")
+def solve_plan(task: Task, plan_id: int) -> None:
+    LANES[PLANS].run((task.name, (plan_id,)), lambda: plan_solving.solve_plan(plan_id))
+
+
+@app.task(bind=True, name="scoring.draw_curve")
+def draw_curve(task: Task, plan_id: int) -> None:
+    LANES[PLANS].run((task.name, (plan_id,)), lambda: plan_solving.draw_curve(plan_id))
+
+
 def on_project_changed(round_id: int, **kwargs: Any) -> None:
     queueing.queue_ranking(round_id)
 
@@ -28,3 +39,4 @@ def sweep() -> None:
     """Queue whatever is behind, in case its message was lost."""
     for round_id in backlog.rounds_behind().values_list("id", flat=True):
         queueing.queue_ranking(round_id)
+    plans.queue_unfinished(Plan.objects.all())

@@ -150,10 +150,10 @@ def import_actions(change: Change, entries: Sequence[tuple[SheetAction, Sequence
     A blank never wipes a value, and links are only added. Where rows repeat a name, the first value given holds.
     """
     project, names = change.access.project, Names(change.access)
-    stored = {_same_name(action.name): action for action in project.actions.order_by("-id")}
+    stored = {name_key(action.name): action for action in project.actions.order_by("-id")}
     grouped = defaultdict(list)
     for entry in entries:
-        grouped[_same_name(entry[0].name)].append(entry)
+        grouped[name_key(entry[0].name)].append(entry)
     limits.check_actions(project.actions.count() + len(grouped.keys() - stored.keys()))
     refs, touched = dict(project.failure_modes.values_list("id", "ref")), 0
     for key, group in grouped.items():
@@ -217,10 +217,6 @@ def rerate(access: Access, action_ids: Collection[int] = ()) -> Round:
         for action in chosen:
             _record(change, action, Event.Verb.CHANGED, [("re-rated in round", None, round.number)])
     return round
-
-
-def _same_name(name: str) -> str:
-    return " ".join(name_key(name).split())
 
 
 def _store(action: Action, fields: dict[str, Any], names: Names) -> list[Difference]:

@@ -1,6 +1,7 @@
 """Estimates of the chance that an action solves a failure mode, and the savings that solving it would bring."""
 
 import math
+from collections import Counter
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -68,6 +69,11 @@ def open_pairs(access: Access) -> list[Pair]:
     )
 
 
+def done_counts(pairs: Collection[Pair]) -> Counter[int]:
+    """By member id: how many of these pairs they have estimated."""
+    return Counter(member_id for pair in pairs for member_id in pair.intervals)
+
+
 def estimator(access: Access, member_id: int | None) -> Member:
     """Whose estimates are being read: one's own, or an absent member's by a facilitator who may see them."""
     member = rater(access, member_id)
@@ -78,7 +84,7 @@ def estimator(access: Access, member_id: int | None) -> Member:
 
 def find_estimate(access: Access, action_id: int, mode_id: int, *, member_id: int | None = None) -> Estimate:
     own = Estimate.objects.filter(action__project=access.project, member=estimator(access, member_id))
-    return get_object_or_404(own, action=action_id, failure_mode=find_mode(access, mode_id))
+    return get_object_or_404(own, action__id=action_id, failure_mode=find_mode(access, mode_id))
 
 
 def save_estimate(

@@ -125,11 +125,10 @@ def _check_json(plan: Plan) -> None:
         return lambda value: _below(len(plan.inputs[name]))(value)
 
     mode, action = position_in("modes"), position_in("actions")
-    rating = {"risk": (_AMOUNT,), "severity": (_AMOUNT,), "priority": _one_of("", "L", "M", "H")}
+    rating = {"risk": (_AMOUNT,), "severity": (_AMOUNT,), "priority": _one_of("", "L", "M", "H"), "severe": _YES_OR_NO}
     inputs = {
         # Whose scores the risks are. None until the ranking has been read, and till then so is every risk.
         "method": (_one_of(*METHOD_KEYS),),
-        "scale": _one_of(*range(3, 11)),
         "currency": _text(8),
         "modes": [{"id": _ID, "saving": (_AMOUNT,), **rating}],
         "actions": [

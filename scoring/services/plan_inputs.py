@@ -11,13 +11,14 @@ import numpy as np
 from assessments.models import Action, FailureMode
 from assessments.services import actions, estimates
 from assessments.services.access import Access
+from scoring.engine.flags import HIGH_SEVERITY
 from scoring.engine.planning import Problem
 from scoring.models import Plan
 from scoring.services.standings import Standings, number
 
 Inputs = dict[str, Any]
 
-UNRATED = {"risk": None, "severity": None, "priority": ""}
+UNRATED = {"risk": None, "severity": None, "priority": "", "severe": False}
 CHANGES = ("failure_modes", "risks", "savings", "actions", "costs", "estimates")
 
 
@@ -35,7 +36,6 @@ def read_inputs(access: Access, pinned: Collection[int] = (), excluded: Collecti
     choices = dict.fromkeys(pinned, "pinned") | dict.fromkeys(excluded, "excluded")
     return {
         "method": None,
-        "scale": project.scale,
         "currency": project.currency,
         "modes": [{"id": mode_id, "saving": _amount(saving), **UNRATED} for mode_id, saving in modes],
         "actions": [
@@ -60,13 +60,19 @@ def with_risks(inputs: Inputs, standings: Standings) -> Inputs:
     method = "rpn" if standings.setup.method == "d_topsis" else standings.setup.method
     ranking, index = standings.ranking(method), standings.worksheet.index
     priorities = standings.rows["action_priority"].tolist()
-    # A severity is known as soon as it is rated, though the score needs all three factors.
     scores, severities = ranking.score.tolist(), ranking.values[:, 0].tolist()
+    # The ranking's flag knows only the scale of 10. On a shorter one, the same share of the scale counts.
+    severe = (ranking.flags & HIGH_SEVERITY > 0) | (ranking.values[:, 0] >= 0.9 * standings.setup.scale - 1e-9)
 
     def rating(mode_id: int) -> dict[str, Any]:
         if (row := index.get(mode_id)) is None:
             return UNRATED
-        return {"risk": number(scores[row]), "severity": number(severities[row]), "priority": priorities[row]}
+        return {
+            "risk": number(scores[row]),
+            "severity": number(severities[row]),
+            "priority": priorities[row],
+            "severe": bool(severe[row]),
+        }
 
     return inputs | {"method": method, "modes": [mode | rating(mode["id"]) for mode in inputs["modes"]]}
 

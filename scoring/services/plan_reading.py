@@ -12,9 +12,6 @@ from scoring.engine.planning.estimates import pooled_mean
 from scoring.models import Plan
 from scoring.services.plan_inputs import Missing, Usable
 
-# As a share of the scale: 9 and 10 out of 10, allowing for a mean that rounds to 9.
-HIGH_SEVERITY = 0.85
-
 
 def question_of(model: str, objective: str) -> str:
     return {
@@ -59,7 +56,14 @@ class PlanReading:
         mode = self.inputs["modes"][at]
         ref, name = self._labels[mode["id"]]
         known = {"risk": mode["risk"], "severity": mode["severity"], "action_priority": mode["priority"] or None}
-        return {"failure_mode": mode["id"], "ref": ref, "name": name, "saving": mode["saving"], **known}
+        return {
+            "failure_mode": mode["id"],
+            "ref": ref,
+            "name": name,
+            "saving": mode["saving"],
+            "high_severity": mode["severe"],
+            **known,
+        }
 
     @cached_property
     def _modes_by_action(self) -> dict[int | None, list[dict[str, Any]]]:
@@ -137,11 +141,10 @@ class PlanReading:
         if not self.plan.solved:
             return []
         touched = {chosen["mode"] for chosen in self.solution["modes"] if chosen["action"] is not None}
-        high = HIGH_SEVERITY * self.inputs["scale"] - 1e-9
         serious = [
             self._mode(at)
             for at, mode in enumerate(self.inputs["modes"])
-            if at not in touched and (mode["priority"] == "H" or (mode["severity"] or 0) >= high)
+            if at not in touched and (mode["priority"] == "H" or mode["severe"])
         ]
         return sorted(serious, key=lambda mode: (-(mode["severity"] or 0), -(mode["risk"] or 0)))
 

@@ -1,5 +1,6 @@
 """Asking for plans, finding those that a member may see, and adopting one."""
 
+import math
 from collections.abc import Collection
 
 from django.core.exceptions import ValidationError
@@ -22,6 +23,7 @@ from scoring import queueing
 from scoring.models import Plan
 from scoring.services.plan_inputs import Inputs, Usable, read_inputs, with_risks
 from scoring.services.plan_reading import PlanReading
+from scoring.services.recompute import is_readable
 from scoring.services.standings import Standings
 
 CAUSES_SHOWN = 20
@@ -76,6 +78,8 @@ def ask_for_plan(
     with changing(access, FACILITATE, private=True) as change:
         plan = Plan(project=access.project, round=access.results_round(), created_by=access.member)
         question = {"model": model, "limit": limit} | ({"objective": objective} if model == "budget" else {})
+        if limit is not None and math.isnan(limit):
+            raise ValidationError({"limit": _("Enter a number.")})
         apply(plan, question)
         plan.inputs = read_inputs(access, pinned, excluded)
         _check_choices(plan.inputs, pinned, excluded)
@@ -129,8 +133,8 @@ def current_inputs(access: Access) -> tuple[Inputs | None, bool]:
         return None, False
     with read_snapshot():
         inputs, standings = read_inputs(access), Standings(access.round)
-        # A ranking that is behind may be older than the plan's own, and would then seem to be a change.
-        return inputs if standings.stale else with_risks(inputs, standings), standings.stale
+        # Before a round's first ranking everything looks unrated, which is no change.
+        return with_risks(inputs, standings) if is_readable(standings.result) else inputs, standings.stale
 
 
 def adopt_plan(access: Access, plan_id: int) -> Plan:
