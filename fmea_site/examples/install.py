@@ -5,10 +5,10 @@ import secrets
 from fmea_site.accounts.models import User
 from fmea_site.accounts.services import new_account, save_account
 from fmea_site.database import write_transaction
-from fmea_site.examples import rotor_blades
+from fmea_site.examples import pump_station, rotor_blades
 
-EXAMPLES = [rotor_blades]
-ACCOUNTS = ["Facilitator", "Expert 1", "Expert 2", "Expert 3"]
+EXAMPLES = [rotor_blades, pump_station]
+ACCOUNTS = ["Facilitator", "Expert 1", "Expert 2", "Expert 3", "Expert 4"]
 # Marks the demo's own accounts, so that a real person's account of the same name is never touched.
 DEMO_EMAIL = "demo@example.invalid"
 

@@ -122,6 +122,17 @@ class PlanReading:
         }
 
     @property
+    def share_removed(self) -> float | None:
+        before, removed = self.totals["risk_before"], self.totals["risk_removed"]
+        return removed / before if before and removed is not None else None
+
+    @property
+    def unpriced(self) -> list[str]:
+        """What in the plan lacks the cost or the saving that its profit would need."""
+        modes = [mode["ref"] for mode in self.modes if mode["saving"] is None]
+        return modes + [step["name"] for step in self.actions if step["cost"] is None]
+
+    @property
     def profit(self) -> dict[str, float] | None:
         """`low` and `high` (5% and 95%), `mean`, `chance_of_loss`."""
         return self.solution.get("profit")

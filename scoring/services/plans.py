@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Collection
+from typing import Any
 
 from django.core.exceptions import ValidationError
-from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
@@ -65,7 +65,13 @@ def queue_unfinished(plans: QuerySet[Plan]) -> None:
         queue_plan(plan_id, status)
 
 
-def ask_for_plan(
+def ask_for_plan(access: Access, **question: Any) -> Plan:
+    plan = record_plan(access, **question)
+    queue_plan(plan.pk, plan.status)
+    return plan
+
+
+def record_plan(
     access: Access,
     *,
     model: str,
@@ -74,7 +80,7 @@ def ask_for_plan(
     pinned: Collection[int] = (),
     excluded: Collection[int] = (),
 ) -> Plan:
-    """Records the question with the costs, savings and estimates of this moment. The task adds the risks."""
+    """A pending plan with the costs, savings and estimates of this moment. The task that solves it adds the risks."""
     with changing(access, FACILITATE, private=True) as change:
         plan = Plan(project=access.project, round=access.results_round(), created_by=access.member)
         question = {"model": model, "limit": limit} | ({"objective": objective} if model == "budget" else {})
@@ -87,7 +93,6 @@ def ask_for_plan(
         plan.save()
         asked = [(field, None, value) for field, value in question.items()]
         change.record(Event.Kind.PLAN, Event.Verb.ADDED, asked, topic=_topic(plan))
-        transaction.on_commit(lambda: queue_plan(plan.pk, plan.status), robust=True)
     return plan
 
 

@@ -1,0 +1,164 @@
+"""The pages on which actions are kept and followed up."""
+
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.utils.translation import gettext_lazy as _
+
+from assessments import limits
+from assessments.models import Action
+from assessments.services import actions, estimates, members
+from assessments.services.access import BELONG, FACILITATE, Access
+from assessments.services.names import Names
+from assessments.services.setup import open_worksheet
+from assessments.views.base import FORM, WRITE, choice_in, go, go_back, page_of, project_page, show
+from fmea_site.errors import Conflict
+from fmea_site.forms import LinesField, submit
+
+ORDERINGS = [prefix + key for key in actions.ORDERINGS for prefix in ("", "-")]
+FIELDS = ("name", "description", "cost", "owner", "due", "status")
+
+
+class ActionForm(forms.Form):
+    name = LinesField(label=_("Action"), max_length=limits.TEXT_LENGTH, help_text=_("What is to be done."))
+    description = LinesField(label=_("Details"), max_length=limits.TEXT_LENGTH, required=False)
+    cost = forms.DecimalField(
+        min_value=0, max_digits=14, decimal_places=2, required=False, help_text=_("Leave it empty if it is not known.")
+    )
+    owner = forms.CharField(
+        label=_("Owner"),
+        max_length=200,
+        required=False,
+        widget=forms.TextInput(attrs={"list": "members", "autocomplete": "off"}),
+        help_text=_("A member finds it under “My actions”."),
+    )
+    due = forms.DateField(label=_("Due"), required=False, widget=forms.DateInput({"type": "date"}, "%Y-%m-%d"))
+    status = forms.ChoiceField(label=_("Status"), choices=Action.Status.choices)
+    failure_modes = forms.TypedMultipleChoiceField(coerce=int, required=False)
+
+    def __init__(self, data: Any, access: Access, action: Action | None) -> None:
+        initial = {field: getattr(action, field) for field in FIELDS} if action else {}
+        initial["failure_modes"] = actions.linked_modes(access.project)[action.pk] if action else []
+        super().__init__(data, initial=initial)
+        self.rows = open_worksheet(access.project).rows
+        self.fields["cost"].label = _("Cost, %s") % access.project.currency
+        self.fields["failure_modes"].choices = [(row.id, row.ref) for row in self.rows]  # type: ignore[attr-defined]
+        # The form carries what it was opened with, so that saving does not undo what others changed meanwhile.
+        for field in FIELDS:
+            self.fields[field].show_hidden_initial = action is not None
+
+    def edits(self) -> dict[str, Any]:
+        return {field: self.cleaned_data[field] for field in {*self.changed_data, "failure_modes"}}
+
+    def modes(self) -> list[tuple[Any, bool]]:
+        """Every failure mode and whether it is ticked, the ticked ones first."""
+        ticked = set(map(str, self["failure_modes"].value() or ()))
+        return sorted(((row, str(row.id) in ticked) for row in self.rows), key=lambda each: not each[1])
+
+
+def _rows(found: Any, names: Names) -> list[dict[str, Any]]:
+    project = names.access.project
+    linked, worksheet = actions.linked_modes(project), open_worksheet(project)
+    return [
+        {
+            "action": action,
+            "owner": actions.owner_label(action, names),
+            "modes": [worksheet.row(mode_id) for mode_id in linked[action.pk] if mode_id in worksheet.index],
+            "may_update": not project.archived and (names.access.facilitates or actions.owns(action, names)),
+        }
+        for action in found
+    ]
+
+
+def _show(request: HttpRequest, access: Access, template: str, **context: Any) -> HttpResponse:
+    return show(request, access, f"planning/{template}.html", statuses=Action.Status.choices, **context)
+
+
+@project_page(BELONG)
+def action_list(request: HttpRequest, access: Access) -> HttpResponse:
+    names, ordering = Names(access), choice_in(request, "ordering", ORDERINGS, "id")
+    found = actions.search_actions(
+        names,
+        status=choice_in(request, "status", Action.Status.values),
+        search=request.GET.get("search", ""),
+        overdue=bool(request.GET.get("overdue")),
+        ordering=ordering,
+    )
+    page, waiting = page_of(request, found), actions.awaiting_rerating(access) if access.facilitates else {}
+    return _show(
+        request,
+        access,
+        "actions",
+        page=page,
+        rows=_rows(page, names),
+        ordering=ordering,
+        any_actions=access.project.actions.exists(),
+        waiting=list(waiting),
+        waiting_modes=len({mode_id for modes in waiting.values() for mode_id in modes}),
+    )
+
+
+@project_page(BELONG)
+def my_actions(request: HttpRequest, access: Access) -> HttpResponse:
+    names = Names(access)
+    rows = _rows(actions.search_actions(names, mine=True, ordering="due"), names)
+    groups = [
+        (_("Overdue"), [row for row in rows if row["action"].overdue]),
+        (_("Due"), [row for row in rows if row["action"].is_open and not row["action"].overdue]),
+        (_("Done or dropped"), [row for row in rows if not row["action"].is_open]),
+    ]
+    return _show(request, access, "my_actions", groups=[group for group in groups if group[1]])
+
+
+@project_page(BELONG)
+def one_action(request: HttpRequest, access: Access, action_id: int) -> HttpResponse:
+    action, worksheet = actions.find_action(access, action_id), open_worksheet(access.project)
+    pairs = [pair for pair in estimates.pairs_in_play(access, actions=[action.pk]) if pair.mode_id in worksheet.index]
+    page = page_of(request, sorted(pairs, key=lambda pair: worksheet.index[pair.mode_id]))
+    shown = [(worksheet.row(pair.mode_id), pair, pair.intervals.get(access.member.pk)) for pair in page]
+    return _show(request, access, "action", row=_rows([action], Names(access))[0], page=page, pairs=shown)
+
+
+@project_page(FACILITATE, FORM)
+def edit_action(request: HttpRequest, access: Access, action_id: int | None = None) -> HttpResponse:
+    action = None if action_id is None else actions.find_action(access, action_id)
+    form = ActionForm(request.POST if request.method == "POST" else None, access, action)
+
+    def save(data: dict[str, Any]) -> Action:
+        return actions.edit_action(access, action.pk, **form.edits()) if action else actions.add_action(access, **data)
+
+    if submit(form, save):
+        messages.success(request, _("The action is saved."))
+        return go(access, "new-action" if "another" in request.POST else "actions")
+    return _show(request, access, "action_form", form=form, action=action, members=members.present(access.project))
+
+
+@project_page(BELONG, WRITE)
+def set_status(request: HttpRequest, access: Access, action_id: int) -> HttpResponse:
+    action = actions.edit_action(access, action_id, status=request.POST.get("status", ""))
+    words = {"name": action.name[:100], "status": action.get_status_display().lower()}
+    messages.success(request, _("“%(name)s” is now %(status)s.") % words)
+    return go_back(request, access, "actions")
+
+
+@project_page(FACILITATE, WRITE)
+def delete_action(request: HttpRequest, access: Access, action_id: int) -> HttpResponse:
+    actions.delete_action(access, action_id)
+    messages.success(request, _("The action is deleted."))
+    return go(access, "actions")
+
+
+@project_page(FACILITATE, WRITE)
+def rerate(request: HttpRequest, access: Access) -> HttpResponse:
+    try:
+        round = actions.rerate(access)
+    except Conflict as conflict:
+        messages.error(request, str(conflict))
+        return go(access, "actions")
+    message = _(
+        "Round %s has started, for just the failure modes of the done actions. Ask the team to rate them again."
+    )
+    messages.success(request, message % round.number)
+    return go(access, "room")
