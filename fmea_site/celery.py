@@ -23,4 +23,7 @@ app.conf.update(
     worker_prefetch_multiplier=16,
     worker_hijack_root_logger=False,
     worker_enable_remote_control=False,
+    worker_redirect_stdouts=False,
+    # Celery would reconnect to the database for every task; `quorum-fmea worker` drops only broken connections.
+    CELERY_DB_REUSE_MAX=10_000,
 )

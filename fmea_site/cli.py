@@ -5,6 +5,8 @@ import sys
 from importlib import import_module
 from importlib.metadata import version
 
+from fmea_site.commands import CommandError
+
 COMMANDS = {
     "demo": "serve the example projects and print their sign-ins",
     "serve": "migrate the database and serve the application",
@@ -31,22 +33,24 @@ def main(argv: list[str] | None = None) -> int:
     if arguments[0] == "--version":
         print(version("quorum-fmea"))
         return 0
-    if arguments[0] in COMMANDS:
-        return _run(arguments[0], arguments[1:])
-
-    from django.core.management import execute_from_command_line
-
-    execute_from_command_line(["quorum-fmea", *arguments])
-    return 0
-
-
-def _run(name: str, arguments: list[str]) -> int:
-    from fmea_site.commands import CommandError
-
     try:
-        return int(import_module(f"fmea_site.commands.{name}").main(arguments))
+        if arguments[0] in COMMANDS:
+            return int(import_module(f"fmea_site.commands.{arguments[0]}").main(arguments[1:]))
+        return _run_django(arguments)
     except CommandError as error:
-        print(f"quorum-fmea {name}: {error}", file=sys.stderr)
+        print(f"quorum-fmea {arguments[0]}: {error}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         return 130
+
+
+def _run_django(arguments: list[str]) -> int:
+    from django.core.management import execute_from_command_line
+
+    from fmea_site.commands.startup import load_settings, using_database
+
+    if not any(argument.startswith("--settings") for argument in arguments):
+        load_settings()
+    with using_database():
+        execute_from_command_line(["quorum-fmea", *arguments])
+    return 0

@@ -31,7 +31,7 @@ def read_snapshot() -> Iterator[None]:
             try:
                 yield
             finally:
-                cursor.execute("ROLLBACK")
+                connection.connection.rollback()  # unlike the statement, harmless if an error has ended it already
     else:
         with transaction.atomic(), connection.cursor() as cursor:
             cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
@@ -56,16 +56,21 @@ def insert_rows(model: type[models.Model], fields: Sequence[str], rows: Iterable
                 values[index] = convert(values[index])
             yield values
 
+    copy_rows(model._meta.db_table, [str(field.column) for field in given + rest], prepared())
+
+
+def copy_rows(table: str, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """Stream values that the driver takes as they are."""
     quote = connection.ops.quote_name
-    target = f"{quote(model._meta.db_table)} ({', '.join(quote(str(field.column)) for field in given + rest)})"
-    with connection.cursor() as cursor:
+    target = f"{quote(table)} ({', '.join(map(quote, columns))})"
+    with connection.cursor() as cursor, connection.wrap_database_errors:
         if connection.vendor == "postgresql":
-            with connection.wrap_database_errors, cursor.cursor.copy(f"COPY {target} FROM STDIN") as copy:
-                for values in prepared():
+            with cursor.cursor.copy(f"COPY {target} FROM STDIN") as copy:
+                for values in rows:
                     copy.write_row(values)
         else:
-            insert = f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(given + rest))})"
-            cursor.executemany(insert, prepared())  # type: ignore[arg-type]  # the stubs ask for a list
+            # Django's own executemany keeps every row in memory until the last is written.
+            connection.connection.executemany(f"INSERT INTO {target} VALUES ({', '.join('?' * len(columns))})", rows)
 
 
 def _is_plain(field: models.Field) -> bool:

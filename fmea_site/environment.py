@@ -1,18 +1,25 @@
-"""Reading the operator's settings."""
+"""Reading the operator's settings. A refusal names the variable and never repeats a value that may hold a password."""
 
 import ipaddress
+import math
 import os
 import secrets
 import tempfile
+import zoneinfo
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
-from urllib.parse import urlsplit
+from urllib.parse import SplitResult, urlsplit
 
 import environ
 from django.core.exceptions import ImproperlyConfigured
 from platformdirs import user_data_path
 
 WAL_LIMIT_BYTES = 8 * 2**20
+SECRET_KEY_FILE = "secret-key"
+SHORTEST_SECRET_KEY = 32
+# How our connections show in pg_stat_activity.
+APPLICATION_NAME = "quorum-fmea"
 
 
 def data_directory() -> Path:
@@ -26,15 +33,19 @@ def data_directory() -> Path:
 
 
 def secret_key(directory: Path) -> str:
-    if configured := os.environ.get("FMEA_SECRET_KEY"):
-        return configured
-    path = directory / "secret-key"
-    try:
-        if not path.exists():
-            _create_once(path, secrets.token_urlsafe(50))
-        return path.read_text().strip()
-    except OSError as error:
-        raise ImproperlyConfigured(f"FMEA_DATA_DIR: cannot keep the secret key in {path} ({error.strerror})") from error
+    path = directory / SECRET_KEY_FILE
+    key, source = os.environ.get("FMEA_SECRET_KEY"), "FMEA_SECRET_KEY"
+    if not key:
+        try:
+            if not path.exists():
+                _create_once(path, secrets.token_urlsafe(50))
+            key, source = path.read_text("utf-8").strip(), f"The secret key in {path}"
+        except OSError as error:
+            message = f"FMEA_DATA_DIR: cannot keep the secret key in {path} ({error.strerror})"
+            raise ImproperlyConfigured(message) from error
+    if len(key) < SHORTEST_SECRET_KEY:
+        raise ImproperlyConfigured(f"{source} must have at least {SHORTEST_SECRET_KEY} characters")
+    return key
 
 
 def _create_once(path: Path, text: str) -> None:
@@ -49,12 +60,28 @@ def _create_once(path: Path, text: str) -> None:
             return
 
 
+def _url(name: str, schemes: tuple[str, ...], example: str) -> SplitResult | None:
+    if not (url := os.environ.get(name)):
+        return None
+    try:
+        parts = urlsplit(url)
+        if parts.scheme in schemes and parts.port != 0:
+            return parts
+    except ValueError:
+        pass  # its message quotes the "port", which after an unescaped / is a piece of the password
+    raise ImproperlyConfigured(f"{name} must look like {example}")
+
+
 def base_url() -> str:
-    url = os.environ.get("FMEA_BASE_URL", "").rstrip("/")
-    parts = urlsplit(url)
-    if url and (parts.scheme not in ("http", "https") or not parts.hostname or parts.path):
-        raise ImproperlyConfigured("FMEA_BASE_URL must look like https://fmea.example.com, with no path")
-    return url
+    example = "https://fmea.example.com, with no path"
+    parts = _url("FMEA_BASE_URL", ("http", "https"), example)
+    if parts is None:
+        return ""
+    if not parts.hostname or parts.path.strip("/") or parts.query or parts.fragment or "@" in parts.netloc:
+        raise ImproperlyConfigured(f"FMEA_BASE_URL must look like {example}")
+    # Spelled as a browser spells the Origin header, with which it is compared.
+    usual_port = ":443" if parts.scheme == "https" else ":80"
+    return f"{parts.scheme}://{parts.netloc.lower().removesuffix(usual_port)}"
 
 
 def trusted_proxies() -> list[ipaddress.IPv4Network | ipaddress.IPv6Network]:
@@ -66,15 +93,21 @@ def trusted_proxies() -> list[ipaddress.IPv4Network | ipaddress.IPv6Network]:
 
 
 def database(directory: Path) -> dict[str, Any]:
-    url = os.environ.get("DATABASE_URL")
-    if url and urlsplit(url).scheme not in ("postgres", "postgresql", "psql", "pgsql", "sqlite"):
-        raise ImproperlyConfigured("DATABASE_URL must start with postgresql:// or sqlite://")
-    config: dict[str, Any] = (
-        environ.Env.db_url_config(url)
-        if url
-        else {"ENGINE": "django.db.backends.sqlite3", "NAME": str(directory / "quorum.sqlite3")}
-    )
-    options: dict[str, Any] = {"connect_timeout": 5}
+    example = "postgresql://user:password@host:5432/name (with / ? # @ in the password percent-encoded)"
+    config: dict[str, Any] = {"ENGINE": "django.db.backends.sqlite3", "NAME": str(directory / "quorum.sqlite3")}
+    if _url("DATABASE_URL", ("postgres", "postgresql", "psql", "pgsql", "sqlite"), example):
+        config = environ.Env.db_url_config(os.environ["DATABASE_URL"])
+        if config["NAME"] in ("", ":memory:"):
+            raise ImproperlyConfigured("DATABASE_URL must end in the name of a database or of an SQLite file")
+    # Without keep-alives, a database host that vanishes would hold our threads for hours.
+    options: dict[str, Any] = {
+        "connect_timeout": 5,
+        "keepalives_idle": 20,
+        "keepalives_interval": 5,
+        "keepalives_count": 3,
+        "tcp_user_timeout": 30_000,
+        "application_name": APPLICATION_NAME,
+    }
     if "sqlite" in config["ENGINE"]:
         options = {
             "transaction_mode": "IMMEDIATE",
@@ -84,3 +117,23 @@ def database(directory: Path) -> dict[str, Any]:
             f"PRAGMA journal_size_limit={WAL_LIMIT_BYTES}",
         }
     return config | {"OPTIONS": options | config.get("OPTIONS", {}), "CONN_MAX_AGE": None, "CONN_HEALTH_CHECKS": True}
+
+
+def check_plain_values() -> None:
+    """Refuse a bad value among those that the settings take as they are. An empty one counts as not set."""
+    _url("REDIS_URL", ("redis", "rediss"), "redis://host:6379/0")
+    rules: dict[str, tuple[str, Callable[[str], object]]] = {
+        "FMEA_WEB_THREADS": ("a whole number from 1 to 256", lambda text: 1 <= int(text) <= 256),
+        "FMEA_SWEEP_SECONDS": ("a number of seconds above 0", lambda text: 0 < float(text) < math.inf),
+        "FMEA_TIME_ZONE": ("a time zone such as Europe/Berlin", zoneinfo.ZoneInfo),
+    }
+    for name, (wanted, accepts) in rules.items():
+        if not (text := os.environ.get(name)):
+            os.environ.pop(name, None)
+            continue
+        try:
+            accepted = accepts(text)
+        except (ValueError, OSError, zoneinfo.ZoneInfoNotFoundError):
+            accepted = False
+        if not accepted:
+            raise ImproperlyConfigured(f"{name} must be {wanted}, not {text!r}")

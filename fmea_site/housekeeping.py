@@ -6,9 +6,13 @@ import os
 import sys
 import threading
 import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
 
 from django.conf import settings
-from django.db import DatabaseError, connection
+from django.db import Error as DatabaseError
+from django.db import connection
 
 from fmea_site import sqlite
 from fmea_site.accounts.services import forget_expired
@@ -18,35 +22,64 @@ logger = logging.getLogger(__name__)
 
 TICK_SECONDS = 0.5
 TIDY_SECONDS = 3600
+RETRY_SECONDS = 5
 
 
-def start(*, sweep: bool) -> threading.Thread:
-    # A request gives up the interpreter at every query. At the default 5 ms, each costs that long beside scoring.
-    sys.setswitchinterval(0.001)
-    thread = threading.Thread(target=_loop, args=(sweep,), name="housekeeping", daemon=True)
-    thread.start()
-    return thread
+@dataclass
+class Chore:
+    work: Callable[[], object]
+    every_seconds: float
+    due: float = 0
 
-
-def _loop(sweep: bool) -> None:
-    parent = multiprocessing.parent_process()
-    next_sweep = next_tidy = 0.0
-    while True:
-        if parent is not None and not parent.is_alive():
-            os._exit(1)  # the supervisor was killed: do not linger on its port
+    def run_if_due(self) -> None:
+        now = time.monotonic()
+        if now < self.due:
+            return
+        self.due = now + RETRY_SECONDS
         try:
-            sqlite.checkpoint_if_due()
-            now = time.monotonic()
-            if sweep and now >= next_sweep:
-                next_sweep = now + settings.SWEEP_SECONDS
-                sweep_results()
-            if sweep and now >= next_tidy:
-                next_tidy = now + TIDY_SECONDS
-                forget_expired()
+            self.work()
         except DatabaseError as error:
             logger.warning("Housekeeping waits for the database: %s", error)
             connection.close()
         except Exception:
             logger.exception("Housekeeping failed and will try again")
             connection.close()
+        else:
+            self.due = now + self.every_seconds
+
+
+def start(*, sweep: bool, heartbeat: Path | None = None) -> threading.Thread:
+    """`heartbeat` is a file to touch after each sweep that succeeded."""
+
+    def sweep_and_report() -> None:
+        sweep_results()
+        if heartbeat:
+            heartbeat.touch()
+
+    chores = [Chore(sqlite.checkpoint_if_due, 0)]
+    if sweep:
+        chores += [Chore(sweep_and_report, settings.SWEEP_SECONDS), Chore(forget_expired, TIDY_SECONDS)]
+    # A request gives up the interpreter at every query. At the default 5 ms, each costs that long beside scoring.
+    sys.setswitchinterval(0.001)
+    thread = threading.Thread(target=_loop, args=(chores,), name="housekeeping", daemon=True)
+    thread.start()
+    return thread
+
+
+def _loop(chores: list[Chore]) -> None:
+    while True:
+        for chore in chores:
+            chore.run_if_due()
         time.sleep(TICK_SECONDS)
+
+
+def exit_with_supervisor() -> None:
+    """A web process whose supervisor was killed must not linger on the port."""
+    supervisor = multiprocessing.parent_process()
+
+    def watch() -> None:
+        if supervisor is not None:
+            supervisor.join()
+            os._exit(1)
+
+    threading.Thread(target=watch, name="supervisor-watch", daemon=True).start()

@@ -3,16 +3,22 @@
 import logging
 import re
 
+# Each group is what stays; the rest of the match is the secret.
 SECRETS = re.compile(
     r"""
-      (?P<link>/(?:join|reset|setup)/)[^\s'"]+
+      (?P<link>(?:/|%2F)(?:join|reset|setup)(?:/|%2F))[^\s'"]+
     | (?P<login>://[^/\s:@]*:)[^\s/]+(?=@)
     | (?P<token>qf_)[\w-]{20,}
+    | (?P<parameter>\b(?:password|sessionid|csrftoken)=)(?:'[^']*'|[^\s&;'"]+)
     """,
     re.VERBOSE,
 )
 
 
+def without_secrets(text: str) -> str:
+    return SECRETS.sub(lambda match: f"{match[match.lastgroup or 0]}***", text)
+
+
 class SecretFreeFormatter(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
-        return SECRETS.sub(lambda match: f"{match[match.lastgroup or 0]}***", super().format(record))
+        return without_secrets(super().format(record))

@@ -17,6 +17,7 @@ def serving_application() -> WSGIHandler:
     """The application with its background loop, as `quorum-fmea serve` runs it."""
     from fmea_site import housekeeping
 
+    housekeeping.exit_with_supervisor()
     get_resolver().reverse_dict  # noqa: B018  imports every view now, so the first visitor does not wait
     gc.freeze()  # start-up objects live for good; scanning them again only pauses requests
     housekeeping.start(sweep=not settings.REDIS_URL)

@@ -57,6 +57,7 @@ class Lane:
                 self._changed.wait(min(self._not_before.values()) - now if self._waiting else None)
 
     def _serve(self) -> None:
+        complaint = ""
         while True:
             job = self._take()
             started = time.monotonic()
@@ -64,8 +65,11 @@ class Lane:
                 _hand_on(job)
                 # Resting as long as the run took leaves half of the interpreter to requests.
                 pause = max(self.gap_seconds, min(time.monotonic() - started, 0.5))
+                complaint = ""
             except Exception as error:
-                logger.warning("%s%s is delayed: %s", *job, error)
+                if complaint != repr(error):  # one line for an outage, not one a second
+                    logger.warning("%s%s is delayed: %s", *job, error)
+                complaint = repr(error)
                 pause = PAUSE_AFTER_FAILURE_SECONDS
                 if settings.REDIS_URL:
                     self.put(job)

@@ -19,10 +19,10 @@ def main(argv: list[str]) -> int:
 
     from fmea_site.examples.install import install
 
-    sign_ins = install()
-    print(f"Quorum FMEA is at {local_url(HOST, port)}/\n\n  {'Name':<18}Password (new at every start)")
-    for name, password in sign_ins:
-        print(f"  {name:<18}{password}")
-    print("\nUse a private window to be an expert and the facilitator at once. Ctrl+C stops.", flush=True)
-    run_server(HOST, port)
+    sign_ins = "".join(f"  {name:<18}{password}\n" for name, password in install())
+    greeting = (
+        f"Quorum FMEA is at {local_url(HOST, port)}/\n\n  {'Name':<18}Password (new at every start)\n{sign_ins}\n"
+        "Use a private window to be an expert and the facilitator at once. Ctrl+C stops."
+    )
+    run_server(HOST, port, greeting)
     return 0

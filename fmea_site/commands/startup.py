@@ -1,31 +1,76 @@
 """Getting Django and the database ready for a command."""
 
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import django
+from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
+from django.core.files import locks
 from django.core.management import call_command
-from django.db import OperationalError, connection
+from django.db import Error as DatabaseError
+from django.db import connection
+from django.db.migrations.loader import MigrationLoader
 
+from fmea_site import environment
+from fmea_site.backup.schema import unknown_migrations
 from fmea_site.commands import CommandError
+from fmea_site.logs import without_secrets
 
-MIGRATION_LOCK = 0x51464D45
+SCHEMA_LOCK = 0x51464D45
 
 
-def start_django() -> None:
+def load_settings() -> None:
     try:
-        django.setup()
+        environment.check_plain_values()
+        settings.INSTALLED_APPS  # noqa: B018  the first use reads them
     except ImproperlyConfigured as error:
         raise CommandError(str(error)) from error
 
 
-def migrate() -> None:
-    """Bring the schema up to date. Servers that start together on PostgreSQL take turns."""
-    start_django()
+def start_django() -> None:
+    os.umask(0o077)  # the database holds password hashes and sessions, and its folder may be open to others
+    load_settings()
+    django.setup()
+
+
+@contextmanager
+def using_database() -> Iterator[None]:
+    """Turns a database that cannot be reached or read into a message."""
     try:
-        if connection.vendor == "postgresql":
-            with connection.cursor() as cursor:
-                cursor.execute("SELECT pg_advisory_lock(%s)", [MIGRATION_LOCK])
-        call_command("migrate", interactive=False, verbosity=0)
-    except OperationalError as error:
-        raise CommandError(f"the database cannot be used: {error}") from error
+        yield
+    except (DatabaseError, ImproperlyConfigured) as error:
+        place = connection.settings_dict["NAME"] if connection.vendor == "sqlite" else "in DATABASE_URL"
+        raise CommandError(without_secrets(f"the database {place} cannot be used: {error}".strip())) from error
     finally:
-        connection.close()  # also releases the lock
+        connection.close()
+
+
+@contextmanager
+def changing_schema() -> Iterator[None]:
+    """Commands that start together take turns. The lock ends with the connection or the file."""
+    if connection.vendor == "postgresql":
+        with using_database():
+            with connection.cursor() as cursor:
+                cursor.execute("SELECT pg_advisory_lock(%s)", [SCHEMA_LOCK])
+            yield
+        return
+    try:
+        lock = (settings.DATA_DIR / "schema.lock").open("a")
+    except OSError as error:
+        raise CommandError(f"FMEA_DATA_DIR: cannot write in {settings.DATA_DIR} ({error.strerror})") from error
+    with lock, using_database():
+        locks.lock(lock, locks.LOCK_EX)
+        yield
+
+
+def migrate() -> None:
+    start_django()
+    with changing_schema():
+        loader = MigrationLoader(connection)
+        if unknown := unknown_migrations(loader, loader.applied_migrations):
+            raise CommandError(
+                f"a newer release has migrated this database ({unknown}). Run that release, or restore a backup"
+            )
+        call_command("migrate", interactive=False, verbosity=0)

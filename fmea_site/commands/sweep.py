@@ -1,17 +1,24 @@
 """quorum-fmea sweep"""
 
 import argparse
+import signal
+from contextlib import suppress
+from pathlib import Path
 
 from fmea_site.commands.startup import start_django
 
 
 def main(argv: list[str]) -> int:
-    argparse.ArgumentParser(
+    parser = argparse.ArgumentParser(
         prog="quorum-fmea sweep", description="Keep queueing the rankings and plans that are behind."
-    ).parse_args(argv)
+    )
+    parser.add_argument("--heartbeat", type=Path, metavar="FILE", help="touch this file after each sweep")
+    options = parser.parse_args(argv)
     start_django()
 
     from fmea_site import housekeeping
 
-    housekeeping.start(sweep=True).join()
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with suppress(KeyboardInterrupt):
+        housekeeping.start(sweep=True, heartbeat=options.heartbeat).join()
     return 0

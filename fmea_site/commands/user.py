@@ -25,6 +25,8 @@ def main(argv: list[str]) -> int:
         user = services.ensure_account(options.name, admin=options.admin)
     except ValidationError as error:
         raise CommandError(" ".join(error.messages)) from error
+    if not user.is_active:
+        raise CommandError(f"the account {user.username} is disabled. An administrator can enable it.")
     if options.token:
         print(services.create_token(user, name="Command line")[1])
     else:

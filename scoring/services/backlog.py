@@ -28,4 +28,4 @@ def ranking_lag() -> tuple[int, float]:
     """How many rankings are behind, and the longest wait among the first few."""
     behind = list(rounds_behind().select_related("project").order_by("project__changed_at"))
     waits = [seconds_behind(round, store.header(round, Result.RANKING)) for round in behind[:20]]
-    return len(behind), max(waits, default=0.0)
+    return len(behind), max([0.0, *waits])  # a writer's clock may be ahead of ours
