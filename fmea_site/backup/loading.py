@@ -10,7 +10,7 @@ from django.apps import apps
 from django.core.exceptions import ValidationError
 from django.core.management.color import no_style
 from django.core.management.sql import emit_post_migrate_signal
-from django.db import DataError, IntegrityError, OperationalError, connection, models, transaction
+from django.db import DatabaseError, DataError, IntegrityError, OperationalError, connection, models, transaction
 from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.loader import MigrationLoader
 
@@ -78,7 +78,10 @@ def _sole_transaction() -> Iterator[None]:
             time.sleep(0.1)
     # SQLite can alter tables only with foreign keys off, and cannot turn them off inside a transaction.
     with connection.constraint_checks_disabled(), transaction.atomic():
-        yield
+        try:
+            yield
+        except DatabaseError as error:
+            raise BackupError(f"the database refused: {str(error).strip()}") from error
 
 
 def _our_tables() -> list[str]:
@@ -103,11 +106,8 @@ def _migrate(migrations: list[schema.Key] | None) -> None:
     loader = executor.loader
     targets = loader.graph.leaf_nodes() if migrations is None else schema.targets_of(loader, migrations)
     # A target that another one depends on would mean "go back to here".
-    executor.migrate([key for key in targets if not any(child.key in targets for child in _children(loader, key))])
-
-
-def _children(loader: MigrationLoader, key: schema.Key) -> Any:
-    return loader.graph.node_map[key].children
+    implied = {parent.key for key in targets for parent in loader.graph.node_map[key].parents}
+    executor.migrate([key for key in targets if key not in implied])
 
 
 def _fill(file: IO[bytes], manifest: archive.Manifest, tables: dict[str, type[models.Model]]) -> None:

@@ -3,6 +3,7 @@
 import argparse
 import os
 import shutil
+import signal
 import sys
 import tempfile
 from contextlib import ExitStack
@@ -50,6 +51,7 @@ def main(argv: list[str]) -> int:
 def _restore(file: IO[bytes], *, replace: bool) -> archive.Manifest:
     manifest = archive.check(file)
     start_django()
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that the key's unfinished file is removed
     # The key is written first and takes its place last, so a failure on either side leaves both as they were.
     with files.writing(settings.DATA_DIR / SECRET_KEY_FILE, overwrite=True) as key_file:
         key_file.write(manifest.secret_key.encode())

@@ -1,8 +1,10 @@
 """Getting Django and the database ready for a command."""
 
+import argparse
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 import django
 from django.conf import settings
@@ -11,7 +13,7 @@ from django.core.files import locks
 from django.core.management import call_command
 from django.db import Error as DatabaseError
 from django.db import connection
-from django.db.migrations.loader import MigrationLoader
+from django.db.migrations.executor import MigrationExecutor
 
 from fmea_site import environment
 from fmea_site.backup.schema import unknown_migrations
@@ -19,6 +21,13 @@ from fmea_site.commands import CommandError
 from fmea_site.logs import without_secrets
 
 SCHEMA_LOCK = 0x51464D45
+
+
+def heartbeat_file(text: str) -> Path:
+    path = Path(text)
+    if not path.parent.is_dir() or not os.access(path.parent, os.W_OK):
+        raise argparse.ArgumentTypeError(f"cannot write in {path.parent}")
+    return path
 
 
 def load_settings() -> None:
@@ -68,9 +77,11 @@ def changing_schema() -> Iterator[None]:
 def migrate() -> None:
     start_django()
     with changing_schema():
-        loader = MigrationLoader(connection)
+        executor = MigrationExecutor(connection)
+        loader = executor.loader
         if unknown := unknown_migrations(loader, loader.applied_migrations):
             raise CommandError(
                 f"a newer release has migrated this database ({unknown}). Run that release, or restore a backup"
             )
-        call_command("migrate", interactive=False, verbosity=0)
+        if executor.migration_plan(loader.graph.leaf_nodes()):
+            call_command("migrate", interactive=False, verbosity=0)

@@ -14,7 +14,7 @@ from django.conf import settings
 from django.db import close_old_connections
 
 from fmea_site.commands import CommandError
-from fmea_site.commands.startup import start_django
+from fmea_site.commands.startup import heartbeat_file, start_django
 
 logger = logging.getLogger(__name__)
 
@@ -50,7 +50,9 @@ def _treat_ctrl_c_as_a_stop(**details: Any) -> None:
 def main(argv: list[str]) -> int:
     parser = argparse.ArgumentParser(prog="quorum-fmea worker", description="Run the Celery worker.")
     parser.add_argument("--no-sweep", action="store_true", help="leave the periodic sweep to `quorum-fmea sweep`")
-    parser.add_argument("--heartbeat", type=Path, metavar="FILE", help="keep touching this file while taking tasks")
+    parser.add_argument(
+        "--heartbeat", type=heartbeat_file, metavar="FILE", help="keep touching this file while taking tasks"
+    )
     options = parser.parse_args(argv)
     start_django()
     if not settings.REDIS_URL:

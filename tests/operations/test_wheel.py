@@ -17,7 +17,7 @@ def test_an_installed_wheel_serves_the_demo_from_any_folder(install, tmp_path):
     offline = ["--no-index", "--no-build-isolation"] if find_spec("hatchling") else []  # or else pip fetches it
     subprocess.run([*pip, "wheel", "--no-deps", *offline, "--wheel-dir", tmp_path, ROOT], check=True)
     [wheel] = tmp_path.glob("*.whl")
-    subprocess.run([*pip, "install", "--no-deps", "--no-index", "--target", target, wheel], check=True)
+    subprocess.run([*pip, "install", "--no-deps", "--no-index", "--no-compile", "--target", target, wheel], check=True)
 
     # -S skips the .pth file of an editable install, so nothing that the wheel lacks can come from the checkout.
     installation = install(PYTHONPATH=f"{target}:{sysconfig.get_path('purelib')}:{sysconfig.get_path('platlib')}")

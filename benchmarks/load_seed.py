@@ -1,0 +1,93 @@
+"""The invented project that benchmarks/load.py works on. As a script, it fills the configured database and prints
+what the clients need, as JSON."""
+
+import json
+import random
+import sys
+from functools import cache
+from typing import Any
+
+from assessments.beliefs import FACTORS, format_belief, parse_belief
+
+EXPERTS, RATERS_PER_MODE = 30, 10
+TEAMS = EXPERTS // RATERS_PER_MODE
+
+
+@cache
+def _canonical(text: str) -> str:
+    return format_belief(parse_belief(text, 10))
+
+
+def random_belief(generator: random.Random, centre: int) -> str:
+    """Near `centre`: half are certain, and the rest ranges, splits and partial beliefs."""
+    level = min(max(centre + round(generator.gauss(0, 1.2)), 1), 9)
+    share = generator.randrange(10, 95, 5)
+    kinds = [
+        f"{level}",
+        f"{level}-{min(level + generator.randint(1, 2), 10)}",
+        f"{level}:{share}% {level + 1}:{100 - share}%",
+        f"{level}:{share}%",
+    ]
+    return _canonical(generator.choices(kinds, [5, 2, 2, 1])[0])
+
+
+def seed(mode_count: int) -> dict[str, Any]:
+    from fmea_site.commands.startup import migrate
+
+    migrate()
+
+    from django.test import Client
+
+    from assessments.models import FailureMode
+    from assessments.services import bulk_ratings, members, projects
+    from assessments.services.access import BELONG, FACILITATE, project_access
+    from assessments.services.changes import changing
+    from assessments.signals import project_changed
+    from fmea_site.accounts.services import create_token, new_account, save_account
+    from scoring.tasks import on_project_changed
+
+    def session_of(user: Any) -> str:
+        client = Client()
+        client.force_login(user, "django.contrib.auth.backends.ModelBackend")
+        return client.cookies["sessionid"].value
+
+    project_changed.disconnect(on_project_changed)  # the servers compute the first ranking
+    generator = random.Random(0)
+    facilitator = save_account(new_account("Facilitator 1"))
+    access = projects.create_project(facilitator, name="Invented load study")
+    with changing(access, FACILITATE):
+        modes = FailureMode.objects.bulk_create(
+            FailureMode(
+                project=access.project,
+                position=number,
+                ref=f"FM{number}",
+                item=f"Assembly {number // 25 + 1}",
+                function="Keeps the coolant inside the circuit at working pressure",
+                name=f"Seal {number} leaks under thermal cycling",
+                effect="Coolant is lost and the unit shuts down on over-temperature",
+                cause="The elastomer hardens and takes a permanent set",
+            )
+            for number in range(1, mode_count + 1)
+        )
+    centres = {mode.pk: [generator.randint(2, 9) for _factor in FACTORS] for mode in modes}
+    experts = []
+    for number in range(EXPERTS):
+        user = save_account(new_account(f"Expert {number + 1}"))
+        member = members.add_member(access, username=user.username)
+        ratings = [
+            {"failure_mode": mode.pk}
+            | {factor: random_belief(generator, level) for factor, level in zip(FACTORS, centres[mode.pk], strict=True)}
+            for mode in modes[number % TEAMS :: TEAMS]
+        ]
+        bulk_ratings.upload_ratings(project_access(user, access.project.pk, BELONG), ratings)
+        experts.append({"member": member.pk, "session": session_of(user), "ratings": ratings})
+    return {
+        "project": access.project.pk,
+        "session": session_of(facilitator),
+        "token": create_token(facilitator, name="Load benchmark", read_only=True)[1],
+        "experts": experts,
+    }
+
+
+if __name__ == "__main__":
+    json.dump(seed(int(sys.argv[1])), sys.stdout)
