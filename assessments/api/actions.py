@@ -1,6 +1,6 @@
 """Actions, and re-rating after them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from drf_spectacular.utils import extend_schema_field
@@ -18,7 +18,7 @@ from assessments.services.names import Names
 from fmea_site.api.base import Input, PageQuery, documented, ordering_field, page_of
 
 
-def named_choice(name: str, values: Sequence[str]) -> type[serializers.ChoiceField]:
+def named_choice(name: str, values: Sequence[str]) -> Callable[..., serializers.ChoiceField]:
     """A choice that is a schema component of its own, since several resources have a `status`."""
 
     @extend_schema_field({"type": "string", "enum": list(values)}, component_name=name)
@@ -76,7 +76,7 @@ class ActionQuery(PageQuery):
 
 
 class ActionEndpoint(ProjectEndpoint):
-    def describer(self) -> Any:
+    def describer(self) -> Callable[[Action], dict[str, Any]]:
         project, names = self.access.project, Names(self.access)
         linked, numbers = actions.linked_modes(project), dict(project.rounds.values_list("id", "number"))
 

@@ -107,4 +107,4 @@ def _plan(access: Access, team: list[Access], ids: dict[str, int], data: Table) 
                     estimates.save_estimate(expert, action.pk, ids[ref], low=low, high=high)
     # Left for the server's sweep: the solver must not run in a process that is about to start others.
     for question in data["plans"]:
-        plans.record_plan(access, pinned=under_way, **question)
+        plans.record_plan(access, pinned=under_way if question["model"] == "budget" else (), **question)

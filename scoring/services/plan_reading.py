@@ -18,7 +18,7 @@ def question_of(model: str, objective: str) -> str:
         "budget": _("What removes the most risk for this budget?")
         if objective == "risk"
         else _("What earns the most for this budget?"),
-        "p3": _("Which actions pay for themselves?"),
+        "p3": _("Which of the best actions pay for themselves?"),
         "p2": _("Which failure modes are worth tackling, given the chances of success?"),
         "p1": _("Which failure modes are worth tackling, if every fix works?"),
     }[model]
@@ -39,7 +39,7 @@ class PlanReading:
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
         self.inputs = plan.inputs
-        self.solution = plan.solution if plan.solved else {}
+        self.solution: dict[str, Any] = (plan.solution or {}) if plan.solved else {}
         self.question = question_of(plan.model, plan.objective)
         self.currency = self.inputs["currency"]
 
@@ -122,6 +122,11 @@ class PlanReading:
         }
 
     @property
+    def unrated(self) -> int:
+        """How many failure modes are in no total of risk, and may be serious without anyone knowing."""
+        return sum(mode["risk"] is None for mode in self.inputs["modes"])
+
+    @property
     def share_removed(self) -> float | None:
         before, removed = self.totals["risk_before"], self.totals["risk_removed"]
         return removed / before if before and removed is not None else None
@@ -171,10 +176,10 @@ class PlanReading:
     def _describe(self, missing: Missing) -> dict[str, Any]:
         mode = None if missing.mode is None else self._mode(missing.mode)
         action = None if missing.action is None else self.inputs["actions"][missing.action]
-        words = {"mode": mode and f"{mode['ref']} {mode['name']}", "action": action and action["name"]}
+        words = {"mode": f"{mode['ref']} {mode['name']}" if mode else "", "action": action["name"] if action else ""}
         message = {
-            "cost": _("“%(action)s” has no cost."),
-            "saving": _("“%(mode)s” has no saving."),
+            "cost": _("The cost of “%(action)s” is missing."),
+            "saving": _("The saving of “%(mode)s” is missing."),
             "rating": _("“%(mode)s” is not fully rated."),
             "action": _("“%(mode)s” has no open action with an estimate."),
             "estimate": _("“%(action)s” has no estimate for “%(mode)s”.")

@@ -17,6 +17,7 @@ from assessments.services import actions
 from assessments.services.access import FACILITATE, Access
 from assessments.services.changes import apply, changing
 from assessments.services.discussion import decisions_of
+from assessments.services.setup import StampedCache
 from fmea_site.database import read_snapshot
 from fmea_site.errors import Conflict
 from scoring import queueing
@@ -28,6 +29,9 @@ from scoring.services.standings import Standings
 
 CAUSES_SHOWN = 20
 UNFINISHED = Q(status=Plan.Status.PENDING) | Q(curve__isnull=True)
+
+# A waiting client asks again and again. Everyone who sees the results sees the same inputs.
+_current = StampedCache(4)
 
 
 def visible_plans(access: Access) -> QuerySet[Plan]:
@@ -137,7 +141,10 @@ def current_inputs(access: Access) -> tuple[Inputs | None, bool]:
     if not access.sees_current_results:
         return None, False
     with read_snapshot():
-        inputs, standings = read_inputs(access), Standings(access.round)
+        project, standings = access.project, Standings(access.round)
+        inputs = _current.get(
+            project.pk, (project.stamp, project.changed_at, project.revision), lambda: read_inputs(access)
+        )
         # Before a round's first ranking everything looks unrated, which is no change.
         return with_risks(inputs, standings) if is_readable(standings.result) else inputs, standings.stale
 

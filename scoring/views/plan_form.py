@@ -1,6 +1,7 @@
 """The form that asks for a plan, in the questions that a facilitator has."""
 
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
@@ -13,7 +14,8 @@ from scoring.services.plan_reading import question_of
 CHOICES = [("", _("Let the plan decide")), ("pinned", _("Pin in")), ("excluded", _("Rule out"))]
 
 
-class Question(NamedTuple):
+@dataclass(frozen=True)
+class Question:
     model: str
     objective: str
     explanation: Any
@@ -47,7 +49,7 @@ _ASKED = [
     Question(
         "p3",
         "risk",
-        _("The highest expected profit with no budget. You can also demand that enough risk is removed. (Model P3)"),
+        _("The highest expected profit when each failure mode may use only its likeliest action. (Model P3)"),
         _("Least risk to remove"),
         _("Expected profit"),
     ),
@@ -98,10 +100,8 @@ class PlanForm(forms.Form):
 
     def asked(self) -> dict[str, Any]:
         question = QUESTIONS[self.cleaned_data["question"]]
-        chosen = {
-            choice: [action.pk for action, made in self.choices() if made == choice]
-            for choice in ("pinned", "excluded")
-        }
+        made = self.choices()
+        chosen = {kind: [action.pk for action, choice in made if choice == kind] for kind in ("pinned", "excluded")}
         return {"model": question.model, "objective": question.objective, "limit": self.cleaned_data["limit"], **chosen}
 
 

@@ -11,6 +11,7 @@ from assessments.services import estimates, members
 from assessments.services.access import BELONG, FACILITATE, Access
 from assessments.views.base import FORM, WRITE, go, number_in, page_of, project_page, show
 from fmea_site.forms import submit
+from scoring import engine
 from scoring.models import Plan
 from scoring.services import plans
 from scoring.services.plan_chances import Chances
@@ -28,8 +29,8 @@ CHANGE_WORDS = {
     "estimates": _("estimates"),
 }
 MISSING_WORDS = {
-    "cost": _("No cost"),
-    "saving": _("No saving"),
+    "cost": _("Cost unknown"),
+    "saving": _("Saving unknown"),
     "rating": _("Not fully rated"),
     "estimate": _("No estimate"),
 }
@@ -123,6 +124,7 @@ def one_plan(request: HttpRequest, access: Access, plan_id: int) -> HttpResponse
         plan=plan,
         reading=reading,
         question=question_for(plan),
+        method=engine.METHODS.get(plan.inputs["method"]),
         existing=set(access.project.actions.values_list("id", flat=True)),
         in_force=plan.pk == plans.adopted_plan_id(access),
         changes=_changes(plan, now),

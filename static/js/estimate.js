@@ -71,6 +71,7 @@ class Estimate {
     const pressed = this.keys.find(({ dataset }) => `${dataset.low},${dataset.high}` === String(interval));
     for (const key of this.keys) {
       key.ariaPressed = String(key === pressed);
+      key.classList.toggle("overlapped", Boolean(interval) && interval[0] < key.dataset.high && interval[1] > key.dataset.low);
       key.tabIndex = key === (pressed ?? this.keys[0]) ? 0 : -1;
     }
     for (const input of this.inputs) {
