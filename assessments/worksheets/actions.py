@@ -9,7 +9,7 @@ from .formats import load_grids
 from .grid import Grid, cell_at
 from .headers.labels import FAIR, read_label
 from .limits import MAX_FAILURE_MODES
-from .problems import ProblemLog, WorksheetError
+from .problems import ProblemLog, WorksheetError, column_letter
 from .types import ActionSheet, SheetAction
 from .values import day_first_in, decimal_mark_of, is_blank, parse_date, parse_money, parse_status
 
@@ -51,11 +51,10 @@ class ActionReader:
             owner=str(self._cell(cells, "action_owner")),
             due=detail("action_due", lambda cell: parse_date(cell, self._day_first)),
             status=detail("action_status", parse_status) or "",
-            failure_mode_refs=_split_refs(self._cell(cells, "refs")),
         )
 
 
-def _split_refs(cell: str) -> list[str]:
+def split_refs(cell: str) -> list[str]:
     # With semicolons or line breaks between them, the entries may hold commas.
     parts = re.split(r"[;；\n]" if re.search(r"[;；\n]", cell) else "[,，、]", cell)
     if len(parts) == 1 and re.fullmatch(r"[A-Za-z]+-?\d+(?: +[A-Za-z]+-?\d+)+", cell):
@@ -65,17 +64,23 @@ def _split_refs(cell: str) -> list[str]:
 
 def read_actions(data: bytes, filename: str, encoding: str | None = None) -> ActionSheet:
     """The table of actions in a file. `filename` only names the file in a refusal."""
-    headers = [
-        (grid, row, columns)
-        for grid in load_grids(data, encoding)
-        for row, cells in islice(grid.rows.items(), 40)
-        if "action" in (columns := _header_columns(cells)) and row < next(reversed(grid.rows))
-    ]
-    if not headers:
+    if (table := read_action_table(load_grids(data, encoding))) is None:
         raise WorksheetError(
             f"No table of actions was found in {filename or 'the file'}. It needs a column headed Action with rows "
             "below it, and may have Cost, Owner, Due, Status and Failure modes."
         )
+    return table
+
+
+def read_action_table(grids: list[Grid], split: Callable[[str], list[str]] = split_refs) -> ActionSheet | None:
+    headers = [
+        (grid, row, columns)
+        for grid in grids
+        for row, cells in islice(grid.rows.items(), 40)
+        if "action" in (columns := _header_columns(cells)) and row < next(reversed(grid.rows))
+    ]
+    if not headers:
+        return None
     # A table made for actions goes before a worksheet that has action columns.
     grid, header_row, columns = max(headers, key=lambda found: _fitness(found[2]))
     log = ProblemLog(grid.name)
@@ -89,15 +94,17 @@ def read_actions(data: bytes, filename: str, encoding: str | None = None) -> Act
             continue
         cells = [carried.get(row, {}).get(at) or cell_at(own, at) for at in range(max(columns.values()) + 1)]
         if columns["action"] in carried.get(row, {}) and actions:
-            refs = _split_refs(cells[columns["refs"]]) if "refs" in columns else []
+            refs = split(cells[columns["refs"]]) if "refs" in columns else []
             actions[-1].failure_mode_refs += [ref for ref in refs if ref not in actions[-1].failure_mode_refs]
         elif action := reader.read(row, cells):
+            action.failure_mode_refs = split(cells[columns["refs"]]) if "refs" in columns else []
             actions.append(action)
         elif not cells[columns["action"]] and any(cells[columns[role]] for role in _DETAILS if role in columns):
             log.warn("This row names no action, and was left out.", row, columns["action"])
         if len(actions) > MAX_FAILURE_MODES:
             raise WorksheetError(f"The table has more than {MAX_FAILURE_MODES:,} actions, far past a project's limit.")
-    return ActionSheet(actions, grid.name, problems=log.problems())
+    refs_column = column_letter(columns["refs"]) if "refs" in columns else ""
+    return ActionSheet(actions, grid.name, refs_column, problems=log.problems())
 
 
 def _fitness(columns: dict[str, int]) -> tuple[bool, int]:

@@ -12,6 +12,7 @@ from .problems import WorksheetError
 _INVISIBLE = re.compile(
     "\x1b\\[[0-9;]*m|[\0-\x08\x0e-\x1f\x7f-\x9f\xad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff\ud800-\udfff]"
 )
+_UNSTORABLE = re.compile("[\0\ud800-\udfff]")
 _LINE_BREAK = re.compile("\r\n?|[\x0b\x0c\u2028\u2029]")
 
 Kind = Literal["date", "time", "error", "formula", "number"]
@@ -29,6 +30,17 @@ class Typed(str):
         return cell
 
 
+class _Cleaned(str):
+    """Remembers the characters that cleaning took away."""
+
+    typed: str
+
+
+def as_typed(cell: str) -> str:
+    """The cell with every character that a database can hold."""
+    return _UNSTORABLE.sub("", cell.typed).strip() if type(cell) is _Cleaned else cell
+
+
 def kind_of(cell: str) -> Kind | None:
     return cell.kind if isinstance(cell, Typed) else None
 
@@ -36,8 +48,13 @@ def kind_of(cell: str) -> Kind | None:
 def clean_text(text: str) -> str:
     if text.isascii() and text.isprintable():
         return text.strip()
-    text = _INVISIBLE.sub("", _LINE_BREAK.sub("\n", text)).replace("\xa0", " ")
-    return unicodedata.normalize("NFC", text).strip().strip("\u200c\u200d")
+    visible = _INVISIBLE.sub("", _LINE_BREAK.sub("\n", text)).replace("\xa0", " ")
+    visible = unicodedata.normalize("NFC", visible).strip().strip("\u200c\u200d")
+    if visible == text or not visible:
+        return visible
+    cleaned = _Cleaned(visible)
+    cleaned.typed = text
+    return cleaned
 
 
 def number_text(value: float) -> str:

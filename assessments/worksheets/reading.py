@@ -11,8 +11,9 @@ from .grid import Grid, clean_text
 from .headers.block import NO_HEADER, HeaderBlock, block_around, candidate_blocks
 from .headers.mapping import Table, check_choices, map_columns
 from .headers.profiles import Content, content_of
+from .own_exports import OwnExport, find_own_export
 from .problems import WorksheetError
-from .types import TEAM_DECISION, Layout, ReadOptions, Worksheet
+from .types import TEAM_DECISION, Export, Layout, ReadOptions, Worksheet
 
 _PREVIEW_ROWS = 30
 _NO_TABLE = (
@@ -27,6 +28,8 @@ def read_worksheet(data: bytes, filename: str, options: ReadOptions | None = Non
     if options.scale is not None and not 3 <= options.scale <= 10:
         raise WorksheetError(f"The highest level of the scale must be from 3 to 10, not {options.scale}.")
     grids = load_grids(data, options.encoding)
+    if own_export := find_own_export(grids, options):
+        return _read_own_export(own_export, grids, options, _author(filename))
     tables = [_best_table(grid, ReadOptions()) for grid in grids if grid.rows]
     table = max(tables, key=lambda each: (each.fitness[:3], not each.grid.hidden, each.fitness))
     try:
@@ -37,6 +40,20 @@ def read_worksheet(data: bytes, filename: str, options: ReadOptions | None = Non
         return _read_table(table, _layout(table, tables, grids), options, _author(filename))
     except WorksheetError as error:
         error.layout = _layout(table, tables, grids)
+        raise
+
+
+def _read_own_export(own_export: OwnExport, grids: list[Grid], options: ReadOptions, author: str) -> Worksheet:
+    table = own_export.table(options)
+    layout = _layout(table, [], grids)
+    try:
+        check_choices(options, table)
+        for note in table.grid.notes:
+            table.log.warn(note)
+        reader, export = own_export.read(table, grids, author)
+        return _worksheet(reader, table, layout, export)
+    except WorksheetError as error:
+        error.layout = layout
         raise
 
 
@@ -112,14 +129,19 @@ def _read_table(table: Table, layout: Layout, options: ReadOptions, author: str)
         )
     reader = FailureModeReader(table, options.scale or 10, author)
     reader.read()
+    return _worksheet(reader, table, layout)
+
+
+def _worksheet(reader: FailureModeReader, table: Table, layout: Layout, export: Export | None = None) -> Worksheet:
     if not reader.failure_modes:
         raise WorksheetError("The table has a header but no failure modes below it.")
     return Worksheet(
         layout=layout,
         shape=reader.shape,
-        suggested_scale=reader.ratings.suggested_scale(),
+        suggested_scale=export.scale if export else reader.ratings.suggested_scale(),
         experts=reader.experts,
         failure_modes=reader.failure_modes,
         weights=reader.weights,
-        problems=log.problems(),
+        export=export,
+        problems=table.log.problems(),
     )

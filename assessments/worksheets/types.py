@@ -86,6 +86,7 @@ class SheetRating:
     beliefs: tuple[Belief | None, Belief | None, Belief | None]
     reasons: tuple[str, str, str] = ("", "", "")
     invalid: tuple[bool, bool, bool] = (False, False, False)
+    no_opinion: tuple[bool, bool, bool] = (False, False, False)
 
 
 @dataclass(slots=True)
@@ -140,9 +141,28 @@ class Worksheet(_WithProblems):
     experts: list[str]
     failure_modes: list[SheetFailureMode]
     weights: dict[str, tuple[Decimal, Decimal, Decimal]] = field(default_factory=dict)
+    export: "Export | None" = None
 
 
 @dataclass
 class ActionSheet(_WithProblems):
     actions: list[SheetAction]
     sheet: str = ""
+    refs_column: str = ""
+
+
+@dataclass
+class Export:
+    """What one of our own exports states besides its rows."""
+
+    is_rating_sheet: bool
+    scale: int
+    round: int | None
+    method: str
+    conflict_level: int | None
+    currency: str
+    # Tells whose rating sheet it is.
+    seat: str
+    # By expert, as canonical text.
+    importance: dict[str, tuple[str, ...]]
+    actions: ActionSheet | None

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from assessments.beliefs import FACTORS
+from assessments.beliefs import FACTORS, parse_belief
 from assessments.worksheets import (
     MAX_FILE_BYTES,
     ROLES,
@@ -24,7 +24,7 @@ from assessments.worksheets import (
     guard_formula,
     read_worksheet,
 )
-from scoring.engine import FLAGS, METHODS, Panel, flag_names, rank_rows, score_rows
+from scoring.engine import FLAGS, METHODS, Panel, factor_weights, flag_names, rank_rows, score_rows
 
 BAD_INPUT = 2
 _SHOWN_PROBLEMS = 50
@@ -49,7 +49,7 @@ def main(argv: list[str]) -> int:
     _report_problems(worksheet, arguments)
     if worksheet.errors and not arguments.skip_invalid:
         return _refuse("Nothing was ranked. Correct the file, or add --skip-invalid to leave those cells unrated.")
-    scale = arguments.scale or 10
+    scale = worksheet.export.scale if worksheet.export else arguments.scale or 10
     results = _ranked(worksheet, arguments.method, scale)
     if all(result["rank"] is None for result in results):
         return _refuse(
@@ -122,7 +122,9 @@ def _read(arguments: argparse.Namespace) -> Worksheet:
 
 
 def _report_problems(worksheet: Worksheet, arguments: argparse.Namespace) -> None:
-    if arguments.scale is None and (scale := worksheet.suggested_scale) < 10:
+    if worksheet.export and arguments.scale not in (None, worksheet.export.scale):
+        _tell(f"warning: The file states a scale of 1-{worksheet.export.scale}, which is used in place of --scale.")
+    if arguments.scale is None and not worksheet.export and (scale := worksheet.suggested_scale) < 10:
         _tell(f"warning: The scale looks like 1-{scale}, but 1-10 is assumed. If it is shorter, add --scale {scale}.")
     errors = "skipped" if arguments.skip_invalid else "error"
     for label, problems in (("warning", worksheet.warnings), (errors, worksheet.errors)):
@@ -133,15 +135,17 @@ def _report_problems(worksheet: Worksheet, arguments: argparse.Namespace) -> Non
 
 
 def _ranked(worksheet: Worksheet, method: str, scale: int) -> list[Result]:
-    modes, experts = worksheet.failure_modes, worksheet.experts
+    modes, experts, export = worksheet.failure_modes, worksheet.experts, worksheet.export
     panel = Panel.build(
         [[mode.ratings[name].beliefs if name in mode.ratings else None for name in experts] for mode in modes],
         scale=scale,
         weights=np.array([worksheet.weights.get(name, (1, 1, 1)) for name in experts], float).reshape(-1, 3).T,
         decisions=[mode.decision.beliefs if mode.decision else None for mode in modes],
+        conflict_level=export.conflict_level if export else None,
     )
+    importance = [[parse_belief(text) for text in export.importance.get(name, ("",) * 3)] for name in experts if export]
     rows = score_rows(panel, [method])
-    ranking = rank_rows(rows, method)
+    ranking = rank_rows(rows, method, factor_weights(importance, panel.weights))
     return [
         {
             "ref": modes[index].ref,

@@ -1,0 +1,59 @@
+"""The headers and marks by which our own exports are written, and known again. They are never translated."""
+
+from collections.abc import Mapping
+
+from assessments.beliefs import FACTORS
+
+HEADERS = {
+    "ref": "ID",
+    "item": "Item",
+    "function": "Function",
+    "name": "Failure mode",
+    "effect": "Effect",
+    "cause": "Cause",
+    "prevention": "Prevention controls",
+    "detection_controls": "Detection controls",
+    "saving": "Saving",
+    "expert": "Expert",
+    **{factor: factor.capitalize() for factor in FACTORS},
+    **{f"{factor}_reason": f"{factor.capitalize()} reason" for factor in FACTORS},
+    **{f"{factor}_weight": f"Weight {factor[0].upper()}" for factor in FACTORS},
+    **{f"{factor}_importance": f"Importance {factor[0].upper()}" for factor in FACTORS},
+}
+RESULT_HEADERS = {
+    "rank": "Rank",
+    "score": "Score",
+    **{factor: f"Team {factor}" for factor in FACTORS},
+    "action_priority": "Action Priority",
+    "flags": "Flags",
+}
+# Columns in a CSV file. In a workbook they share one line above the header, which starts with a mark.
+FACTS = ("Round", "Method", "Scale", "Conflict level", "Currency")
+SEAT = "Code"
+RATINGS_MARK = "Quorum FMEA ratings"
+RATING_SHEET_MARK = "Quorum FMEA rating sheet"
+
+ACTIONS_SHEET = "Actions"
+ACTION_HEADERS = ("Action", "Cost", "Owner", "Due", "Status", "Failure modes", "Description")
+
+OWN_HEADERS = {*HEADERS.values(), *RESULT_HEADERS.values(), *FACTS}
+_KEPT = "Imported: "
+_SEPARATOR = " · "
+
+
+def header_for_extra(header: str) -> str:
+    """A kept column may be called Rank or Severity too, and must not be taken for ours."""
+    return _KEPT + header if header in OWN_HEADERS or header.startswith(_KEPT) else header
+
+
+def extra_for_header(header: str) -> str:
+    return header.removeprefix(_KEPT)
+
+
+def facts_line(mark: str, facts: Mapping[str, object]) -> str:
+    return _SEPARATOR.join([mark, *(f"{label}: {value}" for label, value in facts.items() if value)])
+
+
+def read_facts_line(line: str) -> tuple[str, dict[str, str]]:
+    mark, *parts = line.split(_SEPARATOR)
+    return mark, {label: value for label, _colon, value in (part.partition(": ") for part in parts)}

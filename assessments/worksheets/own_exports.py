@@ -1,0 +1,185 @@
+"""Reads our own exports to the letter.
+
+What helps with other people's worksheets would falsify these: here a blank item is blank, not the one above, a failure
+mode may be called Total, and a text keeps every character.
+"""
+
+from dataclasses import replace
+from itertools import islice
+
+from assessments.beliefs import FACTORS, BeliefError, format_belief, parse_belief
+from assessments.beliefs.errors import quoted
+
+from . import export_format as own
+from .actions import read_action_table, split_refs
+from .body import Row
+from .failure_modes import FailureModeReader
+from .grid import Budget, Grid, as_typed, cell_at
+from .headers.block import HeaderBlock
+from .headers.mapping import WEIGHTS, Table
+from .problems import ProblemLog, WorksheetError, column_letter
+from .ratings import RatingReader
+from .types import ROLES, TEAM_DECISION, ActionSheet, Column, Export, ReadOptions, SheetRating
+
+_ROLE_OF = {header: role for role, header in own.HEADERS.items() if role in ROLES}
+_NEEDED = {own.HEADERS[role] for role in ("ref", "name", *FACTORS)}
+_TITLE_ROWS = 8
+_IMPORTANCE_SCALE = 7
+
+
+class OwnExport:
+    def __init__(self, grid: Grid, header_row: int, mark: str, facts: dict[str, str]) -> None:
+        self.grid, self.header_row, self.facts = grid, header_row, facts
+        self.is_rating_sheet = mark == own.RATING_SHEET_MARK
+        self.header = grid.rows[header_row]
+
+    def table(self, options: ReadOptions) -> Table:
+        grid, columns = self.grid, []
+        body = [cells for row, cells in grid.rows.items() if row > self.header_row]
+        filled = {index for cells in body for index in range(len(self.header), len(cells)) if cells[index]}
+        for index in sorted({*range(len(self.header)), *filled}):
+            header = cell_at(self.header, index)
+            if not header and not any(cell_at(cells, index) for cells in body):
+                continue
+            is_ours = header in own.OWN_HEADERS and self.header.index(header) == index
+            role = options.columns.get(index, _ROLE_OF.get(header, "ignore") if is_ours else "extra")
+            samples = dict.fromkeys(cell_at(cells, index)[:80] for cells in body[:200])
+            expert = options.column_experts.get(index, "") if role in FACTORS else ""
+            columns.append(Column(index, column_letter(index), str(header), role, expert, [*filter(None, samples)][:3]))
+        block = HeaderBlock((self.header_row,), self.header_row, {each.index: [each.header] for each in columns})
+        return Table(grid, block, columns, ProblemLog(grid.name), [], (), is_filled=True, is_named=True)
+
+    def read(self, table: Table, grids: list[Grid], author: str) -> tuple[FailureModeReader, Export]:
+        if table.index_of("name") is None:
+            raise WorksheetError("Choose the column that holds the failure modes.")
+        scale = self._number("Scale", 3, 10) or 10
+        reader = _ExactReader(table, scale, self._name_above() or author)
+        reader.read()
+        return reader, Export(
+            is_rating_sheet=self.is_rating_sheet,
+            scale=scale,
+            round=self._number("Round", 1, 999_999),
+            method=self.facts.get("Method", ""),
+            conflict_level=self._number("Conflict level", 1, scale),
+            currency=self.facts.get("Currency", ""),
+            seat=self.facts.get(own.SEAT, ""),
+            importance=reader.importance,
+            actions=None if self.is_rating_sheet else _actions(grids, {mode.ref for mode in reader.failure_modes}),
+        )
+
+    def _number(self, label: str, low: int, high: int) -> int | None:
+        if not (text := self.facts.get(label, "")):
+            return None
+        if not (text.isdecimal() and len(text) < 7 and low <= int(text) <= high):
+            raise WorksheetError(
+                f"The file's {label} is {quoted(text)}, but must be a whole number from {low} to {high}."
+            )
+        return int(text)
+
+    def _name_above(self) -> str:
+        for row, cells in islice(self.grid.rows.items(), _TITLE_ROWS):
+            label, name, *_rest = *filter(None, cells), ""
+            if row < self.header_row and label == own.HEADERS["expert"] and name.casefold() != TEAM_DECISION.casefold():
+                return str(name)
+        return ""
+
+
+def find_own_export(grids: list[Grid], options: ReadOptions) -> OwnExport | None:
+    """None also if the user asks for another sheet or header row, which is then read like any worksheet."""
+    for grid in grids:
+        if options.sheet and not grid.encoding and options.sheet.casefold() != grid.name.casefold():
+            continue
+        mark, facts = "", {}
+        for row, cells in islice(grid.rows.items(), _TITLE_ROWS):
+            if next(filter(None, cells)).startswith((own.RATINGS_MARK, own.RATING_SHEET_MARK)):
+                mark, facts = own.read_facts_line(next(filter(None, cells)))
+            elif set(cells) >= _NEEDED and options.header_row in (None, row + 1):
+                if not mark and set(cells) >= {*own.FACTS, own.HEADERS["expert"]}:
+                    first = next((each for number, each in grid.rows.items() if number > row), [])
+                    mark, facts = own.RATINGS_MARK, {label: cell_at(first, cells.index(label)) for label in own.FACTS}
+                if mark:
+                    return OwnExport(grid, row, mark, facts)
+    return None
+
+
+def _actions(grids: list[Grid], refs: set[str]) -> ActionSheet | None:
+    grid = next((each for each in grids if each.name == own.ACTIONS_SHEET), None)
+    if grid is None:
+        return None
+    exact = replace(grid, rows={row: list(map(as_typed, cells)) for row, cells in grid.rows.items()})
+
+    def split(cell: str) -> list[str]:
+        """An ID may itself hold a comma or a semicolon."""
+        parts = [cell] if cell in refs else cell.split("\n" if "\n" in cell else "; ")
+        return [ref for part in parts for ref in ([part] if part in refs else split_refs(part))]
+
+    return read_action_table([exact], split)
+
+
+class _ExactRatings(RatingReader):
+    def read(self, row: Row, expert: str) -> SheetRating | None:
+        """Keeps `?`, with which an expert has answered although they give no rating."""
+        rating = super().read(row, expert)
+        s, o, d = (column is not None and row.cells[column] == "?" for column in self._ratings.get(expert, [None] * 3))
+        return replace(rating or SheetRating((None, None, None)), no_opinion=(s, o, d)) if s or o or d else rating
+
+
+class _ExactReader(FailureModeReader):
+    def __init__(self, table: Table, scale: int, author: str) -> None:
+        super().__init__(table, scale, author)
+        header = table.grid.rows[table.block.last]
+        self.ratings = _ExactRatings(table, scale)
+        self.importance: dict[str, tuple[str, ...]] = {}
+        for index in self._extras:
+            if cell_at(header, index) and header.count(header[index]) == 1:
+                self._extras[index] = own.extra_for_header(as_typed(header[index]))[:200]
+        titles = [own.HEADERS[f"{factor}_importance"] for factor in FACTORS]
+        self._importance_columns = [header.index(title) if title in header else None for title in titles]
+        self._weights_seen: set[tuple[str, ...]] = set()
+
+    def read(self) -> None:
+        grid, header_row = self._table.grid, self._table.block.last
+        width = self._table.columns[-1].index + 1
+        Budget().spend(cells=len(grid.rows) * width // 2)
+        texts = [each.index for each in self._table.columns if each.role not in (*FACTORS, "expert", "ignore")]
+        naming = [self._at[role] for role in ("ref", "name") if role in self._at]
+        above = [""] * width
+        if self.shape != "long":
+            for name in self.ratings.experts:
+                self._enrol(name or self._author)
+        for number, stored in grid.rows.items():
+            if number <= header_row or stored == grid.rows[header_row]:
+                continue
+            cells = stored + [""] * (width - len(stored))
+            for index in texts:
+                cells[index] = as_typed(cells[index])
+            if not any(cells[index] for index in naming):
+                if not any(cells[index] for index in self._factors):
+                    continue
+                for index in naming:
+                    cells[index] = above[index]
+            above, row = cells, Row(number, cells, {})
+            self._add_row(row, {"name"})
+            if "expert" in self._at and (expert := cells[self._at["expert"]]):
+                self._read_importance(self._enrol(expert), row)
+        self.ratings.finish()
+        self._make_refs_distinct()
+
+    def _read_weights(self, expert: str, row: Row) -> None:
+        stated = (expert, *(row.cells[self._at[role]] for role in WEIGHTS if role in self._at))
+        if stated not in self._weights_seen:
+            self._weights_seen.add(stated)
+            super()._read_weights(expert, row)
+
+    def _read_importance(self, expert: str, row: Row) -> None:
+        if expert in self.importance or expert == TEAM_DECISION:
+            return
+        texts = ["" if index is None else row.cells[index] for index in self._importance_columns]
+        for place, text in enumerate(texts):
+            try:
+                texts[place] = text and (format_belief(parse_belief(text, _IMPORTANCE_SCALE)) or "?")
+            except BeliefError as error:
+                texts[place] = ""
+                self._log.error(str(error), row.number, self._importance_columns[place])
+        if any(row.cells[index] for index in self._importance_columns if index is not None):
+            self.importance[expert] = tuple(texts)
