@@ -1,0 +1,160 @@
+"""One round's results as of one moment, with the names that the reader may see. Every export is made from this."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from assessments.models import Action, Decision
+from assessments.services import actions, estimates
+from assessments.services.access import Access, refresh
+from assessments.services.discussion import decisions_of
+from assessments.services.names import Names
+from assessments.services.ratings import RATING_TEXTS
+from assessments.services.setup import Rater, Row, Worksheet, read_worksheet
+from fmea_site.database import read_snapshot
+from scoring import engine
+from scoring.services import insights, plans, recompute
+from scoring.services.panels import importance_of, load_panel, weights_of
+from scoring.services.plan_reading import PlanReading
+from scoring.services.standings import Standings
+
+_MODES_PER_QUERY = 500
+
+
+@dataclass(frozen=True)
+class ExportChoice:
+    round: int | None = None
+    method: str = ""
+    aliases: bool = False
+    gzip: bool = False
+
+
+def names_for(access: Access, aliases: bool) -> Names:
+    names = Names(access)
+    names.hidden |= aliases
+    return names
+
+
+def owner_of(action: Action, names: Names) -> str:
+    """A file gets handed on, so with aliases it does not name even the person who exports it."""
+    if names.hidden and actions.owns(action, names):
+        return _("A team member")
+    return actions.owner_label(action, names)
+
+
+class CurrentStandings(Standings):
+    """Never behind: if someone saved since the stored ranking, it is worked out here from what this snapshot sees."""
+
+    @cached_property
+    def worksheet(self) -> Worksheet:
+        return read_worksheet(self.round)
+
+    @cached_property
+    def rows(self) -> np.ndarray:
+        if not self.stale:
+            return super().rows
+        return engine.score_rows(load_panel(self.round, self.setup, self.ids.tolist()))
+
+    @cached_property
+    def factor_weights(self) -> list[float]:
+        return list(engine.factor_weights(importance_of(self.setup), weights_of(self.setup)))
+
+
+@contextmanager
+def findings_of(access: Access, choice: ExportChoice) -> Iterator["Findings"]:
+    """Its parts are read as they are used, so use it only inside the block."""
+    round = access.results_round(choice.round)
+    followed_up = access.project.rounds.filter(after_actions=True, number__lte=round.number)
+    before_actions = access.project.rounds.filter(number__in=[each.number - 1 for each in followed_up])
+    for each in (*before_actions, round):
+        recompute.update_ranking(each.pk)
+    with read_snapshot():
+        refresh(access)
+        yield Findings(access, CurrentStandings(access.results_round(round.number)), choice)
+
+
+class Findings:
+    def __init__(self, access: Access, standings: Standings, choice: ExportChoice) -> None:
+        self.access, self.project, self.standings = access, access.project, standings
+        self.round, self.setup, self.modes = standings.round, standings.setup, standings.worksheet.rows
+        self.method = engine.METHODS[choice.method or self.setup.method]
+        self.ranking = standings.ranking(self.method.key)
+        self.names = names_for(access, choice.aliases)
+        self.made_at = timezone.localtime()
+
+    def result(self, index: int) -> dict[str, Any]:
+        return self.standings.ranking_row(index, self.method.key)
+
+    @cached_property
+    def experts(self) -> list[Rater]:
+        """In the roster's order, unless that would tell who is behind an alias."""
+        roster = self.setup.roster
+        if self.names.hidden:
+            roster = sorted(roster, key=lambda rater: self.names.sort_key(rater.id))
+        return [rater._replace(name=self.names.of(rater.id, rater.name)) for rater in roster]
+
+    @cached_property
+    def extra_headers(self) -> list[str]:
+        return list(dict.fromkeys(header for mode in self.modes for header, _text in mode.extra))
+
+    @cached_property
+    def before_actions(self) -> dict[int, dict[str, Any]]:
+        return insights.before_and_after_actions(self.access, self.standings, self.method.key)
+
+    @cached_property
+    def decisions(self) -> dict[int, dict[str, Decision]]:
+        found: dict[int, dict[str, Decision]] = defaultdict(dict)
+        for decision in decisions_of(self.round):
+            found[decision.failure_mode_id][decision.factor] = decision
+        return dict(found)
+
+    def ratings(self) -> Iterator[tuple[int, Row, dict[int, tuple[str, ...]]]]:
+        """Each failure mode with its index and, by member id, the three beliefs and the three reasons."""
+        stored = self.round.ratings.values_list("failure_mode", "member", *RATING_TEXTS)
+        for start in range(0, len(self.modes), _MODES_PER_QUERY):
+            batch = self.modes[start : start + _MODES_PER_QUERY]
+            given: dict[int, dict[int, tuple[str, ...]]] = defaultdict(dict)
+            for row in stored.filter(failure_mode__in=[mode.id for mode in batch]):
+                if any(row[2:]):
+                    given[row[0]][row[1]] = row[2:]
+            for index, mode in enumerate(batch, start):
+                yield index, mode, given[mode.id]
+
+    @cached_property
+    def actions(self) -> list[dict[str, Any]]:
+        """Each with those of its failure modes that are on this round's worksheet."""
+        linked, sheet = actions.linked_modes(self.project), self.standings.worksheet
+        return [
+            {
+                "action": action,
+                "owner": owner_of(action, self.names),
+                "modes": [sheet.row(mode) for mode in linked[action.pk] if mode in sheet.index],
+            }
+            for action in self.project.actions.all()
+        ]
+
+    @cached_property
+    def estimates(self) -> list[tuple[str, Row, str, float, float]]:
+        """The action, the failure mode, the expert, and the lowest and highest chance."""
+        sheet, named = self.standings.worksheet, {each["action"].pk: each["action"].name for each in self.actions}
+        given = estimates.visible_estimates(self.access)
+        rows = [
+            row for row in given.values_list("action", "failure_mode", "member", "low", "high") if row[1] in sheet.index
+        ]
+        rows.sort(key=lambda row: (row[0], sheet.index[row[1]], self.names.sort_key(row[2])))
+        return [
+            (named[action], sheet.row(mode), self.names.of(member), float(low), float(high))
+            for action, mode, member, low, high in rows
+        ]
+
+    @cached_property
+    def plan(self) -> PlanReading | None:
+        adopted = plans.adopted_plan(self.access)
+        return PlanReading(adopted) if adopted else None

@@ -1,0 +1,1 @@
+"""The whole project as versioned JSON."""

@@ -1,0 +1,127 @@
+"""What a project file holds. Writing, checking and storing all follow these tables.
+
+Later releases must open every earlier version, so a change here means a new VERSION and a step that upgrades the old.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from django.db import models
+
+from assessments.models import (
+    Action,
+    ActionLink,
+    Comment,
+    Decision,
+    Estimate,
+    Event,
+    FailureMode,
+    Invitation,
+    Member,
+    Project,
+    Rating,
+    Round,
+    RoundSnapshot,
+)
+from scoring.models import Plan, Result
+
+FORMAT = "quorum-fmea-project"
+VERSION = 1
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    model: type[models.Model]
+    field_names: str
+    # No two rows may agree in all of these.
+    unique: tuple[str, ...] = ()
+
+    @cached_property
+    def fields(self) -> list[str]:
+        return self.field_names.split()
+
+    def field(self, name: str) -> Any:
+        return self.model._meta.get_field(name)
+
+    def target(self, name: str) -> str | None:
+        """The table that a field points into."""
+        related = self.field(name).related_model
+        return next(table.name for table in TABLES if table.model is related) if related else None
+
+
+PROJECT = Table(
+    "project", Project, "name description method scale conflict_level top_n anonymous currency levels focus created_at"
+)
+
+# A table comes after those that it points into. Ids are the file's own, and a round's id is its number.
+TABLES = (
+    Table(
+        "members",
+        Member,
+        "id name role rates severity_weight occurrence_weight detection_weight "
+        "severity_importance occurrence_importance detection_importance alias joined_at removed_at",
+        ("id",),
+    ),
+    Table(
+        "failure_modes",
+        FailureMode,
+        "id ref item function name effect cause prevention detection_controls saving extra status version "
+        "edited_by proposed_by",
+        ("id",),
+    ),
+    Table("rounds", Round, "number phase scope after_actions opened_at revealed_at closed_at", ("number",)),
+    Table("snapshots", RoundSnapshot, "round settings roster worksheet", ("round",)),
+    Table(
+        "ratings",
+        Rating,
+        "round failure_mode member severity occurrence detection severity_reason occurrence_reason detection_reason "
+        "done entered_by updated_at",
+        ("round", "failure_mode", "member"),
+    ),
+    Table(
+        "decisions",
+        Decision,
+        "round failure_mode factor belief reason needs_review decided_by decided_at",
+        ("round", "failure_mode", "factor"),
+    ),
+    Table("comments", Comment, "round failure_mode factor author text at"),
+    Table("actions", Action, "id name description cost owner owner_member due status done_at rerated_in", ("id",)),
+    Table("links", ActionLink, "action failure_mode", ("action", "failure_mode")),
+    Table(
+        "estimates",
+        Estimate,
+        "action failure_mode member low high entered_by updated_at",
+        ("action", "failure_mode", "member"),
+    ),
+    Table(
+        "plans", Plan, "round model objective limit status value inputs solution curve created_by created_at adopted_at"
+    ),
+    Table("history", Event, "round at actor subject failure_mode kind verb topic changes"),
+)
+TABLE = {table.name: table for table in TABLES}
+
+# Besides these, a row's database id and its `project` stay behind. A test holds every other field to be in the file.
+LEFT_OUT: dict[type[models.Model], dict[str, str]] = {
+    Project: {
+        "current_round": "It is the last round.",
+        "archived_at": "An imported project is there to be worked on.",
+        "revision": "Counts this installation's writes.",
+        "changed_at": "The import is the latest change.",
+        "stamp": "Names a cache entry.",
+    },
+    Member: {"user": "Accounts belong to an installation, and a file must not be able to claim one."},
+    FailureMode: {"position": "It is the order of the rows."},
+    Round: {
+        "rating_count": "Counted from the ratings.",
+        "closed_revision": "Counts this installation's writes.",
+        "stamp": "Names a cache entry.",
+    },
+    Rating: {"revision": "Counts this installation's writes."},
+    Decision: {"revision": "Counts this installation's writes."},
+}
+MODELS_LEFT_OUT: dict[type[models.Model], str] = {
+    Invitation: "A link is a secret, and works only where it was made.",
+    Result: "Computed again from the ratings and the snapshots.",
+}

@@ -1,0 +1,77 @@
+"""A sheet on which an expert rates offline. It imports back as their ratings, and holds nobody else's."""
+
+from typing import IO
+
+from django.utils.translation import gettext as _
+
+from assessments.beliefs import FACTORS
+from assessments.models import Member
+from assessments.models.failure_mode import TEXT_FIELDS
+from assessments.services import ratings
+from assessments.services.access import RATE_OR_FACILITATE, Access
+from assessments.services.importing.experts import seat_code
+from assessments.services.names import Names
+from assessments.services.setup import setup_of
+from assessments.worksheets.export_format import HEADERS, RATING_SHEET_MARK, SEAT, facts_line
+from scoring.services.exchange.workbook.sheets import Book, Column, Sheet, new_book
+
+
+def sheet_owner(access: Access, member_id: int | None, blank: bool) -> Member | None:
+    """None for a sheet on which the expert writes their own name."""
+    access.require(RATE_OR_FACILITATE)
+    if blank or (member_id is None and not access.rates):
+        return None
+    return ratings.rater(access, member_id)
+
+
+def write_rating_sheet(file: IO[bytes], access: Access, member: Member | None) -> str:
+    """Returns the name on the sheet."""
+    round, setup = access.round, setup_of(access.round)
+    modes, name = ratings.rows_to_rate(round), Names(access).of(member and member.pk)
+    given = (
+        ratings.visible_ratings(access, round).filter(member=member).values_list("failure_mode", *ratings.RATING_TEXTS)
+    )
+    texts = {row[0]: row[1:] for row in given} if member else {}
+    fields = [field for field in TEXT_FIELDS if field in ("ref", "name") or any(getattr(mode, field) for mode in modes)]
+    columns = [
+        Column(HEADERS[field], 9 if field == "ref" else 22, "strong" if field == "name" else "text") for field in fields
+    ]
+    columns += [Column(HEADERS[factor], 14, "entry") for factor in FACTORS]
+    columns += [Column(HEADERS[reason], 22, "text_entry") for reason in ratings.REASONS]
+
+    with new_book(file, access.project.name) as book:
+        sheet = Sheet(book, "Ratings", _("Rating sheet"), columns)
+        sheet.put(0, HEADERS["expert"], "label")
+        sheet.span(1, 2, name, "text_entry")
+        sheet.row += 1
+        task = _("Fill in the yellow cells, from 1 to %s. The second sheet explains the levels and how to show doubt.")
+        sheet.line(task % setup.scale + ("" if name else " " + _("Write your name above.")))
+        facts = {"Round": round.number, "Scale": setup.scale, SEAT: member and seat_code(member, name)}
+        sheet.line(facts_line(RATING_SHEET_MARK, facts))
+        rows = ([*(getattr(mode, field) for field in fields), *texts.get(mode.id, ("",) * 6)] for mode in modes)
+        sheet.table(rows, frozen_columns=1)
+        # A row that the expert adds must keep 6-8 as text too.
+        sheet.worksheet.set_column(len(fields), len(fields) + 2, 14, book.styles["as_text"])
+        sheet.print_up_to(len(columns) - 1)
+        _add_guide(book, setup.levels)
+    return name
+
+
+def _add_guide(book: Book, levels: dict[str, list[str]]) -> None:
+    sheet = Sheet(book, "How to rate", _("How to rate"), [Column("", 14), *[Column("", 34)] * 3], wide=False)
+    sheet.line(_("Rate on your own, without looking at anyone else's sheet."))
+    sheet.line()
+    examples = {
+        "3": _("You are sure that it is 3."),
+        "2-3": _("It is somewhere from 2 to 3."),
+        "2:40% 3:60%": _("It is 2 or 3, and 3 is a little more likely."),
+        "3:60%": _("You are 60% sure that it is 3, and leave the rest open."),
+        "?": _("You have no opinion."),
+    }
+    for typed, meaning in examples.items():
+        sheet.put(0, typed, "entry")
+        sheet.span(1, 3, meaning, "text")
+        sheet.row += 1
+    sheet.worksheet.ignore_errors({"number_stored_as_text": "A1:A20"})
+    sheet.line()
+    sheet.levels(levels)

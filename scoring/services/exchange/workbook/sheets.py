@@ -1,0 +1,181 @@
+"""What all our sheets share: the look, the title, the frozen and filtered header, and the print set-up."""
+
+import tempfile
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from datetime import date
+from typing import IO, Any, NamedTuple
+
+import xlsxwriter
+from django.utils.translation import gettext as _
+
+from assessments.models import Factor
+
+ACCENT, INK, MUTED, LINE, SOFT = "#1D5BBF", "#19212D", "#535E6E", "#C5CBD4", "#E4EDFB"
+_LONGEST_CELL = 32_767
+_A3, _A4 = 8, 9
+# In characters: a sheet wider than this would print too small on A4.
+_WIDEST_ON_A4 = 230
+FONT = "Arial"
+
+_CELL = {"border": 1, "border_color": LINE, "valign": "top"}
+_CENTRED = _CELL | {"align": "center"}
+_STYLES: dict[str, dict[str, Any]] = {
+    "title": {"bold": True, "font_size": 14, "valign": "vcenter"},
+    "heading": {"bold": True, "font_size": 11},
+    "note": {"font_color": MUTED, "valign": "top"},
+    "long_note": {"font_color": MUTED, "valign": "top", "text_wrap": True},
+    "header": _CELL
+    | {"bold": True, "font_color": "#FFFFFF", "bg_color": "#1F3A5F", "text_wrap": True, "align": "left"},
+    "group": _CENTRED | {"bold": True, "bg_color": SOFT},
+    "label": _CELL | {"bold": True, "bg_color": SOFT, "text_wrap": True},
+    "text": _CELL | {"text_wrap": True, "align": "left"},
+    "strong": _CELL | {"text_wrap": True, "bold": True},
+    "centred": _CENTRED,
+    # Formatted as text, or a spreadsheet would turn 6-8 into a date.
+    "belief": _CENTRED | {"num_format": "@", "text_wrap": True},
+    "as_text": {"num_format": "@"},
+    "entry": _CENTRED | {"num_format": "@", "text_wrap": True, "bg_color": "#FFFBEB"},
+    "text_entry": _CELL | {"num_format": "@", "text_wrap": True, "bg_color": "#FFFBEB"},
+    "level": _CENTRED | {"num_format": "0.0"},
+    "score": _CELL | {"num_format": "#,##0.0_ ", "bold": True},
+    "closeness": _CELL | {"num_format": "0.000_ ", "bold": True},
+    "whole": _CELL | {"num_format": "#,##0_ "},
+    "money": _CELL | {"num_format": "#,##0.00_ "},
+    "percent": _CELL | {"num_format": "0%_ "},
+    "date": _CELL | {"num_format": "yyyy-mm-dd", "align": "left"},
+}
+
+
+class Column(NamedTuple):
+    header: str
+    width: float
+    style: str = "text"
+
+
+class Book:
+    def __init__(self, workbook: Any, project_name: str) -> None:
+        self.workbook, self.project_name = workbook, project_name
+        base = {"font_size": 9, "font_color": INK}
+        self.styles = {name: workbook.add_format(base | style) for name, style in _STYLES.items()}
+
+
+@contextmanager
+def new_book(file: IO[bytes], project_name: str) -> Iterator[Book]:
+    """Rows go to disk as they are written, so each sheet must be written from the top down."""
+    with tempfile.TemporaryDirectory(prefix="quorum-export-") as folder:
+        font = {"font_name": FONT, "font_size": 10, "theme": 0, "font_scheme": "none"}
+        workbook = xlsxwriter.Workbook(
+            file, {"constant_memory": True, "tmpdir": folder, "default_format_properties": font}
+        )
+        workbook.set_properties({"title": one_line(project_name), "author": "Quorum FMEA"})
+        yield Book(workbook, project_name)
+        workbook.close()
+
+
+def one_line(text: str) -> str:
+    return " ".join("".join(char if char.isprintable() else " " for char in text).split())
+
+
+class Sheet:
+    def __init__(self, book: Book, name: str, title: str, columns: Sequence[Column], *, wide: bool = True) -> None:
+        self.book, self.columns, self.row = book, columns, 0
+        self.worksheet = sheet = book.workbook.add_worksheet(name)
+        for index, column in enumerate(columns):
+            sheet.set_column(index, index, column.width)
+        sheet.hide_gridlines(2)
+        sheet.set_paper(_A4)
+        self.boxes_empty_cells = True
+        if wide:
+            sheet.set_landscape()
+        sheet.fit_to_pages(1, 0)
+        sheet.set_margins(0.4, 0.4, 0.5, 0.7)
+        # In a footer, & starts a code.
+        project = one_line(book.project_name)[:80].replace("&", "&&")
+        page = _("Page %(number)s of %(count)s") % {"number": "&P", "count": "&N"}
+        sheet.set_footer(f"&L&8 {project}&C&8 &A&R&8 {page}")
+        sheet.set_row(0, 26)
+        self.line(f"{title}: {one_line(book.project_name)}", "title")
+
+    def put(self, column: int, value: Any, style: str) -> None:
+        """Never `write`, which would take text for a formula, a number or a link."""
+        sheet, look = self.worksheet, self.book.styles[style]
+        if value is None or value == "":
+            if self.boxes_empty_cells:
+                sheet.write_blank(self.row, column, None, look)
+        elif isinstance(value, str):
+            sheet.write_string(self.row, column, value[:_LONGEST_CELL], look)
+        elif isinstance(value, date) and value.year <= 1900:  # which no spreadsheet can hold as a date
+            sheet.write_string(self.row, column, value.isoformat(), look)
+        elif isinstance(value, date):
+            sheet.write_datetime(self.row, column, value, look)
+        else:
+            sheet.write_number(self.row, column, float(value), look)
+
+    def span(self, first: int, last: int, value: Any, style: str) -> None:
+        if last > first:
+            self.worksheet.merge_range(self.row, first, self.row, last, "", self.book.styles[style])
+        self.put(first, value, style)
+
+    def line(self, text: str = "", style: str = "note") -> None:
+        if text:
+            self.put(0, text, style)
+        self.row += 1
+
+    def paragraph(self, text: str, last: int | None = None) -> None:
+        last = len(self.columns) - 1 if last is None else last
+        self.make_room(text, 0, last)
+        self.span(0, last, text, "long_note")
+        self.row += 1
+
+    def make_room(self, text: str, first: int, last: int) -> None:
+        """A spreadsheet fits a row to its text by itself, except for merged cells."""
+        width = sum(column.width for column in self.columns[first : last + 1])
+        lines = sum(len(line) // int(width) + 1 for line in text.split("\n"))
+        self.worksheet.set_row(self.row, min(12.5 * lines + 3, 400))
+
+    def cells(self, values: Iterable[Any], styles: Iterable[str]) -> None:
+        for index, (value, style) in enumerate(zip(values, styles, strict=False)):
+            self.put(index, value, style)
+        self.row += 1
+
+    def table(self, rows: Iterable[Sequence[Any]], *, frozen_columns: int = 0) -> tuple[int, int]:
+        """Returns the first and the last row below the header."""
+        top, sheet, styles = self.row, self.worksheet, [column.style for column in self.columns]
+        lines = max(len(column.header) // int(column.width + 1) + 1 for column in self.columns)
+        # The last line is left to the filter's buttons.
+        sheet.set_row(top, 12.5 * min(lines, 5) + 16)
+        self.cells((column.header for column in self.columns), ["header"] * len(styles))
+        for values in rows:
+            self.cells(values, styles)
+        bottom = max(self.row - 1, top + 1)
+        sheet.autofilter(top, 0, bottom, len(styles) - 1)
+        sheet.freeze_panes(top + 1, frozen_columns)
+        sheet.repeat_rows(top)
+        sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576", "two_digit_text_year": "A1:XFD1048576"})
+        return top + 1, bottom
+
+    def print_up_to(self, last_column: int) -> None:
+        self.worksheet.print_area(0, 0, self.row - 1, last_column)
+        if sum(column.width for column in self.columns[: last_column + 1]) > _WIDEST_ON_A4:
+            self.worksheet.set_paper(_A3)
+
+    def leave_empty_cells_unwritten(self) -> None:
+        """They are most of a long and sparse table, and most of the time that it takes. Grid lines stand in."""
+        self.boxes_empty_cells = False
+        self.worksheet.hide_gridlines(0)
+        for index, column in enumerate(self.columns):
+            if column.style == "belief":
+                self.worksheet.set_column(index, index, column.width, self.book.styles["as_text"])
+
+    def colour_priorities(self, rows: tuple[int, int], column: int) -> None:
+        for letter, fill, ink in (("H", "#B94A0C", "#FFFFFF"), ("M", "#FBCF8D", INK)):
+            look = self.book.workbook.add_format({"bg_color": fill, "font_color": ink, "bold": True})
+            rule = {"type": "cell", "criteria": "==", "value": f'"{letter}"', "format": look}
+            self.worksheet.conditional_format(rows[0], column, rows[1], column, rule)
+
+    def levels(self, wording: dict[str, list[str]]) -> None:
+        self.line(_("What the levels mean"), "heading")
+        self.cells([_("Level"), *map(str, Factor.labels)], ["header"] * 4)
+        for level, lines in enumerate(zip(*(wording[factor] for factor in Factor.values), strict=True), 1):
+            self.cells([level, *lines], ["group", "text", "text", "text"])
