@@ -1,5 +1,6 @@
 """The quorum-fmea command. Each subcommand is a module, imported only when asked for, so `rank` starts no Django."""
 
+import gc
 import os
 import sys
 from importlib import import_module
@@ -24,6 +25,7 @@ def main(argv: list[str] | None = None) -> int:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "fmea_site.settings")
     # The engine's arrays are small; a BLAS thread pool would only compete with the web threads.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(50_000)  # starting makes little garbage, and looking for it took a quarter of the time
     if not arguments or arguments[0] in ("-h", "--help"):
         print("usage: quorum-fmea COMMAND [options]\n")
         for name, summary in COMMANDS.items():

@@ -10,6 +10,7 @@ from django.urls import get_resolver
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "fmea_site.settings")
 warnings.filterwarnings("ignore", "No directory at", module="whitenoise|django")
 
+gc.set_threshold(50_000)  # for a quick start, as in the command
 application = get_wsgi_application()
 
 
@@ -19,6 +20,5 @@ def serving_application() -> WSGIHandler:
 
     housekeeping.exit_with_supervisor()
     get_resolver().reverse_dict  # noqa: B018  imports every view now, so the first visitor does not wait
-    gc.freeze()  # start-up objects live for good; scanning them again only pauses requests
     housekeeping.start(sweep=not settings.REDIS_URL)
     return application

@@ -1,7 +1,6 @@
 """quorum-fmea worker"""
 
 import argparse
-import gc
 import logging
 import os
 import signal
@@ -66,7 +65,6 @@ def main(argv: list[str]) -> int:
     app.steps["consumer"].add(Heartbeat)
     signals.task_prerun.connect(_drop_broken_connections)
     signals.worker_ready.connect(_treat_ctrl_c_as_a_stop)
-    gc.freeze()
     housekeeping.start(sweep=not options.no_sweep)
     worker = app.Worker(
         hostname=f"quorum-{os.getpid()}@{socket.gethostname()}",

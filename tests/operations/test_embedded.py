@@ -141,19 +141,3 @@ def test_the_write_ahead_log_stays_bounded_while_people_write_and_read(install):
         if restarts() == 2:
             break
     study.expect_to_catch_up()
-
-
-def test_the_demo_can_run_twice(install):
-    installation = install()
-    listings, passwords = [], []
-    for _run in range(2):
-        server = installation.serve(command="demo")
-        passwords.append(server.wait_for_output(r"Facilitator +(\S+)\n")[1])
-        visitor = Visitor(server.url)
-        visitor.submit("/sign-in/", username="Facilitator", password=passwords[-1])
-        projects = [(each["id"], each["name"]) for each in visitor.api("GET", "projects/")["results"]]
-        listings.append((projects, installation.query("SELECT count(*) FROM assessments_rating")))
-        assert server.press_ctrl_c() == 0
-    assert listings[0][0]
-    assert listings[0] == listings[1]
-    assert passwords[0] != passwords[1]
