@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from datetime import date
 from decimal import ROUND_HALF_UP, Decimal
 from typing import Any
@@ -179,13 +179,12 @@ def import_actions(change: Change, entries: Sequence[tuple[SheetAction, Sequence
     return touched
 
 
-def make_planned(change: Change, action: Action, mode_ids: Sequence[int]) -> None:
-    """For adopting a plan. An action that is already under way keeps its status."""
-    fields = {"status": Status.PLANNED} if action.status == Status.PROPOSED else {}
-    differences = _store(action, fields, Names(change.access))
-    if mode_ids:
-        differences += _link(action, mode_ids, _active_refs(action.project))
-    _record(change, action, Event.Verb.CHANGED, differences)
+def make_planned(change: Change, chosen: Mapping[Action, Sequence[int]]) -> None:
+    """For adopting a plan: each action with failure modes to link. One that is under way keeps its status."""
+    names, refs = Names(change.access), _active_refs(change.access.project)
+    for action, mode_ids in chosen.items():
+        fields = {"status": Status.PLANNED} if action.status == Status.PROPOSED else {}
+        _record(change, action, Event.Verb.CHANGED, _store(action, fields, names) + _link(action, mode_ids, refs))
 
 
 def awaiting_rerating(access: Access) -> dict[Action, list[int]]:

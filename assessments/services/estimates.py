@@ -7,12 +7,13 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 
 from django.core.exceptions import ValidationError
-from django.db.models import QuerySet
+from django.db.models import FloatField, QuerySet
+from django.db.models.functions import Cast
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from assessments.models import Action, ActionLink, Estimate, Event, FailureMode, Member, Project
+from assessments.models import ActionLink, Estimate, Event, FailureMode, Member, Project
 from assessments.services.access import FACILITATE, RATE_OR_FACILITATE, Access
 from assessments.services.changes import apply, changing
 from assessments.services.failure_modes import find_active_mode, find_mode
@@ -56,17 +57,14 @@ def pairs_in_play(access: Access, *, actions: Collection[int] | None = None, mod
     wanted = {"action__in": actions, "failure_mode": mode_id}
     lookups = {lookup: value for lookup, value in wanted.items() if value is not None}
     pairs = {key: Pair(*key, linked=True) for key in links_of(access.project).filter(**lookups)}
-    given = visible_estimates(access).filter(**lookups).values_list("action", "failure_mode", "member", "low", "high")
+    ends = Cast("low", FloatField()), Cast("high", FloatField())  # making decimals would take most of the time
+    given = visible_estimates(access).filter(**lookups).values_list("action", "failure_mode", "member", *ends)
     for action, mode, member, low, high in given:
-        pairs.setdefault((action, mode), Pair(action, mode)).intervals[member] = float(low), float(high)
+        if (action, mode) not in pairs:
+            pairs[action, mode] = Pair(action, mode)
+        # SQLite's own reading of a decimal can be off in the last bit.
+        pairs[action, mode].intervals[member] = round(low, 6), round(high, 6)
     return [pairs[key] for key in sorted(pairs)]
-
-
-def open_pairs(access: Access) -> list[Pair]:
-    """The pairs that are still worth estimating: those of actions that are neither done nor dropped."""
-    return pairs_in_play(
-        access, actions=list(access.project.actions.filter(status__in=Action.OPEN).values_list("id", flat=True))
-    )
 
 
 def done_counts(pairs: Collection[Pair]) -> Counter[int]:

@@ -21,8 +21,8 @@ class Chances:
     def __init__(self, access: Access) -> None:
         access.results_round()
         self.names = Names(access)
-        self.pairs = estimates.open_pairs(access)
-        self.actions = {action.pk: action for action in access.project.actions.all()}
+        self.actions = {action.pk: action for action in access.project.actions.filter(status__in=Action.OPEN)}
+        self.pairs = estimates.pairs_in_play(access, actions=list(self.actions))
         self.worksheet = open_worksheet(access.project)
         self.by_mode: dict[int, list[Pair]] = defaultdict(list)
         for pair in self.pairs:

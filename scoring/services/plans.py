@@ -118,11 +118,11 @@ def _require_something_usable(plan: Plan) -> None:
     reading = PlanReading(plan)
     reading.usable = Usable(plan, unrated={mode["id"] for mode in plan.inputs["modes"]} - _rated(plan.round))
     if reading.usable.nothing:
-        causes = [missing["message"] for missing in reading.missing]
+        causes = [missing["message"] for missing in reading.missing if missing["what"] != "action"]
         if len(causes) > CAUSES_SHOWN:
             causes[CAUSES_SHOWN:] = [_("And %s more.") % (len(causes) - CAUSES_SHOWN)]
         if not causes:
-            causes = [_("No failure mode has an open action that is allowed and that may help.")]
+            causes = [_("A plan needs failure modes, and open actions that the experts think may solve them.")]
         raise ValidationError({"missing": [_("There is nothing to choose from yet."), *causes]})
 
 
@@ -158,12 +158,14 @@ def adopt_plan(access: Access, plan_id: int) -> Plan:
         if not steps:
             raise Conflict(_("This plan has no actions to adopt."))
         stored = access.project.actions.exclude(status=Action.Status.DROPPED).in_bulk()
+        chosen = {}
         for step in steps:
             if step["action"] not in stored:
                 raise Conflict(_("“%s” has been dropped or deleted since. Make a new plan.") % step["name"])
             # New links would show a blind expert which pairs the others have estimated.
             modes = [] if plan.round.blind else [mode["failure_mode"] for mode in step["failure_modes"]]
-            actions.make_planned(change, stored[step["action"]], modes)
+            chosen[stored[step["action"]]] = modes
+        actions.make_planned(change, chosen)
         if plan.pk != adopted_plan_id(access):
             plan.adopted_at = timezone.now()
             plan.save(update_fields=["adopted_at"])

@@ -51,7 +51,7 @@ def chances(request: HttpRequest, access: Access) -> HttpResponse:
         modes=modes,
         total=len(pooled.pairs),
         progress=[(rater, done[rater.pk]) for rater in raters],
-        candidates=[action for action in pooled.actions.values() if action.is_open],
+        candidates=pooled.actions.values(),
     )
 
 

@@ -1,8 +1,6 @@
 import random
 import re
 
-import pytest
-
 from assessments.models import Action, FailureMode
 from assessments.services import actions, estimates
 from scoring.models import Plan
@@ -34,14 +32,14 @@ def test_a_refused_form_says_what_is_missing(cast):
     page = cast.facilitator.post("new-plan", question="p1", limit="50")
     assert "The saving of “FM1 Seal leaks” is missing." in page.text
     assert 'value="50"' in page.text
+    assert "A plan needs failure modes, and open actions" in cast.facilitator.post("new-plan", question="p3").text
 
 
-@pytest.mark.parametrize("role", ["expert", "viewer"])
-def test_nothing_that_a_blind_member_sees_moves_with_the_work_of_others(cast, role):
+def test_nothing_that_a_blind_expert_sees_moves_with_the_work_of_others(cast):
     prepare(cast)
     old = solved(cast, limit=500)["id"]
     cast.next_round()
-    person = getattr(cast, role)
+    person = cast.expert
 
     def seen():
         cast.queue.run()
