@@ -37,13 +37,14 @@ ACTIONS_SHEET = "Actions"
 ACTION_HEADERS = ("Action", "Cost", "Owner", "Due", "Status", "Failure modes", "Description")
 
 OWN_HEADERS = {*HEADERS.values(), *RESULT_HEADERS.values(), *FACTS}
+_FOLDED = {header.casefold() for header in OWN_HEADERS}
 _KEPT = "Imported: "
 _SEPARATOR = " · "
 
 
 def header_for_extra(header: str) -> str:
     """A kept column may be called Rank or Severity too, and must not be taken for ours."""
-    return _KEPT + header if header in OWN_HEADERS or header.startswith(_KEPT) else header
+    return _KEPT + header if header.casefold() in _FOLDED or header.startswith(_KEPT) else header
 
 
 def extra_for_header(header: str) -> str:

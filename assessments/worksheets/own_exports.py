@@ -17,12 +17,20 @@ from .failure_modes import FailureModeReader
 from .grid import Budget, Grid, as_typed, cell_at
 from .headers.block import HeaderBlock
 from .headers.mapping import WEIGHTS, Table
+from .headers.profiles import as_number
 from .problems import ProblemLog, WorksheetError, column_letter
 from .ratings import RatingReader
 from .types import ROLES, TEAM_DECISION, ActionSheet, Column, Export, ReadOptions, SheetRating
 
 _ROLE_OF = {header: role for role, header in own.HEADERS.items() if role in ROLES}
-_NEEDED = {own.HEADERS[role] for role in ("ref", "name", *FACTORS)}
+_SPELLING = {header.casefold(): header for header in own.OWN_HEADERS}
+_NEEDED = {own.HEADERS[role] for role in ("name", *FACTORS)}
+# A CSV file has no mark. It is known by six of these, so that it is still ours when someone has deleted columns.
+_TELLTALES = {
+    *(own.HEADERS[f"{factor}_importance"] for factor in FACTORS),
+    *(own.RESULT_HEADERS[factor] for factor in FACTORS),
+    *own.FACTS,
+}
 _TITLE_ROWS = 8
 _IMPORTANCE_SCALE = 7
 
@@ -31,7 +39,7 @@ class OwnExport:
     def __init__(self, grid: Grid, header_row: int, mark: str, facts: dict[str, str]) -> None:
         self.grid, self.header_row, self.facts = grid, header_row, facts
         self.is_rating_sheet = mark == own.RATING_SHEET_MARK
-        self.header = grid.rows[header_row]
+        self.header = _respelt(grid.rows[header_row])
 
     def table(self, options: ReadOptions) -> Table:
         grid, columns = self.grid, []
@@ -49,10 +57,10 @@ class OwnExport:
         block = HeaderBlock((self.header_row,), self.header_row, {each.index: [each.header] for each in columns})
         return Table(grid, block, columns, ProblemLog(grid.name), [], (), is_filled=True, is_named=True)
 
-    def read(self, table: Table, grids: list[Grid], author: str) -> tuple[FailureModeReader, Export]:
+    def read(self, table: Table, grids: list[Grid], author: str, scale: int) -> tuple[FailureModeReader, Export]:
         if table.index_of("name") is None:
             raise WorksheetError("Choose the column that holds the failure modes.")
-        scale = self._number("Scale", 3, 10) or 10
+        scale = self._number("Scale", 3, 10) or scale
         reader = _ExactReader(table, scale, self._name_above() or author)
         reader.read()
         return reader, Export(
@@ -70,11 +78,11 @@ class OwnExport:
     def _number(self, label: str, low: int, high: int) -> int | None:
         if not (text := self.facts.get(label, "")):
             return None
-        if not (text.isdecimal() and len(text) < 7 and low <= int(text) <= high):
+        if (number := as_number(text)) is None or not low <= number <= high or number % 1:
             raise WorksheetError(
                 f"The file's {label} is {quoted(text)}, but must be a whole number from {low} to {high}."
             )
-        return int(text)
+        return int(number)
 
     def _name_above(self) -> str:
         for row, cells in islice(self.grid.rows.items(), _TITLE_ROWS):
@@ -89,17 +97,22 @@ def find_own_export(grids: list[Grid], options: ReadOptions) -> OwnExport | None
     for grid in grids:
         if options.sheet and not grid.encoding and options.sheet.casefold() != grid.name.casefold():
             continue
-        mark, facts = "", {}
+        mark, facts = "", dict[str, str]()
         for row, cells in islice(grid.rows.items(), _TITLE_ROWS):
             if next(filter(None, cells)).startswith((own.RATINGS_MARK, own.RATING_SHEET_MARK)):
                 mark, facts = own.read_facts_line(next(filter(None, cells)))
-            elif set(cells) >= _NEEDED and options.header_row in (None, row + 1):
-                if not mark and set(cells) >= {*own.FACTS, own.HEADERS["expert"]}:
+            elif set(header := _respelt(cells)) >= _NEEDED and options.header_row in (None, row + 1):
+                if not mark and own.HEADERS["expert"] in header and len(_TELLTALES.intersection(header)) >= 6:
                     first = next((each for number, each in grid.rows.items() if number > row), [])
-                    mark, facts = own.RATINGS_MARK, {label: cell_at(first, cells.index(label)) for label in own.FACTS}
+                    mark = own.RATINGS_MARK
+                    facts = {label: cell_at(first, header.index(label)) for label in own.FACTS if label in header}
                 if mark:
                     return OwnExport(grid, row, mark, facts)
     return None
+
+
+def _respelt(header: list[str]) -> list[str]:
+    return [_SPELLING.get(cell.casefold(), cell) for cell in header]
 
 
 def _actions(grids: list[Grid], refs: set[str]) -> ActionSheet | None:
@@ -127,7 +140,7 @@ class _ExactRatings(RatingReader):
 class _ExactReader(FailureModeReader):
     def __init__(self, table: Table, scale: int, author: str) -> None:
         super().__init__(table, scale, author)
-        header = table.grid.rows[table.block.last]
+        header = _respelt(table.grid.rows[table.block.last])
         self.ratings = _ExactRatings(table, scale)
         self.importance: dict[str, tuple[str, ...]] = {}
         for index in self._extras:
@@ -158,12 +171,20 @@ class _ExactReader(FailureModeReader):
                     continue
                 for index in naming:
                     cells[index] = above[index]
+            if self.shape == "long" and "ref" not in self._at:
+                self._fill_cause(cells, above)
             above, row = cells, Row(number, cells, {})
             self._add_row(row, {"name"})
             if "expert" in self._at and (expert := cells[self._at["expert"]]):
                 self._read_importance(self._enrol(expert), row)
         self.ratings.finish()
         self._make_refs_distinct()
+
+    def _fill_cause(self, cells: list[str], above: list[str]) -> None:
+        """Without IDs the cause tells failure modes apart, and it stands only on the first row of each."""
+        same = all(cells[self._at[role]] == above[self._at[role]] for role in ("item", "name") if role in self._at)
+        if same and "cause" in self._at:
+            cells[self._at["cause"]] = cells[self._at["cause"]] or above[self._at["cause"]]
 
     def _read_weights(self, expert: str, row: Row) -> None:
         stated = (expert, *(row.cells[self._at[role]] for role in WEIGHTS if role in self._at))

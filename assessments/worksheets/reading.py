@@ -50,7 +50,7 @@ def _read_own_export(own_export: OwnExport, grids: list[Grid], options: ReadOpti
         check_choices(options, table)
         for note in table.grid.notes:
             table.log.warn(note)
-        reader, export = own_export.read(table, grids, author)
+        reader, export = own_export.read(table, grids, author, options.scale or 10)
         return _worksheet(reader, table, layout, export)
     except WorksheetError as error:
         error.layout = layout

@@ -39,7 +39,9 @@ class Seat:
 def seat_code(member: Member, shown_name: str) -> str:
     """Ties a rating sheet to its member through a renaming or an alias, until someone writes another name on it."""
     project = member.project
-    return sha256(repr((project.created_at.isoformat(), member.pk, name_key(shown_name))).encode()).hexdigest()[:12]
+    return sha256(
+        repr((project.pk, project.created_at.isoformat(), member.pk, name_key(shown_name))).encode()
+    ).hexdigest()[:12]
 
 
 def match_experts(project: Project, sheet: Worksheet, chosen: dict[str, int | None], report: Report) -> dict[str, Seat]:
@@ -70,6 +72,8 @@ def match_experts(project: Project, sheet: Worksheet, chosen: dict[str, int | No
             seat.member = next(coded, None) or by_name.get(name_key(name)) or by_name.get(name_key(seat.name))
         seat.fields = _fields(sheet, name, seat.member)
         _check(seat, list(seats.values()), report, first_rows.get(name))
+        if seat.member is None and name not in chosen:
+            _check_newcomer(project, seat, sheet, report)
         seats[name] = seat
     return seats
 
@@ -83,6 +87,18 @@ def _fields(sheet: Worksheet, name: str, member: Member | None) -> dict[str, Any
     importance = sheet.export.importance.get(name, ()) if sheet.export else ()
     fields |= {f"{factor}_importance": text for factor, text in zip(FACTORS, importance, strict=False) if text}
     return {key: value for key, value in fields.items() if member is None or getattr(member, key) != value}
+
+
+def _check_newcomer(project: Project, seat: Seat, sheet: Worksheet, report: Report) -> None:
+    without_account = project.members.filter(user=None)
+    if without_account.filter(name=seat.name).exclude(removed_at=None).exists():
+        report.warn(_("%s was removed from the project, and comes back with any earlier ratings.") % seat.name)
+    elif sheet.shape == "single" and not sheet.export and without_account.filter(removed_at=None, rates=True).exists():
+        message = _(
+            "These ratings count as those of one more expert, named after the file: %s. "
+            "If they replace ratings imported before, choose that member for them."
+        )
+        report.warn(message % seat.name)
 
 
 def _check(seat: Seat, earlier: list[Seat], report: Report, row: int | None) -> None:

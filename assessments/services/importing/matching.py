@@ -105,7 +105,7 @@ class _Matcher:
     def _may_be(self, match: Match, mode: FailureMode) -> bool:
         """Two IDs that people chose are two failure modes, even with the same words."""
         ref = match.row.ref
-        if not ref or ref in self.taken_refs or mode.ref in self.file_refs:
+        if not ref or ref in self.taken_refs or mode.ref in self.file_refs or _loose(ref) == _loose(mode.ref):
             return True
         return _is_automatic(mode.ref) and not _is_automatic(ref)
 
@@ -119,6 +119,11 @@ class _Matcher:
             else:
                 match.ref = ref if is_free else next(fresh)
             self.taken_refs.add(match.ref)
+
+
+def _loose(ref: str) -> str:
+    """A spreadsheet or a script may have made 7 or 7.0 of 007."""
+    return name_key(ref).removesuffix(".0").lstrip("0")
 
 
 def _is_automatic(ref: str) -> bool:

@@ -43,7 +43,9 @@ class ModeChanges:
 
     def _differences(self, match: Match, mode: FailureMode) -> list[Difference]:
         """An empty cell says nothing, so it leaves what is stored."""
-        extra = dict(mode.extra) | {header: text for header, text in match.row.extra.items() if text}
+        extra = dict(mode.extra)
+        respelt = {header.casefold(): header for header in extra if header not in match.row.extra}
+        extra |= {respelt.pop(header.casefold(), header): text for header, text in match.row.extra.items() if text}
         values = self._values(match) | {"extra": [list(pair) for pair in extra.items()]}
         return [
             (field, getattr(mode, field), value)

@@ -61,7 +61,7 @@ def _expert_name(name: str) -> str:
 
 def write_csv(file: IO[bytes], findings: Findings) -> None:
     # Without the byte-order mark, Excel reads UTF-8 as the local code page.
-    text = io.TextIOWrapper(file, encoding="utf-8-sig", newline="")  # type: ignore[type-var]
+    text = io.TextIOWrapper(file, encoding="utf-8-sig", newline="")
     writer, stated, split = csv.writer(text), facts(findings), len(ON_EVERY_ROW)
     header = headers(findings)
     writer.writerow(map(_cell, [*header[:split], *RESULT_HEADERS.values(), *header[split:], *stated]))

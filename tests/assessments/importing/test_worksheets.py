@@ -133,6 +133,16 @@ def test_ids_that_a_worksheet_gains_replace_the_automatic_ones(target):
     assert target.modes("ref") == [("1",), ("2",), ("3",)]
 
 
+def test_ids_that_a_spreadsheet_has_respelt_add_nothing(target):
+    target.upload(PUMP)
+    assert counts(target.upload(PUMP.replace("\n1,", "\n1.0,").replace("\n2,", "\n002,")), "failure_modes") == (0, 0, 3)
+
+
+def test_the_same_worksheet_under_another_name_warns_of_a_second_expert(target):
+    assert target.upload(PUMP)["problems"] == target.upload(PUMP)["problems"] == []
+    assert "one more expert" in messages(target.upload(PUMP, "pump (1).csv", dry_run="true"))
+
+
 def test_experts_are_matched_by_name_or_username_or_become_members(cast):
     target = own_project(cast.facilitator)
     members.update_member(cast.facilitator.access, cast.other_expert.member_id, name="Quality")

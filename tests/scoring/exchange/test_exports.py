@@ -51,6 +51,12 @@ def test_the_workbook_has_the_form_the_ranking_with_a_chart_and_the_conflicts(ca
         assert sheet.freeze_panes and sheet.auto_filter.ref and sheet.print_title_rows
 
 
+def test_a_row_is_as_tall_as_its_text(cast):
+    cast.add_mode("Hose bursts", effect="The pit floods and the pump motor stands in water. " * 3)
+    sheet = workbook(own_project(cast.facilitator).download("export.xlsx"))["FMEA"]
+    assert sheet.row_dimensions[11].height is None and sheet.row_dimensions[12].height > 60
+
+
 def test_the_form_sets_the_ratings_after_an_action_beside_those_before(cast):
     tell_a_whole_story(cast)
     project = own_project(cast.facilitator)

@@ -98,6 +98,18 @@ def test_text_stays_text_and_comes_back_to_the_letter(cast, format):
         assert linked[0] == linked[1]
 
 
+def test_a_csv_export_is_still_read_rightly_after_someone_has_tidied_it(cast):
+    cast.rate_all()
+    cast.facilitator.call("patch", f"failure-modes/{cast.leak.pk}/", {"cause": "Wear"}, expect=200)
+    source, copy, tidied = own_project(cast.facilitator), Target(cast.outsider), io.StringIO()
+    rows = list(csv.reader(io.StringIO(source.download("export.csv").decode("utf-8-sig"))))
+    kept = [index for index, header in enumerate(rows[0]) if header not in ("ID", "Conflict level", "Scale", "Flags")]
+    rows[0] = [header.upper() for header in rows[0]]
+    csv.writer(tidied, delimiter=";").writerows([row[index] for index in kept] for row in rows)
+    copy.upload(tidied.getvalue())
+    assert copy.ratings() == source.ratings() and copy.modes("extra") == [([],)] * 3
+
+
 def test_a_workbook_brings_its_actions(cast):
     tell_a_whole_story(cast)
     copy = Target(cast.outsider)

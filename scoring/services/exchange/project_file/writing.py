@@ -109,7 +109,7 @@ class _Writer:
         }
         rows = sources[table.name].values(*table.fields).iterator(1 if table.name in ("snapshots", "plans") else 2000)
         prepare = getattr(self, f"_prepare_{table.name}", None)
-        return prepare(rows) if prepare else rows  # type: ignore[no-any-return]
+        return prepare(rows) if prepare else rows
 
     @property
     def _by_member(self) -> tuple[str, ...]:

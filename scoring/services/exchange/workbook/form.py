@@ -108,7 +108,7 @@ class _Form:
             (_("Risk before actions") if self.before else _("Risk"), risk),
             (_("Improvement"), actions if self.has_actions else []),
             (_("After actions"), [s, o, d, score, priority] if self.before else []),
-            (_("Other columns (not printed)"), [Column(header, 18) for header in self.others]),
+            (_("Other columns (not printed)"), [Column(header, 24) for header in self.others]),
         ]
 
     def rows(self) -> Iterator[list[Any]]:

@@ -4,16 +4,31 @@ from typing import IO
 
 from django.utils.translation import gettext as _
 
-from assessments.beliefs import FACTORS
-from assessments.models import Member
+from assessments.models import Member, Rating
 from assessments.models.failure_mode import TEXT_FIELDS
 from assessments.services import ratings
 from assessments.services.access import RATE_OR_FACILITATE, Access
 from assessments.services.importing.experts import seat_code
 from assessments.services.names import Names
-from assessments.services.setup import setup_of
+from assessments.services.setup import Row, setup_of
 from assessments.worksheets.export_format import HEADERS, RATING_SHEET_MARK, SEAT, facts_line
 from scoring.services.exchange.workbook.sheets import Book, Column, Sheet, new_book
+
+# As on an FMEA form, each rating follows the texts that it judges.
+_LOOKS = {
+    "ref": (9, "text"),
+    "item": (16, "text"),
+    "function": (18, "text"),
+    "name": (20, "strong"),
+    "effect": (20, "text"),
+    "severity": (12, "entry"),
+    "cause": (20, "text"),
+    "prevention": (18, "text"),
+    "occurrence": (12, "entry"),
+    "detection_controls": (18, "text"),
+    "detection": (12, "entry"),
+    **dict.fromkeys(ratings.REASONS, (22, "text_entry")),
+}
 
 
 def sheet_owner(access: Access, member_id: int | None, blank: bool) -> Member | None:
@@ -27,17 +42,16 @@ def sheet_owner(access: Access, member_id: int | None, blank: bool) -> Member | 
 def write_rating_sheet(file: IO[bytes], access: Access, member: Member | None) -> str:
     """Returns the name on the sheet."""
     round, setup = access.round, setup_of(access.round)
-    modes, name = ratings.rows_to_rate(round), Names(access).of(member and member.pk)
-    given = (
-        ratings.visible_ratings(access, round).filter(member=member).values_list("failure_mode", *ratings.RATING_TEXTS)
-    )
-    texts = {row[0]: row[1:] for row in given} if member else {}
-    fields = [field for field in TEXT_FIELDS if field in ("ref", "name") or any(getattr(mode, field) for mode in modes)]
-    columns = [
-        Column(HEADERS[field], 9 if field == "ref" else 22, "strong" if field == "name" else "text") for field in fields
-    ]
-    columns += [Column(HEADERS[factor], 14, "entry") for factor in FACTORS]
-    columns += [Column(HEADERS[reason], 22, "text_entry") for reason in ratings.REASONS]
+    modes, name = ratings.rows_to_rate(round), Names(access).of(member.pk if member else None)
+    given = ratings.visible_ratings(access, round).filter(member=member) if member else Rating.objects.none()
+    texts = {row["failure_mode"]: row for row in given.values("failure_mode", *ratings.RATING_TEXTS)}
+    unused = {field for field in TEXT_FIELDS if not any(getattr(mode, field) for mode in modes)} - {"ref", "name"}
+    fields = [field for field in _LOOKS if field not in unused]
+    columns = [Column(HEADERS[field], *_LOOKS[field]) for field in fields]
+
+    def row(mode: Row) -> list[str]:
+        known = mode._asdict() | texts.get(mode.id, {})
+        return [known.get(field, "") for field in fields]
 
     with new_book(file, access.project.name) as book:
         sheet = Sheet(book, "Ratings", _("Rating sheet"), columns)
@@ -48,10 +62,8 @@ def write_rating_sheet(file: IO[bytes], access: Access, member: Member | None) -
         sheet.line(task % setup.scale + ("" if name else " " + _("Write your name above.")))
         facts = {"Round": round.number, "Scale": setup.scale, SEAT: member and seat_code(member, name)}
         sheet.line(facts_line(RATING_SHEET_MARK, facts))
-        rows = ([*(getattr(mode, field) for field in fields), *texts.get(mode.id, ("",) * 6)] for mode in modes)
-        sheet.table(rows, frozen_columns=1)
-        # A row that the expert adds must keep 6-8 as text too.
-        sheet.worksheet.set_column(len(fields), len(fields) + 2, 14, book.styles["as_text"])
+        sheet.table(map(row, modes), frozen_columns=1)
+        sheet.keep_beliefs_as_text()
         sheet.print_up_to(len(columns) - 1)
         _add_guide(book, setup.levels)
     return name

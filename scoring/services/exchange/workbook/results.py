@@ -3,6 +3,7 @@
 from typing import IO, Any
 
 import numpy as np
+from django.utils.text import Truncator
 from django.utils.translation import gettext as _
 
 from assessments.beliefs import FACTORS
@@ -18,6 +19,7 @@ from scoring.services.selection import largest
 from scoring.services.standings import number
 
 _BARS = 15
+_MOST_BOXED_ROWS = 3000
 
 
 def write_workbook(file: IO[bytes], findings: Findings) -> None:
@@ -45,7 +47,7 @@ def _add_ranking(book: Book, findings: Findings) -> None:
     columns = [Column(_("Rank"), 6.5, "centred"), Column(_("ID"), 8), Column(_("Item"), 22)]
     columns += [Column(_("Failure mode"), 30, "strong"), score, Column(_("AP"), 5.5, "centred")]
     columns += [Column(letter, 5.5, "level") for letter in (_("S"), _("O"), _("D"))]
-    columns += [Column(_("RPN from*"), 7.5, "whole"), Column(_("RPN to*"), 7.5, "whole"), Column(_("Flags"), 20)]
+    columns += [Column(_("RPN from*"), 10, "whole"), Column(_("RPN to*"), 9, "whole"), Column(_("Flags"), 20)]
     sheet = Sheet(book, "Ranking", _("Ranking"), columns)
     sheet.line(_basis(findings))
     sheet.line(_("* The middle 90% of the RPNs that the experts' pooled ratings allow."))
@@ -63,7 +65,7 @@ def _add_ranking(book: Book, findings: Findings) -> None:
 
 def _add_chart(sheet: Sheet, first_row: int, top: list[dict[str, Any]], score: Column) -> None:
     # The bars have cells of their own, hidden below the table, so that sorting and filtering leave them alone.
-    labels = [one_line(f"{result['ref']} {result['name']}")[:36] for result in top]
+    labels = [Truncator(one_line(f"{result['ref']} {result['name']}")).chars(36) for result in top]
     scores, first, column = [result["score"] for result in top], sheet.row + 1, len(sheet.columns)
     for sheet.row, (label, value) in enumerate(zip(labels, scores, strict=True), first):
         sheet.worksheet.set_row(sheet.row, None, None, {"hidden": True})
@@ -119,15 +121,17 @@ def _add_conflicts(book: Book, findings: Findings) -> None:
 
 
 def _add_ratings(book: Book, findings: Findings) -> None:
-    looks = [(8, "text"), (22, "text"), (28, "text"), (16, "text"), *[(15, "belief")] * 3, *[(20, "text")] * 3]
-    looks += [*[(8, "centred")] * 3, *[(12, "belief")] * 3, *[(30, "text")] * 5, (12, "money")]
+    looks = [(8, "text"), (22, "text"), (28, "text"), (16, "text"), *[(15, "belief")] * 3, *[(30, "text")] * 3]
+    looks += [*[(8, "centred")] * 3, *[(12, "belief")] * 3, *[(30, "one_line")] * 5, (12, "money")]
     headers = ratings_table.headers(findings)
-    looks += [(18, "text")] * (len(headers) - len(looks))
+    looks += [(18, "one_line")] * (len(headers) - len(looks))
     columns = [Column(header, *look) for header, look in zip(headers, looks, strict=True)]
     sheet = Sheet(book, "Ratings", _("Every expert's ratings"), columns)
     sheet.line(facts_line(RATINGS_MARK, ratings_table.facts(findings)))
     sheet.line(_("This is the sheet that an import reads. 6-8 is a range; 3:40% 4:60% shares a rating between levels."))
-    sheet.leave_empty_cells_unwritten()
+    sheet.keep_beliefs_as_text()
+    if len(findings.modes) * len(findings.experts) > _MOST_BOXED_ROWS:
+        sheet.leave_empty_cells_unwritten()
     sheet.table((row for _index, row in ratings_table.rows(findings)), frozen_columns=1)
     sheet.print_up_to(ratings_table.COLUMNS.index("detection_reason"))
 

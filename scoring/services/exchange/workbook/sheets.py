@@ -1,9 +1,12 @@
 """What all our sheets share: the look, the title, the frozen and filtered header, and the print set-up."""
 
+import re
 import tempfile
+import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date
+from functools import lru_cache
 from typing import IO, Any, NamedTuple
 
 import xlsxwriter
@@ -17,19 +20,22 @@ _A3, _A4 = 8, 9
 # In characters: a sheet wider than this would print too small on A4.
 _WIDEST_ON_A4 = 230
 FONT = "Arial"
+_LINE_HEIGHT, _TALLEST_ROW = 12, 409
 
 _CELL = {"border": 1, "border_color": LINE, "valign": "top"}
 _CENTRED = _CELL | {"align": "center"}
+_HEADER = _CELL | {"bold": True, "font_color": "#FFFFFF", "bg_color": "#1F3A5F", "text_wrap": True}
 _STYLES: dict[str, dict[str, Any]] = {
     "title": {"bold": True, "font_size": 14, "valign": "vcenter"},
     "heading": {"bold": True, "font_size": 11},
     "note": {"font_color": MUTED, "valign": "top"},
     "long_note": {"font_color": MUTED, "valign": "top", "text_wrap": True},
-    "header": _CELL
-    | {"bold": True, "font_color": "#FFFFFF", "bg_color": "#1F3A5F", "text_wrap": True, "align": "left"},
+    "header": _HEADER | {"align": "left"},
+    "centred_header": _HEADER | {"align": "center"},
     "group": _CENTRED | {"bold": True, "bg_color": SOFT},
     "label": _CELL | {"bold": True, "bg_color": SOFT, "text_wrap": True},
     "text": _CELL | {"text_wrap": True, "align": "left"},
+    "one_line": _CELL | {"align": "left"},
     "strong": _CELL | {"text_wrap": True, "bold": True},
     "centred": _CENTRED,
     # Formatted as text, or a spreadsheet would turn 6-8 into a date.
@@ -45,6 +51,10 @@ _STYLES: dict[str, dict[str, Any]] = {
     "percent": _CELL | {"num_format": "0%_ "},
     "date": _CELL | {"num_format": "yyyy-mm-dd", "align": "left"},
 }
+
+# How much of a column's width each wrapping style can fill.
+_WRAPPING = {"text": 1, "text_entry": 1, "strong": 0.92, "belief": 0.9, "entry": 0.9}
+_LEFT_ALIGNED = ("text", "text_entry", "strong", "one_line", "date")
 
 
 class Column(NamedTuple):
@@ -71,6 +81,15 @@ def new_book(file: IO[bytes], project_name: str) -> Iterator[Book]:
         workbook.set_properties({"title": one_line(project_name), "author": "Quorum FMEA"})
         yield Book(workbook, project_name)
         workbook.close()
+
+
+@lru_cache(maxsize=1024)
+def _lines(text: str, width: float) -> int:
+    """How many lines the text takes in a cell, rather one too many than too few."""
+    # East Asian characters are twice as wide.
+    spaced = text[:3000] if text.isascii() else re.sub("[\u2e80-\U0001faff]", "xx", text[:3000])
+    room = max(int(width * 1.12), 1)
+    return sum(1 if len(line) <= room else max(len(textwrap.wrap(line, room)), 1) for line in spaced.split("\n"))
 
 
 def one_line(text: str) -> str:
@@ -129,23 +148,30 @@ class Sheet:
         self.row += 1
 
     def make_room(self, text: str, first: int, last: int) -> None:
-        """A spreadsheet fits a row to its text by itself, except for merged cells."""
-        width = sum(column.width for column in self.columns[first : last + 1])
-        lines = sum(len(line) // int(width) + 1 for line in text.split("\n"))
-        self.worksheet.set_row(self.row, min(12.5 * lines + 3, 400))
+        self._set_height(_lines(text, sum(column.width for column in self.columns[first : last + 1])))
+
+    def _set_height(self, lines: int) -> None:
+        """LibreOffice does not fit a row to its text on opening a file, and no program does for merged cells."""
+        if lines > 1:
+            self.worksheet.set_row(self.row, min(_LINE_HEIGHT * lines + 4, _TALLEST_ROW))
 
     def cells(self, values: Iterable[Any], styles: Iterable[str]) -> None:
+        lines = 1
         for index, (value, style) in enumerate(zip(values, styles, strict=False)):
             self.put(index, value, style)
+            if value and style in _WRAPPING and isinstance(value, str):
+                lines = max(lines, _lines(value, self.columns[index].width * _WRAPPING[style]))
+        self._set_height(lines)
         self.row += 1
 
     def table(self, rows: Iterable[Sequence[Any]], *, frozen_columns: int = 0) -> tuple[int, int]:
         """Returns the first and the last row below the header."""
         top, sheet, styles = self.row, self.worksheet, [column.style for column in self.columns]
-        lines = max(len(column.header) // int(column.width + 1) + 1 for column in self.columns)
         # The last line is left to the filter's buttons.
-        sheet.set_row(top, 12.5 * min(lines, 5) + 16)
-        self.cells((column.header for column in self.columns), ["header"] * len(styles))
+        self._set_height(min(max(_lines(column.header, column.width) for column in self.columns), 4) + 1)
+        for index, column in enumerate(self.columns):
+            self.put(index, column.header, "header" if column.style in _LEFT_ALIGNED else "centred_header")
+        self.row += 1
         for values in rows:
             self.cells(values, styles)
         bottom = max(self.row - 1, top + 1)
@@ -163,9 +189,12 @@ class Sheet:
     def leave_empty_cells_unwritten(self) -> None:
         """They are most of a long and sparse table, and most of the time that it takes. Grid lines stand in."""
         self.boxes_empty_cells = False
-        self.worksheet.hide_gridlines(0)
+        self.worksheet.hide_gridlines(1)
+
+    def keep_beliefs_as_text(self) -> None:
+        """Also in cells that we did not write, such as those of a row that someone adds."""
         for index, column in enumerate(self.columns):
-            if column.style == "belief":
+            if column.style in ("belief", "entry"):
                 self.worksheet.set_column(index, index, column.width, self.book.styles["as_text"])
 
     def colour_priorities(self, rows: tuple[int, int], column: int) -> None:
