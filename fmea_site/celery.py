@@ -23,6 +23,8 @@ app.conf.update(
     worker_prefetch_multiplier=16,
     worker_hijack_root_logger=False,
     worker_enable_remote_control=False,
+    # Concerns only tasks acknowledged late, and we have none; left unset, every lost connection logs a warning.
+    worker_cancel_long_running_tasks_on_connection_loss=True,
     worker_redirect_stdouts=False,
     # Celery would reconnect to the database for every task; `quorum-fmea worker` drops only broken connections.
     CELERY_DB_REUSE_MAX=10_000,

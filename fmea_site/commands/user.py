@@ -1,6 +1,7 @@
 """quorum-fmea user"""
 
 import argparse
+import logging
 
 from django.conf import settings
 from django.core.exceptions import ValidationError
@@ -21,6 +22,7 @@ def main(argv: list[str]) -> int:
 
     from fmea_site.accounts import services
 
+    logging.getLogger(services.__name__).setLevel(logging.WARNING)  # the terminal is no log; the database records it
     try:
         user = services.ensure_account(options.name, admin=options.admin)
     except ValidationError as error:

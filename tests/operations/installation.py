@@ -55,7 +55,7 @@ class Installation:
 
     def connect(self):
         if url := self.environment.get("DATABASE_URL"):
-            return closing(psycopg.connect(url, autocommit=True))
+            return closing(psycopg.connect(url, autocommit=True, options=f"-c lock_timeout={PATIENCE_SECONDS}s"))
         return closing(sqlite3.connect(self.data / "quorum.sqlite3", isolation_level=None, timeout=PATIENCE_SECONDS))
 
     def query(self, sql):

@@ -1,6 +1,7 @@
 """A PostgreSQL and a Redis of our own, so that breaking them harms nothing else on the machine."""
 
 import os
+import pwd
 import secrets
 import shutil
 import signal
@@ -40,7 +41,7 @@ class Postgres:
         password_file = self.folder / "password"
         password_file.write_text(self.password)
         if os.geteuid() == 0:  # PostgreSQL refuses to run as root
-            self.options |= {"user": "nobody", "extra_groups": []}
+            self.options |= {"user": "nobody", "group": pwd.getpwnam("nobody").pw_gid, "extra_groups": []}
             for path in (self.folder, password_file):
                 shutil.chown(path, "nobody")
         initdb = [self.programs / "initdb", "data", "--no-sync", "--encoding=UTF8", "--auth=scram-sha-256"]

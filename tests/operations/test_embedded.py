@@ -43,7 +43,9 @@ def test_the_user_command_prints_a_link_or_only_a_token_and_the_log_holds_neithe
     # Together on a new folder, so that both want to migrate.
     with ThreadPoolExecutor() as pool:
         linked = pool.submit(installation.run, "user", "Expert 1")
-        token = installation.run("user", "Expert 2", "--token").stdout
+        printed = installation.run("user", "Expert 2", "--token")
+    token = printed.stdout
+    assert printed.stderr == ""
     assert re.fullmatch(r"qf_[\w-]{43}\n", token)
     link = re.search(r"/reset/(\S+)/", linked.result().stdout)
 

@@ -15,6 +15,7 @@ pytestmark = [pytest.mark.services, pytest.mark.standalone]
 
 # A save that waited for a frozen Redis would take at least its shortest time-out, which is 2 seconds.
 NOT_WAITING_SECONDS = 1.5
+LOCK_RANKINGS = "SELECT 1 FROM scoring_result WHERE kind = 'ranking' FOR UPDATE"
 OUR_BACKENDS = "SELECT 1 FROM pg_stat_activity WHERE datname = current_database()"
 
 
@@ -68,7 +69,7 @@ def health(site):
 
 def test_a_worker_killed_in_mid_task_loses_nothing(site):
     # The lock stops the task at its last step, with the new ranking computed and not yet stored.
-    with holding(site, "SELECT 1 FROM scoring_result FOR UPDATE"):
+    with holding(site, LOCK_RANKINGS):
         site.study.rate_all(7)
         wait_until_blocked(site, 'UPDATE "scoring_result"%')
         site.worker.kill()
@@ -116,7 +117,7 @@ def test_tasks_lost_in_a_flush_of_redis_are_queued_again(site):
 def test_a_crash_of_postgresql_refuses_saves_clearly_and_keeps_those_acknowledged(site):
     study = site.study
     with site.installation.connect() as connection:
-        connection.execute("BEGIN; SELECT 1 FROM scoring_result FOR UPDATE")
+        connection.execute(f"BEGIN; {LOCK_RANKINGS}")
         study.rate_all(7)
         wait_until_blocked(site, 'UPDATE "scoring_result"%')
         study.expect_the_page_to_say_behind()
