@@ -20,7 +20,7 @@ from scoring.views import charts
 REPORT_ROWS = 100
 REPORT_CONFLICTS = 12
 # Ratings, over all rounds, from which a project file with its history nears the upload limit.
-GZIP_FROM_RATINGS = 60_000
+GZIP_FROM_RATINGS = 120_000
 
 
 def _choice(request: HttpRequest) -> ExportChoice:

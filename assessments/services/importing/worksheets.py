@@ -92,6 +92,9 @@ class _Plan:
                 raise
             self.report.refused = True
             self.report.error(_("%s With this file it would have more.") % error.messages[0])
+        if not self.access.sees_current_results:
+            # An edit shows the rating that it replaces.
+            self.report.edits = [edit for edit in self.report.edits if "expert" not in edit]
         self.report.problems.sort(key=lambda problem: (problem.level != "error", problem.row or 0))
 
     def _plan_table(self, table: ActionSheet) -> list[SheetAction]:

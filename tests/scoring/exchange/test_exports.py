@@ -2,6 +2,7 @@ import csv
 import io
 
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 
 from assessments.services import members, ratings
 from scoring.services import recompute
@@ -106,6 +107,9 @@ def test_a_facilitator_who_rates_is_held_back_on_the_pages(cast):
     assert b"still blind" in cast.facilitator.page("download", format="csv").content
     sheet = cast.facilitator.page("rating-sheet", member=cast.other_expert.member_id).getvalue()
     assert "A secret" not in every_word_in(sheet)
+    file = SimpleUploadedFile("pump.csv", b"Failure mode,Expert,S,O,D,Severity reason\nSeal leaks,Expert 2,2,2,2,New\n")
+    preview = cast.facilitator.post("import", file=file).content
+    assert b"1 updated" in preview and b"A secret" not in preview
 
 
 def test_an_anonymous_project_gives_out_no_name_in_any_file(cast):
