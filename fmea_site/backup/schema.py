@@ -29,12 +29,12 @@ def targets_of(loader: MigrationLoader, applied: Iterable[Key]) -> list[Key]:
 
 
 def tables_after(loader: MigrationLoader, targets: list[Key]) -> dict[str, type[models.Model]]:
-    state = loader.graph.make_state(targets, real_apps=loader.unmigrated_apps)  # type: ignore[arg-type]
+    state = loader.graph.make_state(targets, real_apps=loader.unmigrated_apps)
     found = state.apps.get_models(include_auto_created=True)
     return {model._meta.db_table: model for model in found if model._meta.managed and not model._meta.proxy}
 
 
 def columns_of(model: type[models.Model]) -> dict[str, Any]:
     """The stored fields by column name, the primary key first."""
-    fields = sorted(model._meta.local_concrete_fields, key=lambda field: not field.primary_key)  # type: ignore[attr-defined]
-    return {field.column: field for field in fields if not field.generated}
+    fields = sorted(model._meta.local_concrete_fields, key=lambda field: not field.primary_key)
+    return {str(field.column): field for field in fields if not field.generated}
