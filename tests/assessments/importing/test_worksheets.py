@@ -69,12 +69,10 @@ def test_a_failure_while_storing_leaves_nothing_behind(target, monkeypatch):
     assert (target.modes("ref"), target.project.members.count()) == ([], 1)
 
 
-@pytest.mark.parametrize(
-    ("content", "cause"),
-    [(b"", "empty"), (b"PK\x03\x04 cut", "corrupt"), (b"\x1f\x8b cut", "damaged"), (b"a,b\nc,d\n", "No FMEA table")],
-)
-def test_an_unusable_file_is_refused_even_with_skip_invalid(target, content, cause):
-    assert cause in target.upload(content, skip_invalid="true", expect=400)["detail"]
+def test_an_unusable_file_is_refused_even_with_skip_invalid(target):
+    causes = {b"": "empty", b"PK\x03\x04 cut": "corrupt", b"\x1f\x8b cut": "damaged", b"a,b\nc,d\n": "No FMEA table"}
+    for content, cause in causes.items():
+        assert cause in target.upload(content, skip_invalid="true", expect=400)["detail"]
 
 
 def test_importing_again_updates_by_id_and_wipes_nothing(target):

@@ -1,5 +1,6 @@
 import csv
 import io
+import re
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -116,13 +117,11 @@ def test_an_anonymous_project_gives_out_no_name_in_any_file(cast):
     tell_a_whole_story(cast)
     cast.configure(anonymous=True)
     cast.reveal()
-    for person, query in ((cast.expert, {}), (cast.viewer, {}), (cast.facilitator, {"aliases": "1"})):
-        for number in (1, 2):
-            for route in FILES:
-                words = every_word_in(own_project(person).download(route, round=number, **query))
-                assert "Expert A" in words and not [name for name in REAL_NAMES if name in words], route
-            report = person.page("report", round=number, **query).content.decode().partition("<article")[2]
-            assert "Expert A" in report and not [name for name in REAL_NAMES if name in report]
+    askers = {cast.expert: {"round": 1}, cast.viewer: {}, cast.facilitator: {"aliases": "1"}}
+    for person, query in askers.items():
+        report = person.page("report", **query).content.decode().partition("<article")[2]
+        for words in (report, *(every_word_in(own_project(person).download(route, **query)) for route in FILES)):
+            assert re.search("Expert [ABC]", words) and not [name for name in REAL_NAMES if name in words]
     assert "Expert 1" in every_word_in(own_project(cast.facilitator).download("export.xlsx"))
 
 

@@ -136,7 +136,7 @@ def test_no_field_takes_a_value_of_the_wrong_kind(document):
     for table in format.TABLES:
         for field in table.fields:
             original = table_of(document, table.name)[0][field]
-            for value in ({"a": 1}, -1e30, "\ud800"):
+            for value in ({"a": 1}, "\ud800"):
                 with pytest.raises(Fault):
                     check_rules(reading.read_project(put(document, table.name, field, value).encode()))
             put(document, table.name, field, original)

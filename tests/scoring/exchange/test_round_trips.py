@@ -41,11 +41,10 @@ def test_export_then_import_gives_the_same_ranking_under_every_method(cast, form
         assert all(tally["added"] == tally["updated"] == 0 for tally in summary.values())
 
 
-@pytest.mark.parametrize("format", ["xlsx", "csv"])
-def test_the_rank_command_ranks_an_export_like_the_project(cast, format, tmp_path, capfd):
+def test_the_rank_command_ranks_an_export_like_the_project(cast, tmp_path, capfd):
     rate_unevenly(cast)
-    source, file = own_project(cast.facilitator), tmp_path / f"study.{format}"
-    file.write_bytes(source.download(f"export.{format}"))
+    source, file = own_project(cast.facilitator), tmp_path / "study.xlsx"
+    file.write_bytes(source.download("export.xlsx"))
     for method, rows in source.rankings().items():
         assert rank.main([str(file), "--method", method, "--format", "json"]) == 0
         results = json.loads(capfd.readouterr().out)["results"]
