@@ -1,12 +1,12 @@
 from django.urls import URLPattern, URLResolver, include, path
+from django.views.decorators.cache import cache_control
 from django.views.i18n import JavaScriptCatalog
-from drf_spectacular.views import SpectacularAPIView
 
 from fmea_site import health
-from fmea_site.api.docs import SchemaBrowser, SchemaNegotiation
+from fmea_site.api.docs import Schema, SchemaBrowser
 
 api: list[URLPattern | URLResolver] = [
-    path("schema/", SpectacularAPIView.as_view(content_negotiation_class=SchemaNegotiation), name="schema"),
+    path("schema/", Schema.as_view(), name="schema"),
     path("docs/", SchemaBrowser.as_view(url_name="api:schema"), name="docs"),
     path("", include("fmea_site.accounts.api")),
     path("", include("assessments.api.urls")),
@@ -15,7 +15,11 @@ api: list[URLPattern | URLResolver] = [
 
 urlpatterns = [
     path("healthz", health.report, name="health"),
-    path("translations.js", JavaScriptCatalog.as_view(packages=["assessments"]), name="translations"),
+    path(
+        "translations.js",
+        cache_control(max_age=3600)(JavaScriptCatalog.as_view(packages=["assessments"])),
+        name="translations",
+    ),
     path("api/v1/", include((api, "api"))),
     path("", include("fmea_site.accounts.urls")),
     path("", include("assessments.views.urls")),

@@ -11,6 +11,10 @@ from tests.cast import Cast, Queue
 pytest_plugins = ["tests.browser.fixtures"]
 
 
+def pytest_addoption(parser):
+    parser.addoption("--schema-examples", type=int, default=10, help="requests that Schemathesis makes per operation")
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport(item, call):
     """CI has a browser and the servers, so there a skip means that something is broken."""

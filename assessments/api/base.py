@@ -6,6 +6,8 @@ from rest_framework.request import Request
 from assessments.services.access import BELONG, Access, Rule, project_access
 from fmea_site.api.base import Endpoint, PageQuery
 
+HANDLED = ("get", "post", "put", "patch", "delete")
+
 
 class ProjectEndpoint(Endpoint):
     """Finds the project and applies the method's rule before any handler runs, so none can forget."""
@@ -16,7 +18,7 @@ class ProjectEndpoint(Endpoint):
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         super().initial(request, *args, **kwargs)
         method = "get" if request.method == "HEAD" else str(request.method).lower()
-        rule = self.rules[method] if method != "options" and hasattr(self, method) else BELONG
+        rule = self.rules[method] if method in HANDLED and hasattr(self, method) else BELONG
         self.access = project_access(self.account, self.project_id, rule)
 
     def dispatch(self, request: Any, *args: Any, **kwargs: Any) -> Any:

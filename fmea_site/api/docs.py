@@ -1,5 +1,12 @@
-from drf_spectacular.views import SpectacularSwaggerSplitView
+from functools import cache
+from typing import Any
+
+from drf_spectacular.generators import SchemaGenerator
+from drf_spectacular.utils import extend_schema
+from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 from rest_framework.negotiation import DefaultContentNegotiation
+from rest_framework.request import Request
+from rest_framework.response import Response
 from rest_framework.settings import APISettings
 
 
@@ -7,6 +14,20 @@ class SchemaNegotiation(DefaultContentNegotiation):
     """The schema alone comes in two formats, chosen by Accept or by ?format=json."""
 
     settings = APISettings({"URL_FORMAT_OVERRIDE": "format"})  # type: ignore[assignment]
+
+
+@cache
+def openapi_schema() -> dict[str, Any]:
+    """Built once: it takes most of a second, and anyone may ask for it."""
+    return SchemaGenerator().get_schema(public=True)
+
+
+class Schema(SpectacularAPIView):
+    content_negotiation_class = SchemaNegotiation
+
+    @extend_schema(exclude=True)
+    def get(self, request: Request, *args: Any, **kwargs: Any) -> Response:
+        return Response(openapi_schema())
 
 
 class SchemaBrowser(SpectacularSwaggerSplitView):
