@@ -48,7 +48,7 @@ def seed(mode_count: int) -> dict[str, Any]:
 
     def session_of(user: Any) -> str:
         client = Client()
-        client.force_login(user, "django.contrib.auth.backends.ModelBackend")
+        client.force_login(user, "fmea_site.accounts.sessions.Backend")
         return client.cookies["sessionid"].value
 
     project_changed.disconnect(on_project_changed)  # the servers compute the first ranking

@@ -63,8 +63,7 @@ class Lane:
             started = time.monotonic()
             try:
                 _hand_on(job)
-                # Resting as long as the run took leaves half of the interpreter to requests.
-                pause = max(self.gap_seconds, min(time.monotonic() - started, 0.5))
+                pause = max(self.gap_seconds, _rest_after(started))
                 complaint = ""
             except Exception as error:
                 if complaint != repr(error):  # one line for an outage, not one a second
@@ -77,7 +76,7 @@ class Lane:
             self._not_before[job] = time.monotonic() + pause
 
     def run(self, job: Job, work: Callable[[], object]) -> None:
-        """Run `work` for a delivered job. A worker has more threads than a lane has slots, and none ever waits."""
+        """Run `work` for a delivered job. A worker has more threads than a lane has slots, so none waits for one."""
         with self._changed:
             if job in self._running:
                 self._running[job] = True  # it may have read the database already, so it must go again
@@ -86,15 +85,23 @@ class Lane:
                 self.put(job)
                 return
             self._running[job] = False
+        started = time.monotonic()
         try:
             work()
         except DatabaseError as error:
             logger.warning("%s%s waits for the database: %s", *job, error)
         finally:
+            self.slots.release()
+            if settings.REDIS_URL and self._running[job]:
+                time.sleep(_rest_after(started))  # in a worker; otherwise the lane's own thread rests
             with self._changed:
-                self.slots.release()
                 if self._running.pop(job):
                     self.put(job)
+
+
+def _rest_after(started: float) -> float:
+    """While ratings pour in, a task takes about a quarter of the time, and leaves the rest to the saves."""
+    return min(3 * (time.monotonic() - started), 0.6)
 
 
 def _hand_on(job: Job) -> None:

@@ -50,7 +50,7 @@ class Person:
     @cached_property
     def browser(self):
         client = Client()
-        client.force_login(self.user, "django.contrib.auth.backends.ModelBackend")
+        client.force_login(self.user, "fmea_site.accounts.sessions.Backend")
         return client
 
     def call(self, method, route, body=None, *, expect=None, **options):

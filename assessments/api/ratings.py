@@ -73,14 +73,9 @@ class OwnRating(ProjectEndpoint):
     @documented("get_rating", RatingDetail, query=RatingTarget)
     def get(self, request: Request, mode_id: int) -> Response:
         query = self.query(RatingTarget)
-        key = {
-            "member": ratings.rater(self.access, query.get("member")),
-            "failure_mode": failure_modes.find_mode(self.access, mode_id),
-            "round": self.access.round_numbered(query.get("round")),
-        }
-        return Response(
-            opinions.describe_rating(Rating.objects.filter(**key).first() or Rating(**key), Names(self.access))
-        )
+        member, mode = ratings.rater(self.access, query.get("member")), failure_modes.find_mode(self.access, mode_id)
+        rating = ratings.rating_of(self.access.round_numbered(query.get("round")), mode.pk, member)
+        return Response(opinions.describe_rating(rating, Names(self.access)))
 
     @documented("replace_rating", RatingDetail, body=RatingFields, query=RatingTarget)
     def put(self, request: Request, mode_id: int) -> Response:

@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from assessments.models import Member, Project, Role, Round
 from fmea_site.accounts.models import User
+from fmea_site.lookups import Lookup
 
 
 class StillBlind(PermissionDenied):
@@ -93,18 +94,21 @@ SEE_RESULTS = Rule(
 )
 
 
-def _seat(**lookup: Any) -> Member:
-    try:
-        return Member.objects.select_related("project__current_round").get(removed_at=None, **lookup)
-    except Member.DoesNotExist:
-        raise Http404 from None  # an outsider must not learn that the project exists
+_seats = Member.objects.select_related("project__current_round").filter(removed_at=None)
+_seat_of_user, _seat_by_id = Lookup(_seats, user=int, project=int), Lookup(_seats, pk=int)
+
+
+def _found(member: Member | None) -> Member:
+    if member is None:
+        raise Http404  # an outsider must not learn that the project exists
+    return member
 
 
 def project_access(user: User, project_id: int, rule: Rule) -> Access:
-    access = Access(_seat(user=user, project__id=project_id))
+    access = Access(_found(_seat_of_user(user.pk, project_id)))
     access.require(rule)
     return access
 
 
 def refresh(access: Access) -> None:
-    access.member = _seat(pk=access.member.pk)
+    access.member = _found(_seat_by_id(access.member.pk))

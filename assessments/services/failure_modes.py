@@ -7,7 +7,7 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db.models import F, Max, Q, QuerySet
-from django.shortcuts import get_object_or_404
+from django.http import Http404
 from django.utils.translation import gettext as _
 
 from assessments import limits
@@ -15,9 +15,12 @@ from assessments.models import Event, FailureMode, Project, Round
 from assessments.services.access import CONTRIBUTE, FACILITATE, Access
 from assessments.services.changes import Change, apply, changing
 from fmea_site.errors import Conflict
+from fmea_site.lookups import Lookup
 
 Status = FailureMode.Status
 UNACCEPTED = (Status.PROPOSED, Status.DECLINED)
+
+_mode = Lookup(FailureMode.objects.all(), project=int, pk=int)
 
 
 class EditConflict(Conflict):
@@ -31,7 +34,11 @@ def visible_modes(access: Access) -> QuerySet[FailureMode]:
 
 
 def find_mode(access: Access, mode_id: int) -> FailureMode:
-    return get_object_or_404(visible_modes(access), pk=mode_id)
+    mode = _mode(access.project.pk, mode_id)
+    if mode is None or (mode.status in UNACCEPTED and not visible_modes(access).filter(pk=mode_id).exists()):
+        raise Http404
+    mode.project = access.project
+    return mode
 
 
 def find_active_mode(access: Access, mode_id: int) -> FailureMode:

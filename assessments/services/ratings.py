@@ -11,16 +11,20 @@ from django.utils.translation import gettext as _
 from assessments import limits
 from assessments.beliefs import FACTORS, BeliefError, format_belief, parse_belief
 from assessments.levels import IMPORTANCE_SCALE
-from assessments.models import Event, FailureMode, Member, Rating, Round
+from assessments.models import Decision, Event, FailureMode, Member, Rating, Round
 from assessments.models.rating import NO_OPINION
 from assessments.services.access import FACILITATE, RATE, RATE_OR_FACILITATE, Access
 from assessments.services.changes import Change, apply, changing
 from assessments.services.failure_modes import find_active_mode
-from assessments.services.setup import Row, worksheet_of
+from assessments.services.setup import Row, Worksheet, worksheet_of
 from fmea_site.errors import Conflict
+from fmea_site.lookups import Lookup
 
 REASONS = tuple(f"{factor}_reason" for factor in FACTORS)
 RATING_TEXTS = (*FACTORS, *REASONS)
+
+_rating = Lookup(Rating.objects.all(), round=int, failure_mode=int, member=int)
+_decision = Lookup(Decision.objects.all(), round=int, failure_mode=int, factor=str)
 
 
 def canonical(values: Mapping[str, Any], scale: int, fields: Iterable[str] = FACTORS) -> dict[str, Any]:
@@ -58,6 +62,13 @@ def rater(access: Access, member_id: int | None) -> Member:
     return member
 
 
+def rating_of(round: Round, mode_id: int, member: Member) -> Rating:
+    """The stored rating, or an empty one that is not saved yet."""
+    rating = _rating(round.pk, mode_id, member.pk) or Rating(failure_mode_id=mode_id, member=member)
+    rating.round = round
+    return rating
+
+
 def save_rating(
     access: Access,
     mode_id: int,
@@ -79,12 +90,7 @@ def save_rating(
 
 def _store(change: Change, mode: FailureMode, member: Member, values: dict[str, Any]) -> Rating:
     round = change.access.round
-    key = {"round": round, "failure_mode": mode, "member": member}
-    try:
-        rating = Rating.objects.get(**key)
-    except Rating.DoesNotExist:
-        rating = Rating(**key)
-    rating.round, rating.failure_mode = round, mode
+    rating = rating_of(round, mode.pk, member)
     before, was_done = rating.beliefs, rating.done
     differences = apply(rating, values)
     rating.done = all(rating.beliefs)
@@ -94,13 +100,14 @@ def _store(change: Change, mode: FailureMode, member: Member, values: dict[str, 
     verb = Event.Verb.ADDED if rating.pk is None else Event.Verb.CHANGED if differences else Event.Verb.KEPT
     rating.entered_by = None if member == change.access.member else change.access.member
     rating.revision, rating.updated_at = change.revision, timezone.now()
-    rating.save()
+    touched = [*(field for field, _old, _new in differences), "done", "entered_by", "revision", "updated_at"]
+    rating.save(update_fields=touched if rating.pk else None)
     change.record(Event.Kind.RATING, verb, differences, failure_mode=mode, subject=member)
     count_ratings(round, sum(map(is_opinion, rating.beliefs)) - sum(map(is_opinion, before)))
-    if moved := [
-        f for f, old, new in zip(FACTORS, before, rating.beliefs, strict=True) if opinion(old) != opinion(new)
-    ]:
-        round.decisions.filter(failure_mode=mode, factor__in=moved).exclude(belief="").update(needs_review=True)
+    for factor, old, new in zip(FACTORS, before, rating.beliefs, strict=True):
+        if opinion(old) != opinion(new) and (decision := _decision(round.pk, mode.pk, factor)) and decision.belief:
+            decision.needs_review = True
+            decision.save(update_fields=["needs_review"])
     return rating
 
 
@@ -127,10 +134,13 @@ def visible_ratings(access: Access, round: Round) -> QuerySet[Rating]:
     return ratings if access.sees_results_of(round) else ratings.filter(member=access.member)
 
 
+def worksheet_to_rate(round: Round) -> Worksheet:
+    whole, scope = worksheet_of(round), set(round.scope)
+    return Worksheet([row for row in whole.rows if row.id in scope]) if scope else whole
+
+
 def rows_to_rate(round: Round) -> list[Row]:
-    rows = worksheet_of(round).rows
-    scope = set(round.scope)
-    return [row for row in rows if row.id in scope] if scope else rows
+    return worksheet_to_rate(round).rows
 
 
 def done_mode_ids(round: Round, member: Member) -> set[int]:

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, TypeVar, cast
 
 from django.http import Http404
 
+from assessments.beliefs import FACTORS
 from assessments.levels import wording
 from assessments.models import FailureMode, Project, Round, RoundSnapshot
 
@@ -92,6 +93,9 @@ class Worksheet:
     def row(self, mode_id: int) -> Row:
         return self.rows[self.position_of(mode_id)]
 
+    def find(self, mode_id: int | None) -> Row | None:
+        return self.row(mode_id) if mode_id in self.index else None
+
     def matches(self, search: str = "", item: str = "") -> list[bool]:
         """For each row, whether it holds every word of `search` and belongs to `item`."""
         found = [row.item == item for row in self.rows] if item else [True] * len(self.rows)
@@ -149,18 +153,21 @@ def setup_of(round: Round) -> Setup:
     if round.closed:
         return _setups.get(round.pk, round.stamp, lambda: _frozen_setup(round))
     project = round.project
+    by_factor = [f"{factor}_{part}" for part in ("weight", "importance") for factor in FACTORS]
+    raters = project.members.filter(rates=True, removed_at=None).values_list("id", "name", *by_factor)
     return Setup(
         method=project.method,
         scale=project.scale,
         conflict_level=project.conflict_level,
         top_n=project.top_n,
         currency=project.currency,
-        levels=wording(project.scale, project.levels),
-        roster=[
-            Rater(member.pk, member.name, tuple(map(float, member.weights)), member.importance)
-            for member in project.members.filter(rates=True, removed_at=None)
-        ],
+        levels=levels_of(round),
+        roster=[Rater(pk, name, tuple(map(float, rest[:3])), tuple(rest[3:])) for pk, name, *rest in raters],
     )
+
+
+def levels_of(round: Round) -> dict[str, list[str]]:
+    return setup_of(round).levels if round.closed else wording(round.project.scale, round.project.levels)
 
 
 def _frozen_setup(round: Round) -> Setup:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from datetime import datetime
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 import segno
@@ -25,7 +26,13 @@ NO_VALUE = "–"
 @register.simple_tag(takes_context=True)
 def link(context: template.Context, name: str, *arguments: Any) -> str:
     """A page of the current project."""
-    return reverse(name, args=[context["project"].pk, *arguments])
+    return _reversed(name, context["project"].pk, *arguments)
+
+
+@lru_cache(maxsize=4096)
+def _reversed(name: str, *arguments: Any) -> str:
+    """A live page asks for the same hundred addresses every second."""
+    return reverse(name, args=arguments)
 
 
 @register.simple_tag(takes_context=True)
@@ -59,6 +66,12 @@ def percent(chance: float | Fraction | None) -> str:
     if 1e-9 < chance < 0.005:
         return "<1%"
     return ">99%" if 0.995 <= chance < 1 - 1e-9 else f"{float(chance):.0%}"
+
+
+@register.filter
+def shorten(text: str, length: int) -> str:
+    """Like `truncatechars`, but much cheaper, which counts in a table that is redrawn every second."""
+    return text if len(text) <= length else f"{text[: length - 1]}…"
 
 
 @register.filter

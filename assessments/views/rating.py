@@ -12,7 +12,7 @@ from assessments.levels import IMPORTANCE
 from assessments.models import Factor, Member, Rating
 from assessments.services import ratings
 from assessments.services.access import RATE_OR_FACILITATE, Access
-from assessments.services.setup import Row, setup_of, worksheet_of
+from assessments.services.setup import Row, levels_of, worksheet_of
 from assessments.views.base import go, number_in, page_of, project_page, show
 
 GRID_ROWS = 200
@@ -27,9 +27,11 @@ class Sheet:
 
     def __post_init__(self) -> None:
         self.round = self.access.round
-        self.rows = ratings.rows_to_rate(self.round)
+        self.to_rate = ratings.worksheet_to_rate(self.round)
+        self.rows = self.to_rate.rows
+        self.focus = self.to_rate.find(self.access.project.focus_id)
         self.done = ratings.done_mode_ids(self.round, self.member)
-        self.done_count = sum(row.id in self.done for row in self.rows)
+        self.done_count = len(self.to_rate.index.keys() & self.done)
         self.for_other = self.member != self.access.member
         self.query = f"?member={self.member.pk}" if self.for_other else ""
         self.save_query = urlencode(
@@ -38,12 +40,12 @@ class Sheet:
         self.editable = not self.round.closed and not self.access.project.archived
 
     def next_unrated(self, after: int | None) -> Row | None:
-        start = next((place + 1 for place, row in enumerate(self.rows) if row.id == after), 0)
+        start = self.to_rate.index.get(after or 0, -1) + 1
         return next((row for row in self.rows[start:] + self.rows[:start] if row.id not in self.done), None)
 
-    def ratings_of(self, mode_ids: list[int], round_number: int | None = None) -> dict[int, Rating]:
-        found = Rating.objects.filter(round=self.access.round_numbered(round_number), member=self.member)
-        return {rating.failure_mode_id: rating for rating in found.filter(failure_mode__in=mode_ids)}
+    def ratings_of(self, mode_ids: list[int]) -> dict[int, Rating]:
+        found = Rating.objects.filter(round=self.round, member=self.member, failure_mode__in=mode_ids)
+        return {rating.failure_mode_id: rating for rating in found}
 
 
 def _sheet(request: HttpRequest, access: Access) -> Sheet:
@@ -70,27 +72,23 @@ def next_unrated(request: HttpRequest, access: Access) -> HttpResponse:
     sheet, after = _sheet(request, access), number_in(request.GET, "after")
     target = sheet.next_unrated(after) if sheet.editable else None
     if target and after is None:
-        target = next((row for row in sheet.rows if row.id == access.project.focus_id), target)
+        target = sheet.focus or target
     if target is None:
-        return show(request, access, "rating/finished.html", sheet=sheet, focus=_focus(sheet))
+        return show(request, access, "rating/finished.html", sheet=sheet, focus=sheet.focus)
     response = go(access, "rate-mode", target.id)
     response["Location"] += sheet.query
     return response
-
-
-def _focus(sheet: Sheet) -> Row | None:
-    return next((row for row in sheet.rows if row.id == sheet.access.project.focus_id), None)
 
 
 @project_page(RATE_OR_FACILITATE)
 def rate_mode(request: HttpRequest, access: Access, mode_id: int) -> HttpResponse:
     sheet = _sheet(request, access)
     row = worksheet_of(access.round).row(mode_id)
-    place = next((place for place, each in enumerate(sheet.rows) if each.id == mode_id), None)
-    rating = sheet.ratings_of([mode_id]).get(mode_id, Rating())
-    last = sheet.ratings_of([mode_id], access.round.number - 1).get(mode_id) if access.round.number > 1 else None
+    place = sheet.to_rate.index.get(mode_id)
+    rating, number = ratings.rating_of(access.round, mode_id, sheet.member), access.round.number
+    last = ratings.rating_of(access.round_numbered(number - 1), mode_id, sheet.member) if number > 1 else None
     questions = [_("How bad is the effect?"), _("How often will it happen?"), _("How likely is it to slip through?")]
-    levels = setup_of(access.round).levels
+    levels = levels_of(access.round)
     panels = [
         _panel(
             factor, questions[index], levels[factor], rating.beliefs[index], reason=rating.reasons[index], index=index
@@ -108,10 +106,9 @@ def rate_mode(request: HttpRequest, access: Access, mode_id: int) -> HttpRespons
         rating=rating,
         carried=last is not None and not rating.done and all(rating.beliefs),
         editable=sheet.editable and place is not None,
-        place=None if place is None else place + 1,
         previous=sheet.rows[place - 1] if place else None,
         following=sheet.rows[place + 1] if place is not None and place + 1 < len(sheet.rows) else None,
-        focus=_focus(sheet),
+        focus=sheet.focus,
     )
 
 
@@ -127,7 +124,7 @@ def grid(request: HttpRequest, access: Access) -> HttpResponse:
     rows = [(row, stored.get(row.id, blank)) for row in page]
     levels = [
         (factor, Factor(factor).label, list(enumerate(lines, 1))[::-1])
-        for factor, lines in setup_of(access.round).levels.items()
+        for factor, lines in levels_of(access.round).items()
     ]
     return show(
         request, access, "rating/grid.html", sheet=sheet, page=page, rows=rows, levels=levels, items=worksheet.items

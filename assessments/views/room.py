@@ -26,10 +26,9 @@ def progress_context(access: Access) -> dict[str, Any]:
 
 def focus_context(access: Access) -> dict[str, Any]:
     """The failure mode that the room is on, and its neighbours among those being rated."""
-    worksheet, rows = worksheet_of(access.round), ratings.rows_to_rate(access.round)
-    focus_id = access.project.focus_id
-    focus = worksheet.row(focus_id) if focus_id in worksheet.index else None
-    place = next((place for place, row in enumerate(rows) if row is focus), -1)
+    worksheet, to_rate = worksheet_of(access.round), ratings.worksheet_to_rate(access.round)
+    focus, rows = worksheet.find(access.project.focus_id), to_rate.rows
+    place = to_rate.index.get(focus.id, -1) if focus else -1
     return {
         "mode_count": len(worksheet.rows),
         "focus": focus,

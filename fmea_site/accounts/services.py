@@ -6,6 +6,7 @@ import secrets
 from datetime import datetime, timedelta
 
 from axes.utils import reset as reset_lockouts
+from django.contrib.contenttypes.models import ContentType
 from django.contrib.sessions.models import Session
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import IntegrityError
@@ -16,10 +17,13 @@ from fmea_site.accounts import links, throttle
 from fmea_site.accounts.models import AccountEvent, ApiToken, Attempt, User
 from fmea_site.database import write_transaction
 from fmea_site.errors import Conflict
+from fmea_site.lookups import Lookup
 
 logger = logging.getLogger(__name__)
 
 Kind = AccountEvent.Kind
+
+_token = Lookup(ApiToken.objects.select_related("user"), digest=str)
 
 
 def _record(user: User, kind: AccountEvent.Kind, actor: User | None) -> None:
@@ -50,6 +54,16 @@ def save_account(user: User) -> User:
             {"username": _("This name is taken. Choose another, or sign in if it is yours.")}
         ) from error
     return user
+
+
+def create_first_account(username: str, password: str) -> User:
+    user = new_account(username, password, admin=True)
+    with write_transaction():
+        # Any row that always exists will do as the lock that lets only one of two racing visitors through.
+        list(ContentType.objects.select_for_update().order_by("id")[:1])
+        if User.objects.exists():
+            raise Conflict(_("The first account has been made already. Sign in."))
+        return save_account(user)
 
 
 def ensure_account(username: str, *, admin: bool = False) -> User:
@@ -113,8 +127,8 @@ def revoke_token(token: ApiToken) -> None:
 
 
 def find_token(secret: str) -> ApiToken | None:
-    token = ApiToken.objects.select_related("user").filter(digest=_digest(secret), user__is_active=True).first()
-    if token is None or token.expired:
+    token = _token(_digest(secret))
+    if token is None or token.expired or not token.user.is_active:
         return None
     now = timezone.now()
     if token.last_used_at is None or now - token.last_used_at > timedelta(hours=1):  # not a write on every read

@@ -25,7 +25,7 @@ def signed_in_user(request: HttpRequest) -> User:
 
 
 def sign_in_as(request: HttpRequest, user: User) -> None:
-    auth.login(request, user, backend="django.contrib.auth.backends.ModelBackend")
+    auth.login(request, user, backend="fmea_site.accounts.sessions.Backend")
 
 
 class SignIn(auth_views.LoginView):
@@ -50,7 +50,7 @@ def setup(request: HttpRequest, secret: str) -> HttpResponse:
         return throttle.refuse_link(request)
 
     def create(data: dict[str, Any]) -> None:
-        sign_in_as(request, services.save_account(services.new_account(**data, admin=True)))
+        sign_in_as(request, services.create_first_account(**data))
 
     form = forms.NewAccountForm(request.POST or None)
     if submit(form, create):

@@ -17,6 +17,7 @@ from assessments.models import Round
 from assessments.models.fields import new_stamp
 from assessments.services.setup import StampedCache
 from fmea_site.database import write_transaction
+from fmea_site.lookups import Lookup
 from scoring.models import Result
 
 logger = logging.getLogger(__name__)
@@ -26,6 +27,7 @@ Arrays = dict[str, np.ndarray]
 RETRY_FAILED_AFTER = timedelta(seconds=30)
 
 _arrays = StampedCache(12)
+_header = Lookup(Result.objects.defer("arrays"), round=int, kind=str)
 
 
 def digest(*parts: Any) -> str:
@@ -34,10 +36,7 @@ def digest(*parts: Any) -> str:
 
 def header(round: Round, kind: str) -> Result:
     """The result without its arrays. One that was never computed has revision -1."""
-    try:
-        return Result.objects.defer("arrays").get(round=round, kind=kind)
-    except Result.DoesNotExist:
-        return Result(round=round, kind=kind)
+    return _header(round.pk, kind) or Result(round=round, kind=kind)
 
 
 def arrays_of(result: Result) -> Arrays:

@@ -1,12 +1,14 @@
 """Tags that bring results into templates, the rating pages included."""
 
 from collections.abc import Iterable, Mapping
+from functools import cache
 from typing import Any
 
 import numpy as np
 from django import template
 from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
+from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from assessments.beliefs import FACTORS
@@ -54,23 +56,25 @@ def cell_of(mapping: Mapping[Any, Any], key: Any) -> Any:
 
 @register.filter
 def priority(letter: str | None) -> str:
-    if not letter:
-        return NO_VALUE
+    return _priority(letter, get_language()) if letter else NO_VALUE
+
+
+@cache
+def _priority(letter: str, language: str) -> SafeString:
     title = {"H": _("Action Priority high"), "M": _("Action Priority medium"), "L": _("Action Priority low")}[letter]
     return format_html('<span class="priority {0}" title="{1}">{0}</span>', letter, title)
 
 
 @register.filter
-def flag_tags(flags: list[str]) -> SafeString:
-    tags = (
-        ("danger" if key == "high_severity" else "" if key == "unrated" else "warning", engine.FLAGS[key])
-        for key in flags
-    )
-    return format_html_join(
-        " ",
-        '<span class="tag {}" title="{}">{}</span>',
-        ((tone, _(flag.explanation), _(flag.label)) for tone, flag in tags),
-    )
+def flag_tags(flags: list[str]) -> str:
+    return _flag_tags(tuple(flags), get_language()) if flags else ""
+
+
+@cache
+def _flag_tags(keys: tuple[str, ...], language: str) -> SafeString:
+    tones = {"high_severity": "danger", "unrated": ""}
+    tags = ((tones.get(key, "warning"), _(engine.FLAGS[key].explanation), _(engine.FLAGS[key].label)) for key in keys)
+    return format_html_join(" ", '<span class="tag {}" title="{}">{}</span>', tags)
 
 
 @register.filter

@@ -28,9 +28,7 @@ def show_results(
     **context: Any,
 ) -> HttpResponse:
     number, current = standings.round.number, access.round.number
-    focus = (
-        None if access.facilitates or number != current else standings.worksheet.index.get(access.project.focus_id or 0)
-    )
+    follows = not access.facilitates and number == current
     return show(
         request,
         access,
@@ -41,7 +39,7 @@ def show_results(
         pending=standings.stale or (analysis is not None and analysis.stale),
         round_query="" if number == current else f"?round={number}",
         round_numbers=range(1, current + 1),
-        room_is_on=None if focus is None else standings.worksheet.rows[focus],
+        room_is_on=standings.worksheet.find(access.project.focus_id) if follows else None,
         methods=engine.METHODS.values(),
         **context,
     )

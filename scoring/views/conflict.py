@@ -13,6 +13,7 @@ from django.utils.translation import gettext_lazy
 
 from assessments import limits
 from assessments.beliefs import FACTORS
+from assessments.models import Factor
 from assessments.services import discussion, opinions
 from assessments.services.access import BELONG, CONTRIBUTE, FACILITATE, Access
 from assessments.services.names import Names
@@ -32,13 +33,14 @@ def heatmap(request: HttpRequest, access: Access) -> HttpResponse:
     filters = {name: request.GET.get(name, "") for name in ("search", "item", "ordering")}
     page = page_of(request, selection.select_heatmap(standings, measure, **filters))
     steps, ranks = charts.heat_steps(measure, standings.setup.scale), standings.ranking().rank
+    labels = {factor.value: {"factor": factor.value, "label": str(factor.label)} for factor in Factor}
     values, decided = standings.conflict(measure), standings.rows["decided"]
     rows = [
         {
             "row": standings.worksheet.rows[index],
             "rank": int(ranks[index]),
             "cells": [
-                {"factor": factor, "value": value, "heat": charts.heat(value, steps), "decided": is_decided}
+                labels[factor] | {"value": value, "heat": charts.heat(value, steps), "decided": is_decided}
                 for factor, value, is_decided in zip(FACTORS, map(number, values[index]), decided[index], strict=True)
             ],
         }

@@ -22,7 +22,7 @@ def test_the_invented_example_fills_every_page_and_is_made_once(db, queue, djang
     assert [plan.status for plan in Plan.objects.all()] == ["optimal"] * 3
 
     client = Client()
-    client.force_login(User.objects.named("Expert 1"), "django.contrib.auth.backends.ModelBackend")
+    client.force_login(User.objects.named("Expert 1"), "fmea_site.accounts.sessions.Backend")
     pages = ["ranking", "heatmap", "discuss", "movement", "actions", "my-actions", "estimate", "chances", "plans"]
     for name in pages:
         response = client.get(reverse(name, args=[project.pk]))
