@@ -128,7 +128,7 @@ def measure(kind: str, modes: int, options: argparse.Namespace) -> bool:
         print(f"\n## {kind}, {modes:,} failure modes, {options.seconds} s\n\nProcesses: {pids}\n", flush=True)
         [(revision,)] = installation.query(REVISION)
         [(event,)] = installation.query("SELECT max(id) FROM assessments_event")
-        run = Run(processes["web"].port, seeded["project"], options.seconds, options.saves_per_page)
+        run = Run(processes["web"].port, seeded["project"], options.seconds, options.saves_per_page, options.in_step)
         watch = RankingWatch(installation)
         watch.start()
         began, own = time.monotonic(), time.process_time()
@@ -177,6 +177,7 @@ def main() -> int:
     parser.add_argument("--seconds", type=int, default=60, help="of load in each run, up to 600")
     parser.add_argument("--web-workers", type=int, default=2, help="web processes with PostgreSQL and Redis")
     parser.add_argument("--saves-per-page", type=int, default=6, help="before an expert opens the next failure mode")
+    parser.add_argument("--in-step", action="store_true", help="all experts open their next page in the same second")
     options = parser.parse_args()
     if not 3 <= options.seconds <= 600 or options.saves_per_page < 1:
         parser.error("--seconds is from 3 to 600, and --saves-per-page at least 1")

@@ -39,6 +39,7 @@ class Run:
     project: int
     seconds: float
     saves_per_page: int
+    in_step: bool
     ends: float = 0
     timings: dict[str, list[float]] = field(default_factory=lambda: defaultdict(list))
     acknowledged: list[Save] = field(default_factory=list)
@@ -124,9 +125,10 @@ class Expert(Tab):
     async def rate(self, group: asyncio.TaskGroup) -> None:
         """One save a second by the clock. A late one counts from when it was due, so a slow server cannot hide."""
         first = self.run.ends - self.run.seconds + self.random.random()
+        lead = 0 if self.run.in_step else self.member % self.run.saves_per_page
         for number in range(int(self.run.seconds)):
             await asyncio.sleep(first + number - time.monotonic())
-            page, step = divmod(number, self.run.saves_per_page)
+            page, step = divmod(number + lead, self.run.saves_per_page)
             rating, factor = self.ratings[page % len(self.ratings)], FACTORS[step % 3]
             mode, belief = rating["failure_mode"], rating[factor]
             if page and not step:

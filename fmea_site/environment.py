@@ -105,6 +105,9 @@ def database(directory: Path) -> dict[str, Any]:
         "keepalives_idle": 20,
         "keepalives_interval": 5,
         "keepalives_count": 3,
+        # Prepared statements spare PostgreSQL planning the same dozen queries for every save.
+        "server_side_binding": True,
+        "prepare_threshold": 2,
         "tcp_user_timeout": 30_000,
         "application_name": APPLICATION_NAME,
     }

@@ -4,7 +4,6 @@ import gc
 import logging
 import multiprocessing
 import os
-import sys
 import threading
 import time
 from collections.abc import Callable
@@ -62,8 +61,6 @@ def start(*, sweep: bool, heartbeat: Path | None = None) -> threading.Thread:
         chores += [Chore(sweep_and_report, settings.SWEEP_SECONDS), Chore(forget_expired, TIDY_SECONDS)]
     gc.freeze()  # start-up objects live for good; scanning them again only pauses requests
     gc.set_threshold(2000)  # from here on, garbage may hold large arrays
-    # A request gives up the interpreter at every query. At the default 5 ms, each costs that long beside scoring.
-    sys.setswitchinterval(0.001)
     thread = threading.Thread(target=_loop, args=(chores,), name="housekeeping", daemon=True)
     thread.start()
     return thread

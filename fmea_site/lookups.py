@@ -1,9 +1,10 @@
-"""Single-row queries whose SQL is built once.
+"""Single-row reads and writes that skip most of the ORM's compiling.
 
 The ORM takes many times longer to compile such a query than the database to answer it, and a save or a poll makes
-several. This uses the ORM's own compiler and object builders, so the objects are the ones that `get()` would give.
+several. A `Lookup` uses the ORM's own compiler and object builders, once, so it gives the objects that `get()` would.
 """
 
+from collections.abc import Collection
 from functools import cached_property
 from typing import Any, Generic, TypeVar
 
@@ -49,3 +50,19 @@ class Lookup(Generic[Row]):
                 populator.populate(row, instance)
             return instance
         return None
+
+
+def save_row(instance: models.Model, fields: Collection[str] = ()) -> None:
+    """`instance.save(update_fields=fields)`, for a model with no hooks. A new row is written whole and gets no id."""
+    connection, meta = connections[DEFAULT_DB_ALIAS], instance._meta
+    quote, adding = connection.ops.quote_name, instance._state.adding
+    written = [field for field in meta.concrete_fields if not field.primary_key and (adding or field.name in fields)]
+    columns = [quote(str(field.column)) for field in written]
+    values = [field.get_db_prep_save(getattr(instance, field.attname), connection) for field in written]
+    with connection.cursor() as cursor:
+        if adding:
+            places = ", ".join(["%s"] * len(columns))
+            cursor.execute(f"INSERT INTO {quote(meta.db_table)} ({', '.join(columns)}) VALUES ({places})", values)
+        else:
+            changes = ", ".join(f"{column} = %s" for column in columns)
+            cursor.execute(f"UPDATE {quote(meta.db_table)} SET {changes} WHERE id = %s", [*values, instance.pk])

@@ -95,6 +95,9 @@ TEMPLATES = [
 ]
 FORM_RENDERER = "fmea_site.forms.Renderer"
 
+# Holds only drawn table rows, keyed by all that they show, so it is never stale and needs no sharing.
+CACHES = {"default": {"BACKEND": "django.core.cache.backends.locmem.LocMemCache", "OPTIONS": {"MAX_ENTRIES": 2000}}}
+
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [ASSET_DIR / "static"]
 WHITENOISE_USE_FINDERS = True  # no collectstatic step, so an installed wheel runs as it is

@@ -60,7 +60,7 @@ class Lane:
         complaint = ""
         while True:
             job = self._take()
-            started = time.monotonic()
+            started = time.thread_time()
             try:
                 _hand_on(job)
                 pause = max(self.gap_seconds, _rest_after(started))
@@ -85,7 +85,7 @@ class Lane:
                 self.put(job)
                 return
             self._running[job] = False
-        started = time.monotonic()
+        started = time.thread_time()
         try:
             work()
         except DatabaseError as error:
@@ -100,8 +100,8 @@ class Lane:
 
 
 def _rest_after(started: float) -> float:
-    """While ratings pour in, a task takes about a quarter of the time, and leaves the rest to the saves."""
-    return min(3 * (time.monotonic() - started), 0.6)
+    """While ratings pour in, a task takes about a sixth of a core, and leaves the rest to the saves."""
+    return min(5 * (time.thread_time() - started), 0.6)
 
 
 def _hand_on(job: Job) -> None:
@@ -117,7 +117,7 @@ def _hand_on(job: Job) -> None:
 
 
 LANES = {
-    RANKINGS: Lane(RANKINGS, gap_seconds=0.1, worker_slots=3),
+    RANKINGS: Lane(RANKINGS, gap_seconds=0.15, worker_slots=3),
     ANALYSES: Lane(ANALYSES, gap_seconds=0.5, worker_slots=1),
     PLANS: Lane(PLANS, gap_seconds=1.0, worker_slots=2),
 }

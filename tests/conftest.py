@@ -15,6 +15,14 @@ def pytest_addoption(parser):
     parser.addoption("--schema-examples", type=int, default=10, help="requests that Schemathesis makes per operation")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """A test that uses no database gives the same result on either, so CI runs it once."""
+    for item in items:
+        if not ({"db", "transactional_db"} & set(item.fixturenames) or item.get_closest_marker("django_db")):
+            item.add_marker(pytest.mark.standalone)
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport(item, call):
     """CI has a browser and the servers, so there a skip means that something is broken."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
-from django.db import models, transaction
+from django.db import connection, models, transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -16,6 +16,7 @@ from assessments.services.access import Access, Rule, refresh
 from assessments.signals import project_changed
 from fmea_site.database import write_transaction
 from fmea_site.errors import Conflict
+from fmea_site.lookups import save_row
 
 Difference = tuple[str, Any, Any]
 
@@ -39,7 +40,7 @@ class Change:
         topic: str = "",
     ) -> None:
         access = self.access
-        Event.objects.create(
+        event = Event(
             project=access.project,
             round=access.round,
             actor=access.member,
@@ -50,6 +51,7 @@ class Change:
             topic=topic,
             changes=[[field, _plain(old), _plain(new)] for field, old, new in changes],
         )
+        save_row(event)
 
     def require_open_round(self, expected_number: int | None = None) -> None:
         """`expected_number` keeps a delayed save from landing in a later round than it was meant for."""
@@ -68,15 +70,21 @@ def changing(access: Access, rule: Rule, *, private: bool = False, even_if_archi
     `private` marks what a blind expert must not notice, such as someone else's rating.
     """
     with write_transaction():
-        Project.objects.filter(pk=access.project.pk).update(
-            revision=models.F("revision") + 1, changed_at=timezone.now(), **({} if private else {"stamp": new_stamp()})
-        )
+        _raise_revision(access.project.pk, None if private else new_stamp())
         refresh(access)
         access.require(rule)
         if access.project.archived and not even_if_archived:
             raise Conflict(_("This project is archived. A facilitator can restore it."))
         yield Change(access)
         announce(access.round.pk)
+
+
+def _raise_revision(project_id: int, stamp: str | None) -> None:
+    # Plain SQL, because every save passes here: fmea_site.lookups has the reason.
+    sql = """UPDATE assessments_project SET revision = revision + 1, changed_at = %s, stamp = coalesce(%s, stamp)
+             WHERE id = %s"""
+    with connection.cursor() as cursor:
+        cursor.execute(sql, [connection.ops.adapt_datetimefield_value(timezone.now()), stamp, project_id])
 
 
 def announce(round_id: int) -> None:

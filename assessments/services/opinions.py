@@ -26,7 +26,7 @@ def describe_rating(rating: Rating, names: Names, frozen_name: str | None = None
         "no_opinion": [factor for factor, text in zip(FACTORS, rating.beliefs, strict=True) if text == NO_OPINION],
         "done": rating.done,
         "entered_by": names.of_facilitator(rating.entered_by_id) or None,
-        "updated_at": rating.updated_at if rating.pk else None,
+        "updated_at": rating.updated_at if rating.revision else None,
     }
 
 

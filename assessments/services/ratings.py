@@ -18,7 +18,7 @@ from assessments.services.changes import Change, apply, changing
 from assessments.services.failure_modes import find_active_mode
 from assessments.services.setup import Row, Worksheet, worksheet_of
 from fmea_site.errors import Conflict
-from fmea_site.lookups import Lookup
+from fmea_site.lookups import Lookup, save_row
 
 REASONS = tuple(f"{factor}_reason" for factor in FACTORS)
 RATING_TEXTS = (*FACTORS, *REASONS)
@@ -101,7 +101,7 @@ def _store(change: Change, mode: FailureMode, member: Member, values: dict[str, 
     rating.entered_by = None if member == change.access.member else change.access.member
     rating.revision, rating.updated_at = change.revision, timezone.now()
     touched = [*(field for field, _old, _new in differences), "done", "entered_by", "revision", "updated_at"]
-    rating.save(update_fields=touched if rating.pk else None)
+    save_row(rating, touched)
     change.record(Event.Kind.RATING, verb, differences, failure_mode=mode, subject=member)
     count_ratings(round, sum(map(is_opinion, rating.beliefs)) - sum(map(is_opinion, before)))
     for factor, old, new in zip(FACTORS, before, rating.beliefs, strict=True):
@@ -115,7 +115,7 @@ def count_ratings(round: Round, added: int) -> None:
     if added:
         round.rating_count += added
         limits.check_ratings(round.rating_count)
-        round.save(update_fields=["rating_count"])
+        save_row(round, ["rating_count"])
 
 
 def save_importance(access: Access, values: Mapping[str, Any], *, member_id: int | None = None) -> Member:

@@ -43,12 +43,17 @@ def nav(context: template.Context, name: str, label: str, *also: str, query: str
     return format_html('<a href="{}{}"{}>{}</a>', link(context, name), query, current, label)
 
 
+def fixed(value: float | Decimal, digits: int) -> str:
+    """Halves round away from zero, as they do in a spreadsheet."""
+    return f"{round(float(value) * (1 + 1e-14), digits) + 0:,.{digits}f}"
+
+
 @register.filter
 def num(value: float | Decimal | None, digits: int = 1) -> str:
     """Rounded, without trailing zeros."""
     if value is None or value == "" or value != value:
         return NO_VALUE
-    text = f"{round(float(value), digits) + 0:,.{digits}f}"
+    text = fixed(value, digits)
     return text.rstrip("0").rstrip(".") if digits else text
 
 
@@ -65,7 +70,7 @@ def percent(chance: float | Fraction | None) -> str:
         return NO_VALUE
     if 1e-9 < chance < 0.005:
         return "<1%"
-    return ">99%" if 0.995 <= chance < 1 - 1e-9 else f"{float(chance):.0%}"
+    return ">99%" if 0.995 <= chance < 1 - 1e-9 else f"{fixed(100 * float(chance), 0)}%"
 
 
 @register.filter

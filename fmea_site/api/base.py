@@ -92,21 +92,26 @@ def documented(
     return decorate
 
 
+@cache
+def _validator(schema: type[serializers.Serializer], partial: bool, answer: Any) -> serializers.Serializer:
+    """Shared between requests: building the fields costs more than validating, which leaves no state behind."""
+    return schema(partial=partial, context={"answer": answer})
+
+
 class Endpoint(APIView):
     @property
     def account(self) -> User:
         return cast(User, self.request.user)
 
     def body(self, schema: type[serializers.Serializer], answer: Any = None) -> dict[str, Any]:
-        serializer = schema(data=self.request.data, partial=self.request.method == "PATCH", context={"answer": answer})
-        serializer.is_valid(raise_exception=True)
-        return dict(serializer.validated_data)
+        if not isinstance(self.request.data, Mapping):
+            raise serializers.ValidationError({"non_field_errors": [_("Send a JSON object.")]})
+        return dict(_validator(schema, self.request.method == "PATCH", answer).run_validation(self.request.data))
 
     def query(self, schema: type[serializers.Serializer]) -> dict[str, Any]:
         # A plain dict, or DRF would read a missing boolean as an unticked check box.
-        serializer = schema(data={key: value for key, value in self.request.query_params.dict().items() if value})
-        serializer.is_valid(raise_exception=True)
-        return dict(serializer.validated_data)
+        given = {key: value for key, value in self.request.query_params.dict().items() if value}
+        return dict(_validator(schema, False, None).run_validation(given))
 
     def paged(self, items: Any, describe: Callable[[Any], Any], **extra: Any) -> Response:
         pages = Pages()

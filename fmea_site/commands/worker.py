@@ -60,6 +60,8 @@ def main(argv: list[str]) -> int:
     from fmea_site import housekeeping
     from fmea_site.celery import app
 
+    if hasattr(os, "nice"):
+        os.nice(10)  # on a shared machine, saves and the database go first
     os.environ["CELERY_SKIP_CHECKS"] = "1"  # they would import every view
     Heartbeat.file = options.heartbeat
     app.steps["consumer"].add(Heartbeat)

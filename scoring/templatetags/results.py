@@ -14,7 +14,7 @@ from django.utils.translation import gettext as _
 from assessments.beliefs import FACTORS
 from assessments.services.access import Access
 from assessments.services.setup import Row
-from assessments.templatetags.ui import NO_VALUE, num
+from assessments.templatetags.ui import NO_VALUE, fixed, num
 from scoring import engine
 from scoring.services.standings import Standings, number, standings_for
 
@@ -80,7 +80,7 @@ def _flag_tags(keys: tuple[str, ...], language: str) -> SafeString:
 @register.filter
 def score(value: float | None, method: str) -> str:
     """With a fixed number of decimals, so that a column of scores lines up."""
-    return NO_VALUE if value is None else f"{value:,.{3 if method == 'd_topsis' else 1}f}"
+    return NO_VALUE if value is None else fixed(value, 3 if method == "d_topsis" else 1)
 
 
 @register.filter

@@ -41,16 +41,13 @@ def dashboard(request: HttpRequest, access: Access) -> HttpResponse:
     page = page_of(request, selection.group_by_item(standings, indices) if grouped else indices)
     stability = analyses.analysis_of(standings, analyses.STABILITY)
     before, gaps = insights.before_and_after_actions(access, standings, method), selection.largest(standings.conflict())
-    rows = [
-        standings.ranking_row(index, method)
-        | analyses.stability_row(stability, index)
-        | {
-            "gap": number(gaps[index]),
-            "before": before.get(int(standings.ids[index])),
-            "cause": standings.worksheet.rows[index].cause,
-        }
-        for index in page
-    ]
+    rows = []
+    for index in page:
+        mode = standings.worksheet.rows[index]
+        row = standings.ranking_row(index, method)
+        row |= {"gap": number(gaps[index]), "before": before.get(mode.id), "cause": mode.cause}
+        # Keys the cells that others' ratings seldom touch, so that a live page draws only the rows that changed.
+        rows.append(row | analyses.stability_row(stability, index) | {"apart_from_rank": row | {"rank": None}})
     return show_results(
         request,
         access,

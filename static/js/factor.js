@@ -15,7 +15,11 @@ export class Factor {
     panel.addEventListener("click", (event) => this.click(event));
     panel.querySelector(".scale").addEventListener("keydown", (event) => this.key(event));
     this.input.addEventListener("change", () => changed(this.input.value));
-    this.input.addEventListener("keydown", (event) => event.key === "Enter" && finished());
+    this.input.addEventListener("keydown", (event) => {
+      if (event.key !== "Enter") return;
+      event.preventDefault(); // or it would also press whatever gets the focus next
+      finished();
+    });
   }
 
   /** Draw a belief in canonical notation, such as the server's reading of what was typed. */

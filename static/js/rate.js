@@ -20,8 +20,7 @@ panels.forEach((panel, index) => {
   const key = panel.dataset.factor;
   factors[key] = new Factor(panel, {
     changed: (text) => send(panel, key, text),
-    // Later, or the Enter that finished the last factor would also follow the link.
-    finished: () => setTimeout(() => (factors[panels[index + 1]?.dataset.factor] ?? next).focus()),
+    finished: () => (factors[panels[index + 1]?.dataset.factor] ?? next).focus(),
   });
   const reason = panel.querySelector("textarea");
   if (!reason) return;

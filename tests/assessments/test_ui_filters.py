@@ -24,4 +24,5 @@ def test_a_chance_is_never_rounded_to_none_or_to_certainty():
 
 def test_numbers_lose_only_zeros_that_mean_nothing():
     assert [num(100), num(1200.0, 0), num(7.50, 2), num(-0.01), num(float("nan"))] == ["100", "1,200", "7.5", "0", "–"]
+    assert [num(131.25), num(2.675, 2), num(-0.5, 0), percent(0.125)] == ["131.3", "2.68", "-1", "13%"]
     assert [signed(0.5), signed(-0.5), signed(0.001)] == ["+0.5", "−0.5", "0"]

@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 from tests.cast import PASSWORD
 
-pytestmark = pytest.mark.browser
+pytestmark = [pytest.mark.browser, pytest.mark.standalone]
 
 
 def press(page, name):
