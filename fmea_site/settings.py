@@ -144,7 +144,7 @@ REST_FRAMEWORK = {
 }
 SPECTACULAR_SETTINGS = {
     "TITLE": "Quorum FMEA",
-    "DESCRIPTION": "Send `Authorization: Bearer TOKEN`. Beliefs are text: `7`, `6-8`, `3:40% 4:60%`, `7:60%`.",
+    "DESCRIPTION": "Send `Authorization: Bearer TOKEN`. Beliefs are text: `7`, `6-8`, `3:40% 4:60%`.\n\n## Routes",
     "VERSION": "1",
     "SERVE_INCLUDE_SCHEMA": False,
     "SCHEMA_PATH_PREFIX": r"/api/v1(/projects/\{project_id\})?",
@@ -155,7 +155,7 @@ SPECTACULAR_SETTINGS = {
     },
     "SWAGGER_UI_DIST": "SIDECAR",
     "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
-    "SWAGGER_UI_SETTINGS": {"deepLinking": True, "validatorUrl": None},
+    "SWAGGER_UI_SETTINGS": {"deepLinking": False, "validatorUrl": None},
 }
 
 LOGGING = {

@@ -1,4 +1,4 @@
 from scoring.models.plan import Plan
-from scoring.models.result import Result
+from scoring.models.result import Record, Result
 
-__all__ = ["Plan", "Result"]
+__all__ = ["Plan", "Record", "Result"]

@@ -13,7 +13,7 @@ from fmea_site.database import read_snapshot
 from scoring import engine, queueing
 from scoring.services import store
 from scoring.services.panels import importance_of, load_panel
-from scoring.services.recompute import places_in
+from scoring.services.records import places_in
 from scoring.services.standings import Standings, number
 
 STABILITY, AGREEMENT, WITHOUT = "stability", "agreement", "without:"
@@ -40,7 +40,8 @@ class Analysis:
 
 def _basis(standings: Standings) -> str:
     setup = standings.setup
-    return store.digest(standings.result.stamp, setup.top_n, [rater.importance for rater in setup.roster])
+    importance = [rater.importance for rater in setup.roster]
+    return store.digest(standings.result.stamp, standings.ids.tobytes(), setup.top_n, importance)
 
 
 def analysis_of(standings: Standings, kind: str) -> Analysis:
@@ -87,4 +88,6 @@ def update_analysis(round_id: int, kind: str) -> None:
         else:
             arrays["ranks"] = engine.ranks_without_each(panel, kind.removeprefix(WITHOUT), importance_of(setup))
         arrays = {name: np.asarray(array) for name, array in arrays.items()}
-        store.save(previous, standings.revision, arrays, basis=_basis(standings), seconds=time.monotonic() - started)
+        store.save_arrays(
+            previous, standings.revision, arrays, basis=_basis(standings), seconds=time.monotonic() - started
+        )

@@ -10,7 +10,7 @@ from assessments.services.access import Access
 from assessments.services.names import Names
 from scoring import engine
 from scoring.services.analyses import Analysis
-from scoring.services.recompute import places_in
+from scoring.services.records import places_in
 from scoring.services.selection import largest
 from scoring.services.standings import Standings, number, standings_for
 

@@ -13,7 +13,7 @@ from assessments.services.setup import Setup, setup_of, worksheet_of
 from fmea_site.database import read_snapshot
 from scoring import engine
 from scoring.models import Result
-from scoring.services import store
+from scoring.services import records, store
 from scoring.services.panels import importance_of, load_panel, weights_of
 
 
@@ -31,15 +31,6 @@ def is_current(result: Result, round: Round) -> bool:
     return is_readable(result) and result.revision >= round.revision
 
 
-def places_in(ids: np.ndarray, wanted: np.ndarray) -> np.ndarray:
-    """Where each wanted id stands in `ids`; -1 if it is not there."""
-    if len(ids) == 0:
-        return np.full(len(wanted), -1)
-    order = np.argsort(ids)
-    places = order[np.searchsorted(ids, wanted, sorter=order).clip(max=len(ids) - 1)]
-    return np.where(ids[places] == wanted, places, -1)
-
-
 def update_ranking(round_id: int) -> None:
     with store.marking_failure(round_id, Result.RANKING):
         started = time.monotonic()
@@ -52,26 +43,24 @@ def update_ranking(round_id: int) -> None:
                 return
             setup = setup_of(round)
             ids = np.array([row.id for row in worksheet_of(round).rows], np.int64)
-            kept = store.arrays_of(previous) if previous.basis == basis_of(setup) else {}
-            places = places_in(kept.get("ids", ids[:0]), ids)
-            redo = places < 0
-            if kept:
-                redo |= np.isin(ids, _changed_since(round, previous.revision))
-            panel = load_panel(round, setup, ids[redo].tolist())
+            afresh = previous.basis != basis_of(setup)
+            if not afresh:
+                missing = records.places_in(records.records_of(previous).ids, ids) < 0
+                ids = ids[missing | np.isin(ids, _changed_since(round, previous.revision))]
+            panel = load_panel(round, setup, ids.tolist())
 
-        arrays = None
-        if redo.any() or not kept or not np.array_equal(ids, kept["ids"]):
-            rows = kept["rows"][places] if kept and len(kept["ids"]) else np.zeros(len(ids), engine.ROW_DTYPE)
-            rows[redo] = engine.score_rows(panel)
-            arrays = {"ids": ids, "rows": rows}
-        store.save(
+        stored = records.save(
             previous,
             round.revision,
-            arrays,
+            ids,
+            engine.score_rows(panel),
+            afresh=afresh,
             basis=basis_of(setup),
             factor_weights=engine.factor_weights(importance_of(setup), weights_of(setup)),
             seconds=time.monotonic() - started,
         )
+        if not stored and store.header(round, Result.RANKING).revision < round.revision:
+            update_ranking(round_id)  # a run with other weights came between; start from its result
 
 
 def _changed_since(round: Round, revision: int) -> list[int]:

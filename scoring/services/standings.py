@@ -13,7 +13,7 @@ from assessments.services.access import Access
 from assessments.services.setup import Setup, Worksheet, setup_of, worksheet_of
 from scoring import engine, queueing
 from scoring.models import Result
-from scoring.services import backlog, recompute, store
+from scoring.services import backlog, recompute, records, store
 
 LAGGING_AFTER_SECONDS = 4
 
@@ -69,13 +69,12 @@ class Standings:
     @cached_property
     def rows(self) -> np.ndarray:
         """The engine's records in worksheet order. A failure mode newer than the result shows as unrated."""
-        stored = store.arrays_of(self.result) if recompute.is_readable(self.result) else {}
-        if stored and np.array_equal(stored["ids"], self.ids):
-            return stored["rows"]
-        rows = np.repeat(_unrated_record(), len(self.ids))
-        if stored:
-            places = recompute.places_in(stored["ids"], self.ids)
-            rows[places >= 0] = stored["rows"][places[places >= 0]]
+        stored = records.records_of(self.result) if recompute.is_readable(self.result) else records.NONE
+        if np.array_equal(stored.ids, self.ids):
+            return stored.rows
+        places = records.places_in(stored.ids, self.ids)
+        rows = records.take(stored.rows, places) if len(stored.ids) else np.empty(len(places), engine.ROW_DTYPE)
+        rows[places < 0] = _unrated_record()
         return rows
 
     def ranking(self, method: str | None = None) -> engine.Ranking:

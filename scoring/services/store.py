@@ -1,4 +1,4 @@
-"""Keeping results: named NumPy arrays in one compressed column, and never an older result over a newer."""
+"""Keeping results, and never an older one over a newer. An analysis is named NumPy arrays in one column."""
 
 import hashlib
 import io
@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 from django.db import Error as DatabaseError
+from django.db.models import Q
 from django.utils import timezone
 
 from assessments.models import Round
@@ -45,33 +46,29 @@ def arrays_of(result: Result) -> Arrays:
     def load() -> Arrays:
         packed = Result.objects.values_list("arrays", flat=True).get(pk=result.pk)
         with np.load(io.BytesIO(zlib.decompress(packed)), allow_pickle=False) as archive:
-            return _frozen(dict(archive))
+            arrays = dict(archive)
+        for array in arrays.values():
+            array.flags.writeable = False
+        return arrays
 
     return _arrays.get((result.round_id, result.kind), result.stamp, load) if result.stamp else {}
 
 
-def _frozen(arrays: Arrays) -> Arrays:
-    for array in arrays.values():
-        array.flags.writeable = False
-    return arrays
+def advance(previous: Result, revision: int, condition: Q, **fields: Any) -> bool:
+    """Move a result on to `revision`, unless a newer one got there first. Call it inside a write transaction."""
+    _ensure_row(previous)
+    older = Result.objects.filter(condition, round=previous.round_id, kind=previous.kind, revision__lte=revision)
+    return bool(
+        older.update(revision=revision, computed_at=timezone.now(), failed_at=None, failed_revision=None, **fields)
+    )
 
 
-def save(previous: Result, revision: int, arrays: Arrays | None, **fields: Any) -> bool:
-    """Store a result unless a newer one got there first. `arrays=None` says that `previous`'s still hold."""
-    fields |= {"revision": revision, "computed_at": timezone.now(), "failed_at": None, "failed_revision": None}
-    older = Result.objects.filter(round=previous.round_id, kind=previous.kind, revision__lte=revision)
-    if arrays is None:
-        older = older.filter(stamp=previous.stamp)
-    else:
-        buffer = io.BytesIO()
-        np.savez(buffer, allow_pickle=False, **arrays)
-        fields |= {"arrays": zlib.compress(buffer.getbuffer(), 1), "stamp": new_stamp()}
+def save_arrays(previous: Result, revision: int, arrays: Arrays, **fields: Any) -> None:
+    buffer = io.BytesIO()
+    np.savez(buffer, allow_pickle=False, **arrays)
+    packed = zlib.compress(buffer.getbuffer(), 1)
     with write_transaction():
-        _ensure_row(previous)
-        stored = older.update(**fields) == 1
-    if stored and arrays is not None:
-        _arrays.get((previous.round_id, previous.kind), fields["stamp"], lambda: _frozen(arrays))
-    return stored
+        advance(previous, revision, Q(), arrays=packed, stamp=new_stamp(), **fields)
 
 
 def _ensure_row(result: Result) -> None:

@@ -68,8 +68,8 @@ def test_an_installation_moves_from_sqlite_to_postgresql_and_back(install, postg
     assert large.query("SELECT effect, extra, saving FROM assessments_failuremode WHERE name = 'Seal leaks'") == [
         (make.AWKWARD_TEXT, make.AWKWARD_JSON, make.SAVING)
     ]
-    arrays = "SELECT arrays FROM scoring_result ORDER BY id"
-    assert large.query(arrays) == small.query(arrays) != []
+    binary = "SELECT data FROM scoring_record ORDER BY id"
+    assert large.query(binary) == small.query(binary) != []
     with from_postgres.open("wb") as pipe:
         large.run("backup", "-", stdout=pipe)
     assert contents(from_postgres) == contents(from_sqlite)

@@ -10,7 +10,7 @@ from assessments.models import Project, Rating
 from assessments.services import discussion, failure_modes, members, rounds
 from scoring import engine
 from scoring.models import Result
-from scoring.services import recompute, store
+from scoring.services import recompute, records, store
 from scoring.services.standings import Standings
 
 BELIEFS = ["1", "7", "8", "10", "6-8", "3:40% 4:60%", "7:60%", "7:80% other:20%", "?", ""]
@@ -88,7 +88,7 @@ def test_one_changed_rating_scores_one_failure_mode_and_a_comment_none(cast, mon
     cast.queue.run()
     discussion.add_comment(cast.facilitator.access, cast.leak.pk, "severity", "Low?")
     cast.queue.run()
-    assert scored == [1]
+    assert scored == [1, 0]
     assert stored(cast).revision == cast.project.revision
 
 
@@ -118,6 +118,29 @@ def test_a_slow_run_never_replaces_a_newer_result(cast, monkeypatch):
     recompute.update_ranking(round_id)
     answer = cast.facilitator.get("ranking/")
     assert (answer["stale"], answer["results"][0]["score"]) == (False, 240)
+
+
+def test_a_patch_is_not_laid_over_a_result_that_was_redone_with_other_weights(cast, monkeypatch):
+    cast.rate_all()
+    cast.queue.run()
+    round_id, score_rows = cast.project.current_round_id, engine.score_rows
+    members.update_member(cast.facilitator.access, cast.expert.member_id, occurrence_weight="0")
+    slow_save = []
+    with monkeypatch.context() as patch:
+        patch.setattr(records, "save", lambda *args, **kwargs: slow_save.append((args, kwargs)) or True)
+        recompute.update_ranking(round_id)
+    members.update_member(cast.facilitator.access, cast.expert.member_id, occurrence_weight="1")
+
+    def slow_run_lands_now(panel):
+        monkeypatch.setattr(engine, "score_rows", score_rows)
+        [(args, kwargs)] = slow_save
+        assert records.save(*args, **kwargs)
+        return score_rows(panel)
+
+    monkeypatch.setattr(engine, "score_rows", slow_run_lands_now)
+    recompute.update_ranking(round_id)
+    answer = cast.facilitator.get("ranking/")
+    assert (answer["stale"], answer["results"][0]["score"]) == (False, 150)
 
 
 def test_a_failed_run_shows_as_failed_keeps_the_last_ranking_and_recovers(cast, monkeypatch):

@@ -24,7 +24,7 @@ from assessments.models import (
     Round,
     RoundSnapshot,
 )
-from scoring.models import Plan, Result
+from scoring.models import Plan, Record, Result
 
 FORMAT = "quorum-fmea-project"
 VERSION = 1
@@ -124,4 +124,5 @@ LEFT_OUT: dict[type[models.Model], dict[str, str]] = {
 MODELS_LEFT_OUT: dict[type[models.Model], str] = {
     Invitation: "A link is a secret, and works only where it was made.",
     Result: "Computed again from the ratings and the snapshots.",
+    Record: "Part of a result.",
 }
