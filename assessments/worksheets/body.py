@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 from assessments.beliefs import FACTORS
@@ -13,10 +14,15 @@ from .headers.profiles import Content, content_of
 from .headers.words import fold
 from .problems import list_rows
 
+# Only such words may follow, because "Total loss of power" is a failure mode.
 _TOTAL = re.compile(
-    r"(?:(?:grand |sub)?totals?|sum|average|avg|mean|median|max(?:imum)?|min(?:imum)?|count|summe|gesamt|mittelwert"
-    r"|durchschnitt|moyenne|somme|promedio|suma|media|soma|totale|合计|总计|平均值?)"
-    r"(?: (?:rpn|rpz|npr|score|rating))?\W*"
+    r"(?:(?:grand |sub)?totals?|sum|average|avg|mean|median|max(?:imum)?|min(?:imum)?|highest|lowest|count|summe|gesamt"
+    r"|mittelwert|durchschnitt|moyenne|somme|promedio|suma|media|soma|totale|合计|总计|平均值?"
+    r"|(?:action |rpn )?thresholds?)"
+    r"(?:\W+(?:rpn|rpz|npr|ipr|score|rating|value|risk|priority|number|factor|column|severity|of|all|the|per|sum)s?)*\W*"
+)
+_EXAMPLE = re.compile(
+    r"[(\[]?(?:example|beispiel|exemple|ejemplo|exemplo|esempio|示例|例)(?: ?\d)? ?(?:[-–:：)\]]|$)|e\.g\."
 )
 _FOOTER = re.compile(
     r"(?:prepared|approved|reviewed|checked|created|compiled|issued|released|signed|verified|generated|exported)"
@@ -29,8 +35,11 @@ _FOOTER = re.compile(
     r"|hinweis|visa|firmas?|leyenda|notas?|assinaturas?|(?:rating|severity|occurrence|detection) (?:scales?|criteria)"
     r"|编制|审核|批准|核准|制表|修订记录|版本|备注|说明|注)\.? ?(?::|$)"
 )
+_APPENDIX = re.compile(r"\b(?:scales?|legend|key|criteria|guide|top|highest|summary|ranking|sorted|pareto)\b", re.I)
 _IMPRINT = re.compile(r"FMEC?A|AMDEC|AMEF|\bRPN\b|©|[Cc]onfidential|https?:")
 _DESCRIBING = ("name", "cause", "effect")
+_EXAMPLE_ROWS = 10
+_APPENDIX_ROWS = 60
 
 
 class Row(NamedTuple):
@@ -51,6 +60,14 @@ class Body:
         self._texts = [column.index for column in used if column.role not in (*FACTORS, "rpn")]
         self._name = table.index_of("name") or 0
         self._above = {self._signature(cells) for row, cells in self._grid.rows.items() if row <= table.block.last}
+        self._header = {self._signature(self._grid.rows.get(row, [])) for row in table.block.rows}
+        self._subject = [column.index for column in used if column.role in (*_DESCRIBING, "item", "ref", "expert")]
+        self._stages = [
+            column.index
+            for column in used
+            if column.role in ("extra", "action_status") and any(map(_stage_of, column.samples))
+        ]
+        self._wording = [index for index in self._texts if index != table.index_of("ref")]
         first_rating = min(self._factors, default=self._width)
         self._banners = {
             merge.top
@@ -58,6 +75,8 @@ class Body:
             if merge.left <= self._name and merge.right >= first_rating > merge.left
         }
         self._left_out: list[int] = []
+        self._rerated: list[int] = []
+        self._examples: list[int] = []
         # Short rows are padded to the header, so a wide header multiplies what the file itself holds.
         Budget().spend(cells=len(self._grid.rows) * len(table.columns))
 
@@ -68,6 +87,7 @@ class Body:
         last_rated = next((row for row in reversed(self._grid.rows) if self._is_rated(self._grid.rows[row], 3)), -1)
         carried_by_row = self._grid.merged_from_above(self._table.block.last + 1)
         previous, title, in_footer = self._table.block.last, "", False
+        last_read: list[str] = []
         for number, own in self._grid.rows.items():
             if number <= self._table.block.last:
                 continue
@@ -87,9 +107,12 @@ class Body:
                     self._left_out += [row for row in self._grid.rows if row >= number]
                 break
             title = filled[0] if len(filled) == 1 else ""
+            if after_gap and _APPENDIX.search(title[:80]) and self._adds_nothing(number):
+                self._left_out += [row for row in self._grid.rows if row >= number]
+                break
             if title and after_gap and self._names_factors(self._grid.rows.get(number + 1, [])):
                 continue
-            if not is_rated and self._signature(cells) in self._above:
+            if self._signature(cells) in (self._header if is_rated else self._above):
                 in_footer = False
                 continue
             is_tail = number > last_rated > self._table.block.last
@@ -99,17 +122,66 @@ class Body:
                 in_footer = True
             elif in_footer and not is_tail and sum(bool(cells[at]) for at in self._describing) > 1:
                 in_footer = False
-            if in_footer or self._is_total(cells, filled) or (not is_rated and self._is_instruction(cells)):
+            is_template = (not is_rated and self._is_instruction(cells)) or (not carried and self._is_unused(cells))
+            if in_footer or is_template or self._is_total(cells, filled):
                 self._left_out.append(number)
+            elif self._stages and last_read and self._rates_again(cells, last_read):
+                self._rerated.append(number)
             elif number not in self._banners:
                 for index, value in carried.items():
                     if index < self._width:
                         cells[index] = value
+                if number < self._table.block.last + _EXAMPLE_ROWS and self._is_example(cells):
+                    self._examples.append(number)
+                last_read = cells
                 yield Row(number, cells, carried)
-        if self._left_out:
-            self._table.log.warn(
-                f"Left out as no part of the table (totals, notes, signatures): row {list_rows(self._left_out)}."
+        for rows, message in (
+            (self._left_out, "Left out as no part of the table (totals, notes, signatures)"),
+            (self._rerated, "Left out as the ratings after an action of the row above"),
+            (self._examples, "Read, but marked as an example; delete it if it came with the template"),
+        ):
+            if rows:
+                self._table.log.warn(f"{message}: row {list_rows(rows)}.")
+
+    def _adds_nothing(self, title_row: int) -> bool:
+        """The rated rows below a title are only a scale's levels, or rows from above listed again."""
+        rated = [self._rating_of(cells) for row, cells in self._last_rows if row > title_row and self._is_rated(cells)]
+        return (
+            bool(rated)
+            and self._last_rows[0][0] <= title_row
+            and len(self._factors) == 3
+            and self._table.index_of("expert") is None
+            and (
+                all(self._first_rows[rating] < title_row for rating in rated)
+                or (len(rated) > 1 and all(len(set(rating[:3])) == 1 for rating in rated))
             )
+        )
+
+    def _rating_of(self, cells: list[str]) -> tuple[str, ...]:
+        return tuple(cell_at(cells, index) for index in (*self._factors, *self._subject))
+
+    @cached_property
+    def _last_rows(self) -> list[tuple[int, list[str]]]:
+        return list(self._grid.rows.items())[-_APPENDIX_ROWS:]
+
+    @cached_property
+    def _first_rows(self) -> dict[tuple[str, ...], int]:
+        return {self._rating_of(cells): row for row, cells in reversed(self._grid.rows.items())}
+
+    def _is_unused(self, cells: list[str]) -> bool:
+        """A template's spare row: no text, and the same preset in every rating cell, such as 1 or "Select"."""
+        if len(self._factors) < 2 or any(cells[index] for index in self._wording):
+            return False
+        preset, *others = {cells[index] for index in self._factors}
+        return not others and (preset == "1" or content_of(preset) <= Content.WORDS)
+
+    def _rates_again(self, cells: list[str], above: list[str]) -> bool:
+        """Some forms give each failure mode a Before row and an After row."""
+        is_next_stage = any((_stage_of(above[at]), _stage_of(cells[at])) == ("before", "after") for at in self._stages)
+        return is_next_stage and all(cells[at] in ("", above[at]) for at in self._subject)
+
+    def _is_example(self, cells: list[str]) -> bool:
+        return any(_EXAMPLE.match(cells[at][:20].lower()) for at in (self._used[0], *self._subject))
 
     def _is_rated(self, cells: list[str], at_least: int = 2) -> bool:
         needed = min(at_least, len(self._factors))
@@ -165,7 +237,12 @@ class Body:
 
     def _is_total(self, cells: list[str], filled: list[str]) -> bool:
         return (
-            len(filled[0]) < 24
+            len(filled[0]) < 60
             and _TOTAL.fullmatch(filled[0].lower()) is not None
             and sum(content_of(cells[at]) <= Content.WORDS for at in self._texts if cells[at]) <= 1
         )
+
+
+def _stage_of(cell: str) -> str:
+    label = read_label(cell[:40])
+    return "" if not label.is_pure else "after" if label.is_after_action else "before" * ("before" in label.concepts)

@@ -7,6 +7,7 @@ from assessments.beliefs.errors import quoted
 
 from .actions import ActionReader
 from .body import Body, Row
+from .expert_rows import ExpertRows
 from .grid import cell_at, kind_of
 from .headers.labels import read_label
 from .headers.mapping import WEIGHTS, Table
@@ -32,13 +33,12 @@ class FailureModeReader:
         if "ref" not in self._at and "ref" in read_label(name_column.header).roles:
             self._fields.append(("ref", name_column.index))
         self._has_weights = any(role in self._at for role in WEIGHTS)
-        self._identifying = [self._at[role] for role in ("item", "name", "cause") if role in self._at] + table.outline
         self._extras = _extra_headers(table)
         self._factors = [column.index for column in table.columns if column.role in FACTORS]
         self._actions = ActionReader(table.grid, self._at, table.log) if "action" in self._at else None
         savings = {cell_at(cells, self._at["saving"]) for cells in table.grid.rows.values() if "saving" in self._at}
         self._decimal_mark = decimal_mark_of(savings)
-        self._by_identity: dict[tuple[str, ...], SheetFailureMode] = {}
+        self._expert_rows = ExpertRows(table)
         self._spellings: dict[str, str] = {TEAM_DECISION.casefold(): TEAM_DECISION}
         self._partly_rated: list[int] = []
         self.ratings = RatingReader(table, scale)
@@ -102,19 +102,10 @@ class FailureModeReader:
 
     def _add_expert_row(self, row: Row) -> None:
         cells = row.cells
-        ref = cells[self._at["ref"]] if "ref" in self._at else ""
-        identity: tuple[str, ...] = (
-            (ref,) if ref else ("", *(" ".join(cells[index].casefold().split()) for index in self._identifying))
-        )
-        mode = self._by_identity.get(identity)
-        if mode and not ref and "effect" in self._at and (effect := cells[self._at["effect"]]) not in ("", mode.effect):
-            # Experts may word one effect differently, but one expert with two effects is rating two things.
-            is_repeat = self._spellings.get(cells[self._at["expert"]].casefold()) in mode.ratings
-            identity += (effect,) if is_repeat or (*identity, effect) in self._by_identity else ()
-        if mode := self._by_identity.get(identity):
+        known_as = self._spellings.get(" ".join(cells[self._at["expert"]].casefold().split()), "")
+        mode, is_new = self._expert_rows.find(cells, known_as, lambda: self._new_failure_mode(row))
+        if not is_new:
             self._complete(mode, row)
-        else:
-            mode = self._by_identity[identity] = self._new_failure_mode(row)
         rating = self.ratings.read(row, "")
         if typed := cells[self._at["expert"]]:
             expert = self._enrol(typed)

@@ -31,11 +31,13 @@ def read_worksheet(data: bytes, filename: str, options: ReadOptions | None = Non
     if own_export := find_own_export(grids, options):
         return _read_own_export(own_export, grids, options, _author(filename))
     tables = [_best_table(grid, ReadOptions()) for grid in grids if grid.rows]
+    if or_later_ratings := not any(table.has_ratings for table in tables):
+        tables = [_best_table(table.grid, ReadOptions(), or_later_ratings) for table in tables]
     table = max(tables, key=lambda each: (each.fitness[:3], not each.grid.hidden, each.fitness))
     try:
         table = _choose_sheet(tables, grids, options.sheet) or table
         if options.header_row is not None or options.columns or options.column_experts:
-            table = _best_table(table.grid, options)
+            table = _best_table(table.grid, options, or_later_ratings)
             check_choices(options, table)
         return _read_table(table, _layout(table, tables, grids), options, _author(filename))
     except WorksheetError as error:
@@ -68,21 +70,28 @@ def _choose_sheet(tables: list[Table], grids: list[Grid], name: str | None) -> T
     raise WorksheetError(f'The sheet "{name}" is empty or does not exist. The sheets with content are: {listed}.')
 
 
-def _best_table(grid: Grid, options: ReadOptions) -> Table:
+def _best_table(grid: Grid, options: ReadOptions, or_later_ratings: bool = False) -> Table:
     if options.header_row is not None:
         if not 0 <= options.header_row <= max(grid.rows):
             raise WorksheetError(f"Row {options.header_row} cannot be the header: the table must have rows below it.")
-        block = block_around(grid, options.header_row - 1, extend_down=False) if options.header_row else NO_HEADER
-        return map_columns(grid, block, options)
+        return map_columns(grid, _header_ending_at(grid, options.header_row - 1), options, or_later_ratings)
     best = None
     for block in candidate_blocks(grid):
-        table = map_columns(grid, block, options)
+        table = map_columns(grid, block, options, or_later_ratings)
         # A later header wins only with more rating columns; a title block above the real one has none.
         if best is None or (table.fitness[-1], table.fitness) > (best.fitness[-1], best.fitness):
             best = table
         if best.is_filled and best.is_named:
             break
     return best or map_columns(grid, _likeliest_header(grid), options)
+
+
+def _header_ending_at(grid: Grid, last: int) -> HeaderBlock:
+    if last < 0:
+        return NO_HEADER
+    # The block that was found unaided knows which of its rows are only guides.
+    found = (block for block in candidate_blocks(grid) if block.last == last)
+    return next(found, None) or block_around(grid, last, extend_down=False)
 
 
 def _likeliest_header(grid: Grid) -> HeaderBlock:
@@ -127,9 +136,22 @@ def _read_table(table: Table, layout: Layout, options: ReadOptions, author: str)
             f"No column of {' or '.join(missing)} ratings was found; ratings after an action do not count. "
             "If there is one, choose it yourself."
         )
+    _warn_of_rated_guides(table)
     reader = FailureModeReader(table, options.scale or 10, author)
     reader.read()
     return _worksheet(reader, table, layout)
+
+
+def _warn_of_rated_guides(table: Table) -> None:
+    """A row with 1-10 in each rating cell could also be a failure mode that nobody can judge."""
+    factors = [column.index for column in table.columns if column.role in FACTORS]
+    for row in table.block.rows[1:]:
+        cells = [table.grid.cell(row, index) for index in factors]
+        is_named = any(map(str.isalpha, table.grid.cell(row, table.index_of("name") or 0)))
+        if cells and is_named and all(content_of(cell) == Content.RATINGS for cell in cells):
+            table.log.warn(
+                "This row was read as a guide to the columns. If it is a failure mode, set the header row.", row
+            )
 
 
 def _worksheet(reader: FailureModeReader, table: Table, layout: Layout, export: Export | None = None) -> Worksheet:

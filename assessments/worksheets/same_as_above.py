@@ -55,7 +55,7 @@ class SameAsAbove:
             is_same_row = "expert" in at and not (ref or has_new_item or ("cause" in at and cells[at["cause"]]))
             self._copy(cells, "name", "effect", *(("ref", "cause") if is_same_row else ()))
         if ref:
-            self._names_by_ref.setdefault(ref, cells[name])
+            self._names_by_ref[ref] = cells[name]
         if "expert" in at and not cells[at["expert"]] and any(cells[index] for index in self._factors):
             self._copy(cells, "expert")
         self._above = cells.copy()

@@ -11,11 +11,13 @@ from itertools import islice
 from ..formula_guard import unguard_formula
 from ..grid import Budget, Grid, clean_text
 from ..headers.labels import read_label
+from ..limits import MAX_LINES, MAX_ROWS
 from ..problems import WorksheetError
 from .encodings import decode
 
 _SEPARATORS = "\t;,|"
 _DECLARED_SEPARATOR = re.compile(r'"?sep=([^\r\n"])"?[,;\t]*(?:\r\n?|\n)', re.IGNORECASE)
+_EMPHASIS = re.compile(r" *(\*\*|`)([^*`]+)\1 *")
 _MAX_UNCLOSED_QUOTES = 100
 _MAX_LINE_LENGTH = 1_000_000
 
@@ -33,16 +35,33 @@ def read_delimited(data: bytes, encoding: str | None) -> Grid:
         separator = max(_SEPARATORS, key=lambda candidate: _evidence_for(candidate, text[:60_000]))
     # A file written on Windows in text mode can have its line ends doubled.
     text = text.replace("\r\r\n", "\n")
-    Budget().spend(rows=max(text.count("\n"), text.count("\r")))
+    _check_length(text, separator)
     lines = io.StringIO(text, newline="").readlines()
     if max(map(len, lines), default=0) > _MAX_LINE_LENGTH:
         raise WorksheetError(f"The file has a line of more than {_MAX_LINE_LENGTH:,} characters. Is it a worksheet?")
     # Most cells repeat an earlier one, and can share its cleaned text.
-    cleaned = lru_cache(maxsize=16384)(lambda field: clean_text(unguard_formula(field)))
+    cleaned = lru_cache(maxsize=16384)(lambda field: clean_text(unguard_formula(_without_emphasis(field, separator))))
     for row, fields in enumerate(_records(lines, separator)):
         if any(fields):
             grid.add_row(row, list(map(cleaned, fields)))
     return grid
+
+
+def _without_emphasis(field: str, separator: str) -> str:
+    """A table with | between its cells is Markdown."""
+    marked = _EMPHASIS.fullmatch(field) if separator == "|" else None
+    return marked[2] if marked else field
+
+
+def _check_length(text: str, separator: str) -> None:
+    """Counts the rows without building them, so that a file with too many is refused at once."""
+    lines = max(text.count("\n"), text.count("\r"))
+    if lines > MAX_LINES:
+        raise WorksheetError(f"The file is too large: it has more than {MAX_LINES:,} lines.")
+    if lines > MAX_ROWS:
+        sign = re.escape(separator)
+        filled_row = re.compile(rf'(?:"[^"]++"|[^\s"{sign}])(?:"[^"]*+"|[^\r\n"]++)*+')
+        Budget().spend(rows=sum(1 for _ in islice(filled_row.finditer(text), MAX_ROWS + 1)))
 
 
 def _evidence_for(separator: str, sample: str) -> tuple[int, int]:

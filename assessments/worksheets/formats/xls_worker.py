@@ -47,15 +47,17 @@ def main() -> None:
 
 
 def _rows(sheet: CalamineSheet, errors: Cells) -> list[tuple[int, list[Any]]]:
-    rows = {
-        row: [_plain(value) for value in values]
-        for row, values in enumerate(sheet.to_python(skip_empty_area=False))
-        if values.count("") < len(values)
-    }
+    rows: dict[int, list[Any]] = {}
+    # Row by row, because one stray cell makes the sheet's rectangle millions of cells large.
+    for row, values in enumerate(sheet.iter_rows() if sheet.start else ()):
+        if values.count("") < len(values):
+            while values[-1] == "":
+                values.pop()
+            rows[row] = [""] * (sheet.start or (0, 0))[1] + [_plain(value) for value in values]
     for (row, column), error in errors.items():
-        values = rows.setdefault(row, [])
-        values += [""] * (column + 1 - len(values))
-        values[column] = error
+        cells = rows.setdefault(row, [])
+        cells += [""] * (column + 1 - len(cells))
+        cells[column] = error
     return sorted(rows.items())
 
 

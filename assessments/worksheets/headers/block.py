@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from itertools import islice
 
 from ..grid import Grid, cell_at
+from .guides import is_guide
 from .labels import FAIR, STRONG, read_label
 from .profiles import Content, content_of
-from .words import SCALE_HINT
 
 _SEARCHED_ROWS = 120
 _MAX_CANDIDATES = 12
@@ -55,7 +55,7 @@ def block_around(grid: Grid, anchor: int, extend_down: bool = True) -> HeaderBlo
         row = next((row for row in (last + 1, last + 2) if row in grid.rows), None)
         if row is None:
             break
-        if _is_guide(grid, rows, row):
+        if is_guide(grid, rows, _factor_columns(grid, rows), row):
             guides.append(row)
         elif _continues_header(grid, rows, row):
             rows.append(row)
@@ -72,25 +72,6 @@ def block_around(grid: Grid, anchor: int, extend_down: bool = True) -> HeaderBlo
 
 def _factor_columns(grid: Grid, rows: list[int]) -> list[int]:
     return sorted({at for row in rows for at, cell in enumerate(grid.rows.get(row, [])) if read_label(cell).factor})
-
-
-def _is_guide(grid: Grid, rows: list[int], row: int) -> bool:
-    """A row under the titles that numbers the columns, or explains how to fill them in."""
-    cells = grid.rows[row]
-    filled = [cell.strip("().") for cell in cells if cell]
-    if len(filled) >= 4 and filled == [str(number) for number in range(1, len(filled) + 1)]:
-        return len(filled) > 4 or cells[0] != "1"
-    if len(filled) >= 3 and all(len(cell) >= 3 and not cell.strip("-:= ") for cell in filled):
-        return True
-    under = [cell for at in _factor_columns(grid, rows) if (cell := cell_at(cells, at))]
-    if len(under) < 2 or any(content_of(cell) == Content.RATINGS and not SCALE_HINT.search(cell) for cell in under):
-        return False
-    hints = [cell for cell in under if SCALE_HINT.search(cell[:200])]
-    if len(hints) == len(under) and all(content_of(cell) == Content.RATINGS for cell in under):
-        # A bare 1-10 is also a rating, so it is a hint only in a row that names no failure mode.
-        return len(filled) <= len(under) + 1 and not any(map(str.isalpha, "".join(filled)))
-    explains = all(cell in hints or cell.endswith(("?", "？")) or len(cell) > 25 for cell in under)
-    return explains and not all(read_label(cell).is_pure for cell in under)
 
 
 def _continues_header(grid: Grid, rows: list[int], row: int) -> bool:
@@ -112,6 +93,8 @@ def _continues_header(grid: Grid, rows: list[int], row: int) -> bool:
     if numbers >= 2 or _is_unrated_row(grid, rows, cells, factor_columns):
         return False
     if all(len(cell) == 1 and cell.isalpha() for cell in filled) or _lists_experts(cells, factor_columns):
+        return True
+    if row == rows[-1] + 1 and _divides_a_factor(grid, rows, cells, factor_columns):
         return True
     if len(filled) == 1:
         # A lone "Process" under a finished header is a section title, but "Mode" may finish "Failure".
@@ -136,6 +119,14 @@ def _lists_experts(cells: list[str], factor_columns: list[int]) -> bool:
         return False
     first, second = (cells[at : at + width] for at in factor_columns[:2])
     return first == second and len(set(filter(None, first))) >= 2 and not any(cells[: factor_columns[0]])
+
+
+def _divides_a_factor(grid: Grid, rows: list[int], cells: list[str], factor_columns: list[int]) -> bool:
+    """Such as Safety and Cost under one Severity, where no merge shows that they belong to the header."""
+    return any(
+        cell_at(cells, at) and cell_at(cells, at + 1) and not any(grid.cell(row, at + 1) for row in rows)
+        for at in factor_columns
+    ) and not any(cells[: factor_columns[0]])
 
 
 def _heads_header(grid: Grid, rows: list[int], row: int) -> bool:

@@ -77,6 +77,28 @@ def _clear_stray_stages(candidates: list[Candidate]) -> None:
             candidate.is_after_action = candidate.labels[-1].is_after_action or "action" in candidate.concepts
 
 
+def accept_only_ratings(candidates: list[Candidate], even_if_all_marked: bool) -> bool:
+    """Unmarks "Final severity" and the like, if no other columns could hold the first ratings."""
+    rated = [each for each in candidates if each.factor and each.content > Content.WORDS]
+    marked = [each for each in rated if each.is_after_action]
+    if not marked or len({each.factor for each in rated}) < 3:
+        return False
+    if any(each.factor and each not in rated and not each.roles for each in candidates):
+        return False
+    before = [each for each in candidates if each.index < marked[-1].index and not each.factor]
+    unknown = sum(each.content == Content.RATINGS and not each.roles for each in before)
+    if len(marked) == len(rated):
+        is_only_set = even_if_all_marked and unknown < 2
+    else:
+        # Beside a plain Occurrence and Detection, "Final severity" is what the team settled on.
+        follows_action = any(each.roles.keys() & {"action", "rpn"} for each in before)
+        is_only_set = len(rated) == 3 and not follows_action and all("final" in each.header.lower() for each in marked)
+    if is_only_set:
+        for candidate in candidates:
+            candidate.is_after_action &= not (candidate.factor or "rpn" in candidate.roles)
+    return is_only_set
+
+
 def _is_wording_of_rating(left: Candidate, index: int) -> bool:
     """One header over two columns, as in "High | 8"."""
     return left.index == index - 1 and left.content <= Content.WORDS and any(label.factor for label in left.labels)

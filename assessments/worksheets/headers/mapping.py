@@ -9,7 +9,7 @@ from ..grid import Grid
 from ..problems import ProblemLog, WorksheetError, column_letter
 from ..types import ROLES, Column, ReadOptions
 from .block import HeaderBlock
-from .candidates import Candidate, column_candidates
+from .candidates import Candidate, accept_only_ratings, column_candidates
 from .labels import FAIR, STRONG, WEAK
 from .profiles import Content
 from .rating_columns import agreement, choose_ratings, expert_of
@@ -37,15 +37,25 @@ class Table:
     is_filled: bool
     is_named: bool
 
+    @property
+    def has_ratings(self) -> bool:
+        """A sheet of scales has columns for the factors too, but no failure modes."""
+        return self.is_filled or (self.is_named and any(each.role in FACTORS and each.samples for each in self.columns))
+
     def index_of(self, role: str) -> int | None:
         return next((column.index for column in self.columns if column.role == role), None)
 
 
-def map_columns(grid: Grid, block: HeaderBlock, options: ReadOptions) -> Table:
+def map_columns(grid: Grid, block: HeaderBlock, options: ReadOptions, or_later_ratings: bool = False) -> Table:
     log = ProblemLog(grid.name)
     candidates = column_candidates(grid, block)
     by_hand = {each: options.columns[each.index] for each in candidates if each.index in options.columns}
     free = [candidate for candidate in candidates if candidate not in by_hand]
+    if accept_only_ratings(candidates, or_later_ratings):
+        log.warn(
+            "Ratings headed as final, revised or after an action were read, because no first ones were found. "
+            "Check that they are the ones to rank."
+        )
     experts = choose_ratings(candidates, log)
     if any(by_hand.get(column, column.factor) != column.factor for column in experts) or any(
         role in FACTORS and column not in experts for column, role in by_hand.items()

@@ -10,6 +10,8 @@ from assessments.beliefs import BeliefError, parse_belief
 from ..grid import kind_of
 
 NUMBER = re.compile(r"[-+]?\d{1,15}(?:[.,]\d{1,20})?(?:[eE][-+]?\d{1,2})? ?%?")
+_FLAGS = "[*†‡ ⚠●⚪⚫\ufe0f🔴🔵🟠-🟫]{0,4}"
+_FLAGGED = re.compile(rf"{_FLAGS}(\d{{1,2}}(?:[-–.,]\d{{1,2}})?){_FLAGS}")
 
 
 class Content(IntEnum):
@@ -27,7 +29,9 @@ def as_number(text: str) -> float | None:
 
 
 def bare_rating(text: str) -> str:
-    """Without the marks that people add to stop a spreadsheet from making a date of 6-8."""
+    """Without the marks that stop a spreadsheet from making a date of 6-8, or that flag a level, as in 8*."""
+    if flagged := _FLAGGED.fullmatch(text):
+        return flagged[1]
     return text[2:-1] if text.startswith('="') and text.endswith('"') else text.removeprefix("'")
 
 

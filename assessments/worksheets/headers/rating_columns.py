@@ -17,9 +17,11 @@ from .words import SCALE_HINT
 _NOT_A_NAME = {"before", "after", "target", "result", "action", "summary", "effect", "cause", "failure", "risk"}
 _STAGE = re.compile(
     r"as.is|to.be|old|alt|now|today|proposed|recommended|first|second|1st|2nd"
+    r"|gross|net|raw|(?:un)?controlled|(?:un)?treated|brute?|nette|brutto|netto|(?:\d+[./-])*(?:19|20)\d\d(?:[./-]\d+)*"
     r"|(?:round|runde|iteration|phase|stage|stand|state|version|v|q|cycle|year) ?[\d./-]+",
     re.IGNORECASE,
 )
+_NEVER_A_NAME = re.compile(r"average|avg|median|after|revised|residual|action|mitigat", re.IGNORECASE)
 
 
 def choose_ratings(columns: list[Candidate], log: ProblemLog) -> dict[Candidate, str]:
@@ -31,6 +33,7 @@ def choose_ratings(columns: list[Candidate], log: ProblemLog) -> dict[Candidate,
                 f"The repeated rating columns were read as experts: {', '.join(dict.fromkeys(by_expert.values()))}. "
                 "If some are ratings after an action instead, change their columns."
             )
+        _warn_of_possible_experts(list(by_expert), options, columns, log)
         return by_expert
     blocks = _blocks([option for option in options if not option.is_after_action], columns)
     if not blocks:
@@ -49,7 +52,33 @@ def choose_ratings(columns: list[Candidate], log: ProblemLog) -> dict[Candidate,
             f"The ratings are taken from columns {_letters(chosen)}. Columns {_letters(unexplained)} repeat them, and "
             "are kept as ratings after an action. If they are another expert's, name the expert for those columns."
         )
+    elif all(_has_own_name(column) for column in chosen):
+        _warn_of_possible_experts(chosen, options, columns, log)
     return dict.fromkeys(chosen, "")
+
+
+def _has_own_name(column: Candidate) -> bool:
+    names = [label.qualifier for label in column.labels if any(map(str.isalpha, label.qualifier))]
+    return any(not _STAGE.fullmatch(name) and "before" not in read_label(name).concepts for name in names)
+
+
+def _warn_of_possible_experts(
+    chosen: list[Candidate], options: list[Candidate], columns: list[Candidate], log: ProblemLog
+) -> None:
+    """Post, New and Max are names as well as header words."""
+    left_out = [
+        option
+        for option in options
+        if option not in chosen
+        and option.content == Content.RATINGS
+        and not _NEVER_A_NAME.search(option.header)
+        and not _between(chosen[-1], option, columns, "action")
+    ]
+    if len({option.factor for option in left_out}) >= 2:
+        log.warn(
+            f"Columns {_letters(left_out)} were taken for ratings after an action or a summary, and do not count. "
+            "If they are another expert's, name the expert for those columns."
+        )
 
 
 def _letters(columns: list[Candidate]) -> str:
@@ -167,7 +196,13 @@ def _best_of(block: list[Candidate], columns: list[Candidate], log: ProblemLog) 
     for factor in FACTORS:
         ranked = sorted(
             (column for column in block if column.factor == factor),
-            key=lambda column: (-column.content, -column.strength, bool(column.roles.keys() - {"item"})),
+            key=lambda column: (
+                -column.content,
+                -column.strength,
+                bool(column.roles.keys() - {"item"}),
+                # "No. of occurrences" is a count.
+                {"number", "of"} <= column.concepts,
+            ),
         )
         if ranked:
             rivals.append([column for column in ranked if column.content == ranked[0].content])

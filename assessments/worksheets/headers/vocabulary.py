@@ -73,12 +73,12 @@ VOCABULARY = {
         neu neue neuer nach rest verbessert verbesserter verbesserte geandert geanderter optimierung apres nouveau
         nouvelle residuel residuelle revise revisee finale despues nuevo nueva revisado revisada tras optimizacion
         apos depois novo nova otimizacao dopo nuovo nuova residuo residua rivisto rivista ottimizzazione 后 後 新
-        优化 優化 改进 改善 残余 剩余""",
+        nachher 优化 優化 改进 改善 残余 剩余""",
     "target": "target planned completion ziel soll cible prevue objetivo limite prevista previsto meta 目标 计划 目標",
     "result": "result outcome taken ergebnis ergebnisse resultat resultado risultato risultati 结果 結果",
     "before": """before current initial original existing present pre inherent unmitigated baseline vor aktuell
         aktuelle aktueller derzeitig derzeitige derzeitiger ist anfang avant actuel actuelle initiale antes actual
-        inicial atual atuais prima attuale attuali iniziale 现行 当前 现有 初始 前 現行 現有""",
+        inicial atual atuais prima attuale attuali iniziale vorher 现行 当前 现有 初始 前 現行 現有""",
     "summary": """average avg mean median total max min consensus overall combined mittelwert moyenne promedio
         media 平均""",
     "rating": """rating rank ranking score index value level scale factor class classification category assessment

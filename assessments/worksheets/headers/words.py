@@ -14,6 +14,9 @@ _TOKEN = re.compile("|".join([*_CHINESE_WORDS, f"[{_CHINESE}]", rf"[^\W\d_{_CHIN
 _CAMEL_CASE = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
 _SPACE_IN_CHINESE = re.compile(rf"(?<=[{_CHINESE}])\s+(?=[{_CHINESE}])")
 _PLURAL_MARK = re.compile(r"(?<=[^\W\d_]{3})\((?:e?s|e?n|e|i)\)")
+# Their single letters would pass for factors. NFKC has made N.º into N.o by then.
+_NUMBER_SIGN = re.compile(r"\b[Nn]\.? ?°|\b[Nn]\. ?o\b|^[Ss] ?[./] ?[Nn]\.?$|^I\.D\.?$")
+_PART_NUMBER = re.compile(r"^P ?[./] ?N\.?$")
 SCALE_HINT = re.compile(r"\b[01]\s*(?:-|–|~|\.\.+|to|bis|à|a)\s*(\d{1,3})\b")
 _MIN_LENGTH_FOR_TYPOS = 6
 
@@ -84,7 +87,7 @@ def concepts_in(word: str) -> list[str]:
 
 def split_words(header: str) -> list[Word]:
     text = unicodedata.normalize("NFKC", header).replace("#", " no ")
-    text = re.sub(r"\b[Nn]\.?[°o]", lambda match: "no " if "°" in match[0] else match[0], text)
+    text = _PART_NUMBER.sub(" part no ", _NUMBER_SIGN.sub(" no ", text))
     text = _CAMEL_CASE.sub(" ", _SPACE_IN_CHINESE.sub("", _PLURAL_MARK.sub("", SCALE_HINT.sub(" ", text))))
     tokens = _TOKEN.findall(text)
     # Narrow columns break a word anywhere, down to one letter a line.

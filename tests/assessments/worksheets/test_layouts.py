@@ -73,7 +73,10 @@ def test_the_first_rated_sheet_is_read_and_the_others_are_named():
 
 
 def test_ratings_after_an_action_never_stand_in_for_missing_ones():
-    worksheet = read("Failure mode|Revised S|Revised O|Revised D\nLeak|5|2|3")
+    revised = "Revised S|Revised O|Revised D"
+    assert ratings_of(read(f"Failure mode|S|O|D|{revised}\nLeak||||5|2|3")) == "Leak"
+    assert ratings_of(read("Failure mode|S|O|Action|Final D\nLeak|5|2|Weld|3")) == "Leak 5 2 -"
+    worksheet = read(f"Failure mode|Vakavuus|Yleisyys|Havaittavuus|{revised}\nLeak|5|6|7|5|2|3")
     assert ratings_of(worksheet) == "Leak"
     assert "No column of severity" in worksheet.warnings[0].message
 
