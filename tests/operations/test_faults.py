@@ -166,3 +166,18 @@ def test_tasks_delivered_twice_and_out_of_order_never_put_an_older_ranking_back(
     assert slow.stop() == 0  # it first finishes the task
     assert installation.query("SELECT revision FROM stored ORDER BY number") == [study.revisions()[1:]]
     study.expect_to_catch_up()
+
+
+def test_a_plan_asked_for_while_redis_is_down_is_solved_by_the_worker_afterwards(site):
+    study, api = site.study, site.visitor.api
+    action = api("POST", f"{study.route}/actions/", {"name": "New seal", "cost": 100})["id"]
+    api("PUT", f"{study.route}/actions/{action}/estimates/{study.modes[0]}/", {"low": 0.4, "high": 0.6})
+    site.redis.process.kill()
+    study.rate_all(7)
+    plan = api("POST", f"{study.route}/plans/", {"model": "budget", "limit": 100})
+    assert plan["status"] == "pending"
+    site.redis.start()
+    route = f"{study.route}/plans/{plan['id']}/"
+    wait_until(lambda: api("GET", route)["status"] != "pending", "the plan is solved")
+    solved = api("GET", route)
+    assert (solved["status"], solved["actions"], solved["value"]) == ("optimal", [action], 0.5 * 42)

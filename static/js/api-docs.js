@@ -1,0 +1,6 @@
+// Swagger UI leaves its title and its sign-in button outside any landmark.
+new MutationObserver(() => {
+  for (const [selector, label] of [[".information-container", "About this API"], [".scheme-container", "Token"]]) {
+    for (const part of document.querySelectorAll(selector)) Object.assign(part, { role: "region", ariaLabel: label });
+  }
+}).observe(document.getElementById("swagger-ui"), { childList: true, subtree: true });
