@@ -58,7 +58,9 @@ def protect_responses(get_response: Handler) -> Handler:
     def middleware(request: HttpRequest) -> HttpResponse:
         response = get_response(request)
         response.headers.setdefault("Content-Security-Policy", CONTENT_SECURITY_POLICY)
-        response.headers.setdefault("Cache-Control", "private, no-cache")
+        # The Back button shows a stored page without asking, and with it ratings that have changed since.
+        is_page = response.get("Content-Type", "").startswith("text/html")
+        response.headers.setdefault("Cache-Control", "no-store" if is_page else "private, no-cache")
         return response
 
     return middleware

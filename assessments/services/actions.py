@@ -197,6 +197,16 @@ def awaiting_rerating(access: Access) -> dict[Action, list[int]]:
     return {action: modes[action.pk] for action in done if modes[action.pk]}
 
 
+def done_for(round: Round, mode_id: int) -> list[Action]:
+    """The done actions that this round re-rates a failure mode for."""
+    if not round.after_actions:
+        return []
+    actions = list(Action.objects.filter(rerated_in=round))
+    linked = ActionLink.objects.filter(action__in=actions, failure_mode=mode_id).values_list("action", flat=True)
+    # Without a link it was chosen by the estimates, which a blind expert must not learn from: name them all.
+    return [action for action in actions if action.pk in linked] or actions
+
+
 def rerate(access: Access, action_ids: Collection[int] = ()) -> Round:
     """Start a round for the failure modes of these done actions; by default, of all that await one."""
     with changing(access, FACILITATE) as change:

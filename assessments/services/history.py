@@ -70,19 +70,18 @@ def search_events(
 def sentence(event: Event) -> str:
     """What the actor did, to follow their name."""
     special = {
-        (Kind.MEMBER, Verb.ADDED): _("joined") if event.actor_id == event.subject_id else _("added a seat"),
+        (Kind.MEMBER, Verb.ADDED): _("joined") if event.actor_id == event.subject_id else _("added a member"),
         (Kind.RATING, Verb.ADDED): _("rated"),
         (Kind.COMMENT, Verb.ADDED): _("commented"),
         (Kind.IMPORT, Verb.ADDED): _("imported"),
         (Kind.ROUND, Verb.ADDED): _("started a round"),
-        (Kind.ROUND, Verb.CHANGED): _("moved the round on"),
         (Kind.PROJECT, Verb.ADDED): _("created the project"),
         (Kind.DECISION, Verb.ADDED): _("recorded a team decision"),
         (Kind.INVITATION, Verb.REMOVED): _("revoked a link"),
     }
     things = {
         Kind.PROJECT: _("the project"),
-        Kind.MEMBER: _("a seat"),
+        Kind.MEMBER: _("a member"),
         Kind.INVITATION: _("a link"),
         Kind.FAILURE_MODE: _("a failure mode"),
         Kind.PROPOSAL: _("a proposal"),
@@ -94,6 +93,10 @@ def sentence(event: Event) -> str:
         Kind.PLAN: _("a plan"),
     }
     kind, verb = Kind(event.kind), Verb(event.verb)
+    if (kind, verb) == (Kind.ROUND, Verb.CHANGED):
+        return _("closed the round") if ["phase", "revealed", "closed"] in event.changes else _("revealed the ratings")
+    if (kind, verb) == (Kind.RATING, Verb.CHANGED) and not any(old for _field, old, _new in event.changes):
+        verb = Verb.ADDED  # the page saves factor by factor
     return special.get((kind, verb)) or _("%(verb)s %(thing)s") % {
         "verb": verb.label,
         "thing": things.get(kind, kind.label),

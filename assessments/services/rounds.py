@@ -62,9 +62,7 @@ def _carry_over(last: Round, round: Round, revision: int) -> None:
     fields = ["failure_mode_id", "member_id", "entered_by_id", "updated_at", *RATING_TEXTS]
     ratings = list(last.ratings.values_list(*fields))
     insert_rows(Rating, ["round_id", "revision", *fields], ((round.pk, revision, *row) for row in ratings))
-    # A decision made before the actions would mask the new ratings, and so the actions' effect.
-    outdated = set(round.scope) if round.after_actions else set()
-    decisions = [each for each in last.decisions.exclude(belief="") if each.failure_mode_id not in outdated]
+    decisions = list(last.decisions.exclude(belief=""))
     for decision in decisions:
         decision.pk, decision.round, decision.revision = None, round, revision
     Decision.objects.bulk_create(decisions, batch_size=500)

@@ -80,6 +80,12 @@ def shorten(text: str, length: int) -> str:
 
 
 @register.filter
+def as_id(ref: str | None) -> str:
+    """A bare number would read as a rank or a rating."""
+    return f"#{ref}" if ref and ref[0].isdigit() else ref or ""
+
+
+@register.filter
 def factor_label(factor: str) -> str:
     return str(Factor(factor).label)
 
@@ -91,7 +97,9 @@ def role_label(role: str) -> str:
 
 @register.filter
 def field_label(field: str) -> str:
-    return {"rates": _("on the roster"), "top_n": _("top group")}.get(field) or _(field.replace("_", " "))
+    return {"rates": _("on the roster"), "top_n": _("top group"), "belief": _("rating")}.get(field) or _(
+        field.replace("_", " ")
+    )
 
 
 @register.filter

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from assessments.beliefs import FACTORS
 from assessments.levels import IMPORTANCE
 from assessments.models import Factor, Member, Rating
-from assessments.services import ratings
+from assessments.services import actions, ratings
 from assessments.services.access import RATE_OR_FACILITATE, Access
 from assessments.services.setup import Row, levels_of, worksheet_of
 from assessments.views.base import go, number_in, page_of, project_page, show
@@ -104,6 +104,7 @@ def rate_mode(request: HttpRequest, access: Access, mode_id: int) -> HttpRespons
         row=row,
         panels=panels,
         rating=rating,
+        done_actions=actions.done_for(access.round, mode_id),
         carried=last is not None and not rating.done and all(rating.beliefs),
         editable=sheet.editable and place is not None,
         previous=sheet.rows[place - 1] if place else None,

@@ -85,6 +85,8 @@ def account(request: HttpRequest) -> HttpResponse:
         auth.update_session_auth_hash(request, user)
 
     def create_token(data: dict[str, Any]) -> None:
+        if user.tokens.filter(name=data["name"]).exists():  # as when the page is reloaded
+            raise ValidationError({"name": _("You already have a token of this name.")})
         expiry = timezone.now() + timedelta(days=data["days"]) if data["days"] else None
         _token, secret = services.create_token(user, name=data["name"], read_only=data["read_only"], expires_at=expiry)
         context.update(new_secret=secret, token_form=forms.TokenForm())

@@ -10,6 +10,7 @@ import numpy as np
 from assessments.beliefs import FACTORS
 from assessments.models import Round
 from assessments.services.access import Access
+from assessments.services.ratings import is_opinion
 from assessments.services.setup import Setup, Worksheet, setup_of, worksheet_of
 from scoring import engine, queueing
 from scoring.models import Result
@@ -53,6 +54,15 @@ class Standings:
     @property
     def factor_weights(self) -> list[float]:
         return self.result.factor_weights or [1 / 3] * 3
+
+    @cached_property
+    def not_rerated(self) -> int:
+        """In a round after actions: how many of the ratings concerned still date from before them."""
+        if not self.round.after_actions:
+            return 0
+        carried = self.round.ratings.filter(done=False, member__in=[rater.id for rater in self.setup.roster])
+        carried = carried.filter(failure_mode__in=self.worksheet.index.keys() & self.round.scope)
+        return sum(any(map(is_opinion, beliefs)) for beliefs in carried.values_list(*FACTORS))
 
     @cached_property
     def setup(self) -> Setup:

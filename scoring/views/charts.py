@@ -71,7 +71,7 @@ def heat(value: float | None, steps: list[float]) -> str:
 def distribution_stems(distribution: list[tuple[int, float]]) -> dict[str, Any]:
     if not distribution:
         return {}
-    largest, tallest = distribution[-1][0], max(chance for _rpn, chance in distribution)
+    largest, (likeliest, tallest) = distribution[-1][0], max(distribution, key=lambda pair: pair[1])
     step = next(step for step in (1, 2, 5, 10, 20, 50, 100, 200) if largest <= 5 * step)
     end = -(-largest // step) * step
     return {
@@ -81,7 +81,7 @@ def distribution_stems(distribution: list[tuple[int, float]]) -> dict[str, Any]:
                 "chance": chance,
                 "x": 100 * rpn / end,
                 "y": 85 - max(72 * chance / tallest, 1),
-                "tallest": chance == tallest,
+                "tallest": rpn == likeliest,
             }
             for rpn, chance in distribution
         ],

@@ -175,9 +175,9 @@ def agreement(request: HttpRequest, access: Access) -> HttpResponse:
             {"value": lean, "width": 50 * abs(lean or 0) / widest, "x": 50 + 50 * min(lean or 0, 0) / widest}
             for lean in row["tendency"].values()
         ]
-        leans = [lean for lean in row["tendency"].values() if lean is not None]
-        row["overall"] = sum(leans) / len(leans) if leans else None
-    comparable = any(row["overall"] is not None for row in rows)
+        row["clear_leans"] = [(factor, lean) for factor, lean in row["tendency"].items() if abs(lean or 0) >= steps[1]]
+        row["compared"] = any(lean is not None for lean in row["tendency"].values())
+    comparable = any(row["compared"] for row in rows)
     return show_results(
         request, access, standings, "results/agreement.html", analysis, rows=rows, steps=steps, comparable=comparable
     )

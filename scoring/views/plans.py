@@ -113,6 +113,8 @@ def _known(inputs: Inputs) -> dict[str, Any]:
 
 @project_page(BELONG)
 def one_plan(request: HttpRequest, access: Access, plan_id: int) -> HttpResponse:
+    if not plans.visible_plans(access).filter(pk=plan_id).exists():
+        access.results_round()  # while the round is blind, the waiting page, whether or not there is such a plan
     plan, (now, stale) = plans.find_plan(access, plan_id), plans.current_inputs(access)
     reading, missing = PlanReading(plan), defaultdict(list)
     for each in reading.missing:
@@ -151,7 +153,7 @@ def _comparison(plan: Plan, habit: dict[str, Any] | None) -> dict[str, Any] | No
 @project_page(FACILITATE, WRITE)
 def adopt(request: HttpRequest, access: Access, plan_id: int) -> HttpResponse:
     plans.adopt_plan(access, plan_id)
-    messages.success(request, _("The plan is adopted, and its actions are planned. Give each an owner and a due date."))
+    messages.success(request, _("The plan is adopted, and its actions are planned."))
     return go(access, "actions")
 
 

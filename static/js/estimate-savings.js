@@ -14,8 +14,10 @@ function complain(input, message) {
 function send(input) {
   if (sent.get(input) === input.value) return;
   sent.set(input, input.value);
-  // A comma before one or two last digits is a decimal mark. "1,200" could be either, so it is refused.
-  const amount = input.value.replace(/\s/g, "").replace(/^(\d+),(\d{1,2})$/, "$1.$2");
+  // A comma before one or two last digits is a decimal mark. Before three it groups thousands, as on our pages.
+  const typed = input.value.replace(/\s/g, "");
+  const amount = /^[1-9]\d{0,2}(,\d{3})+(\.\d+)?$/.test(typed) ? typed.replaceAll(",", "") : typed.replace(/^(\d+),(\d{1,2})$/, "$1.$2");
+  if (amount.startsWith("-")) return complain(input, gettext("Not saved. A saving cannot be below 0."));
   if (!/^(\d+(\.\d{1,2})?)?$/.test(amount)) return complain(input, gettext("Not saved. Write it like 1200.50."));
   complain(input, "");
   save({ url: input.dataset.saveUrl, method: "PUT", body: { saving: amount || null }, label: input.dataset.name });

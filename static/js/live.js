@@ -6,8 +6,9 @@ const offline = document.getElementById("offline");
 const TIMEOUT_MS = 10000;
 let latestRequest = 0;
 
+/** In the reader's time zone, and in the order that the server uses for dates. */
 export function localiseTimes(root) {
-  const format = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "short" });
+  const format = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium", timeStyle: "short" });
   for (const time of root.querySelectorAll("time[datetime]")) time.textContent = format.format(new Date(time.dateTime));
 }
 

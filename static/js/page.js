@@ -1,5 +1,6 @@
 // What every page does: small conveniences, live updates, and retrying ratings that are not saved yet.
 import { localiseTimes, refresh, watch } from "./live.js";
+import "./forms.js";
 import "./saving.js";
 
 localiseTimes(document);

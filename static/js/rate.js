@@ -10,11 +10,13 @@ const next = document.getElementById("next-unrated");
 const panels = [...holder.querySelectorAll(".factor")];
 const factors = {};
 
+const saveFailed = () => document.querySelector('.save-state[data-state="failed"]');
+
 function send(panel, key, text) {
   save({ url, key, body: { [key]: text }, label: `${holder.dataset.name} ${panel.querySelector("legend strong").textContent}` });
 }
 
-for (const { key, body } of unsaved(url)) if (key) holder.querySelector(`[name="${key}"]`).value = body[key];
+for (const { key, body } of unsaved(url)) if (key && !panels[0].disabled) holder.querySelector(`[name="${key}"]`).value = body[key];
 
 panels.forEach((panel, index) => {
   const key = panel.dataset.factor;
@@ -56,7 +58,7 @@ for (const link of document.querySelectorAll(".rating-bar a")) {
     event.preventDefault();
     if ("keep" in link.dataset) save({ url, body: {}, label: holder.dataset.name });
     await Promise.race([flush(), new Promise((resolve) => setTimeout(resolve, 3000))]);
-    const problem = holder.querySelector('[aria-invalid="true"]') ?? document.querySelector("#unsaved:not([hidden]) button");
+    const problem = holder.querySelector('[aria-invalid="true"]') ?? (saveFailed() ? document.querySelector("#unsaved button") : null);
     if (problem) problem.focus();
     else location.assign(link.href);
   });

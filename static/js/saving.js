@@ -106,7 +106,9 @@ function report() {
   // Rewriting the same words would make a screen reader say them again on every retry.
   if (banner && banner.textContent !== lines.map((each) => each.textContent).join("")) banner.replaceChildren(...lines);
   if (banner) banner.hidden = !lines.length;
-  announce("state", lines.length ? "failed" : count ? "saving" : "saved");
+  // A refusal left over from an earlier page has its banner, but says nothing about this one.
+  const failed = (problem && count) || refused.some((entry) => !entry.restored);
+  announce("state", failed ? "failed" : count ? "saving" : "saved");
 }
 
 function line(text, action, onclick) {

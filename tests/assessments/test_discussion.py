@@ -102,4 +102,4 @@ def test_agreement_shows_who_rates_higher(rated):
     assert (pair["name"], pair["shared_cells"]) == ("Expert 1", 9)
     assert (pair["distance"], pair["difference"]) == pytest.approx(((1 + 4 + 2 / 3) / 9, 5 / 9))
     assert first["tendency"]["occurrence"] == pytest.approx(-4 / 3)
-    assert "Rates higher" in rated.viewer.page("agreement").text
+    assert "Rates higher: occurrence" in rated.viewer.page("agreement").text

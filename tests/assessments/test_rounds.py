@@ -164,3 +164,19 @@ def test_movement_shows_both_rounds(cast):
     page = cast.viewer.page("movement")
     assert "down 2" in page.text
     assert (page.context["summary"]["moved"], page.context["summary"]["wide_after"]) == (3, 0)
+
+
+def test_a_round_after_actions_keeps_decisions_and_says_what_is_not_rerated(cast):
+    lead = cast.facilitator
+    cast.rate_all()
+    lead.call("put", f"failure-modes/{cast.leak.pk}/decisions/severity/", {"belief": "8", "reason": "Test"})
+    lead.call("post", "actions/", {"name": "New seal", "cost": 1, "status": "done", "failure_modes": [cast.leak.pk]})
+    cast.close()
+    lead.call("post", "actions/rerate/", {}, expect=201)
+    assert lead.settled("ranking/")["results"][0]["score"] == 160
+    assert "<strong>New seal</strong>" in cast.expert.page("rate-mode", cast.leak.pk).text
+    cast.expert.rate(cast.leak, 7, 1, 5)
+    assert "1 rating from before the actions" in lead.page("ranking").text
+    assert "1 rating from before the actions" in lead.page("report").text
+    cast.other_expert.rate(cast.leak, 8, 1, 5)
+    assert "from before the actions" not in lead.page("ranking").text

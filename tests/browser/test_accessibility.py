@@ -26,18 +26,18 @@ def faults_on(stage, page, url):
 def test_no_page_has_a_violation_or_scrolls_sideways(stage, screen, monkeypatch):
     cast = stage.cast
     monkeypatch.setattr(World, "settle", lambda world: None)  # here the real threads do that
-    world = World(cast, "blind again")
+    world = World(cast, "blind again", text=lambda text: f"{text} {'W' * 70}")  # like a pasted address
+    members.update_member(cast.facilitator.access, cast.expert.member_id, name="W" * 70)
     members.update_member(cast.facilitator.access, cast.facilitator.member_id, rates=True)
     world.opine(cast.facilitator, "3:40% 4:60%")
     ensure_account(cast.facilitator.name, admin=True)
     cast.reveal()
     member, visitor = stage.open(cast.facilitator, **screen), stage.open(**screen)
     urls = {route.name: world.url(route) for route in PAGES}
-    assert [
-        fault
-        for name, url in urls.items()
-        for fault in faults_on(stage, visitor if name in FOR_VISITORS else member, url)
-    ] == []
+    faults = []
+    for name, url in urls.items():
+        faults += faults_on(stage, visitor if name in FOR_VISITORS else member, url)
+    assert not faults, "\n".join(faults)
 
 
 def test_no_page_of_an_empty_project_has_a_violation(stage):

@@ -29,7 +29,7 @@ def test_estimates_from_a_phone_and_pasted_savings_become_an_adopted_plan(stage)
     page.get_by_label("Seal leaks").evaluate(
         """(input) => {
             const clipboardData = new DataTransfer();
-            clipboardData.setData("text", "1 000,50\\r\\n1,200\\r\\n0\\r\\n");
+            clipboardData.setData("text", "1 000,50\\r\\n1.200\\r\\n0\\r\\n");
             input.dispatchEvent(new ClipboardEvent("paste", { clipboardData, cancelable: true }));
         }"""
     )

@@ -45,6 +45,8 @@ def test_an_expert_rates_and_the_facilitators_open_pages_change(stage):
     expect(page.locator("#rated")).to_contain_text("1 of 3 rated")
     page.keyboard.press("Enter")
     expect(page.locator("h1")).to_have_text("Shaft cracks")
+    page.go_back()
+    expect(panel(page, "severity").locator('[data-level="7"]')).to_have_attribute("aria-pressed", "true")
 
 
 def test_every_kind_of_belief_takes_a_few_taps_on_a_phone(stage):
@@ -163,3 +165,13 @@ def test_a_row_is_moved_again_and_again_without_losing_the_focus(stage):
     expect(page.locator("td.ref")).to_have_text(["FM1", "FM3", "FM2"])
     page.keyboard.press("Enter")
     expect(page.locator("td.ref")).to_have_text(["FM3", "FM1", "FM2"])
+
+
+def test_a_double_click_sends_once_and_the_other_form_keeps_its_text(stage):
+    cast = stage.cast
+    page = stage.open(cast.facilitator, "cell", cast.leak.pk, "severity")
+    page.get_by_label("Why", exact=True).fill("Because the")
+    page.get_by_label("Add a comment").fill("Which seal?")
+    page.get_by_role("button", name="Send").evaluate("button => { button.click(); button.click(); }")
+    expect(page.locator("#comments .comment")).to_have_text(["Which seal?"])
+    expect(page.get_by_label("Why", exact=True)).to_have_value("Because the")

@@ -98,6 +98,7 @@ class TestTokens:
         secret = cast.expert.browser.post("/account/", {"name": "Reports", "days": 30}).context["new_secret"]
         assert bearer(secret).get("/api/v1/account/").json()["username"] == "Expert 1"
         assert secret[3:-4] not in cast.expert.browser.get("/account/").text + str(list(ApiToken.objects.values()))
+        assert "new_secret" not in cast.expert.browser.post("/account/", {"name": "Reports", "days": 30}).context
 
     def test_a_revoked_or_expired_token_gets_401(self, cast):
         revoked, revoked_secret = services.create_token(cast.expert.user, name="a")

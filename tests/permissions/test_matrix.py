@@ -34,7 +34,7 @@ def test_the_matrix_lists_every_method_of_the_api():
 def expected_refusal(route, method, role):
     if role == "nobody":
         return {401} if route.is_api else {"sign in"}
-    hidden_plan = route.name in ("plan", "api:plan") and method == "get"  # even that it exists would be news
+    hidden_plan = route.name == "api:plan" and method == "get"  # even that it exists would be news
     return {404} if (role == "outsider" and route.in_project) or hidden_plan else {403}
 
 

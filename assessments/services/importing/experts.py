@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 from assessments.beliefs import FACTORS
 from assessments.models import Member, Project, Role
 from assessments.services import members
+from assessments.services.importing.options import NOBODY
 from assessments.services.importing.report import Report
 from assessments.worksheets import Worksheet
 from fmea_site.accounts.models import name_key
@@ -44,10 +45,10 @@ def seat_code(member: Member, shown_name: str) -> str:
     ).hexdigest()[:12]
 
 
-def match_experts(project: Project, sheet: Worksheet, chosen: dict[str, int | None], report: Report) -> dict[str, Seat]:
+def match_experts(project: Project, sheet: Worksheet, chosen: dict[str, int | str], report: Report) -> dict[str, Seat]:
     """By the name in the file, in the file's order."""
     present = {member.pk: member for member in members.present(project)}
-    if strangers := [member for member in chosen.values() if member is not None and member not in present]:
+    if strangers := [member for member in chosen.values() if isinstance(member, int) and member not in present]:
         raise ValidationError({"expert": _("This project has no member %s.") % strangers[0]})
     if unknown := chosen.keys() - set(sheet.experts):
         raise ValidationError({"expert": _("The file has no expert called “%s”.") % min(unknown)})
@@ -66,7 +67,8 @@ def match_experts(project: Project, sheet: Worksheet, chosen: dict[str, int | No
             continue
         seat = Seat(name[:NAME_LENGTH].strip())
         if name in chosen:
-            seat.member = present.get(chosen[name] or 0)
+            choice = chosen[name]
+            seat.member, seat.left_out = present[choice] if isinstance(choice, int) else None, choice == NOBODY
         else:
             coded = (each for each in present.values() if code and seat_code(each, name) == code)
             seat.member = next(coded, None) or by_name.get(name_key(name)) or by_name.get(name_key(seat.name))

@@ -10,7 +10,7 @@ from assessments.worksheets import ReadOptions, column_index
 
 CONTENTS = ("worksheet", "actions")
 ID_CLASHES = ("add", "replace")
-NEW_MEMBER = "new"
+NEW_MEMBER, NOBODY = "new", "none"
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class ImportOptions:
     encoding: str = ""
     # `C=severity`, or `F=severity:Quality` for one expert's column
     column: Iterable[str] = field(default_factory=list)
-    # `Quality=12` for a member's id, or `Quality=new`
+    # `Quality=12` for a member's id, `Quality=new`, or `Quality=none` to leave those ratings out
     expert: Iterable[str] = field(default_factory=list)
 
     def for_reader(self, scale: int) -> ReadOptions:
@@ -43,12 +43,14 @@ class ImportOptions:
                 experts[index] = expert
         return ReadOptions(self.sheet or None, self.header_row, roles, experts, scale, self.encoding or None)
 
-    def chosen_members(self) -> dict[str, int | None]:
-        """By the name in the file; None asks for a new member."""
-        chosen = {}
+    def chosen_members(self) -> dict[str, int | str]:
+        """By the name in the file: a member's id, NEW_MEMBER or NOBODY."""
+        chosen: dict[str, int | str] = {}
         for choice in self.expert:
             name, _sign, member = choice.rpartition("=")
-            if not name or not (member == NEW_MEMBER or (member.isdecimal() and len(member) < 10)):
-                raise ValidationError({"expert": _("Write it like Quality=12, with a member's id, or Quality=new.")})
-            chosen[name] = None if member == NEW_MEMBER else int(member)
+            is_id = member.isdecimal() and len(member) < 10
+            if not name or not (is_id or member in (NEW_MEMBER, NOBODY)):
+                message = _("Write it like Quality=12, with a member's id, or Quality=new, or Quality=none.")
+                raise ValidationError({"expert": message})
+            chosen[name] = int(member) if is_id else member
         return chosen

@@ -18,13 +18,15 @@ def scale_is_fixed(round: Round) -> bool:
 def plan_settings(access: Access, sheet: Worksheet, read_on_scale: int, report: Report) -> dict[str, Any]:
     project, export = access.project, sheet.export
     report.scale = scale = export.scale if export else read_on_scale
-    report.suggested_scale, report.scale_is_fixed = sheet.suggested_scale, scale_is_fixed(access.round)
-    scales = {"scale": scale, "project": project.scale, "suggested": sheet.suggested_scale}
+    # A cell that could not be read may hold any level, so it leaves no ground for a shorter scale.
+    suggested = max(sheet.suggested_scale, scale) if sheet.errors else sheet.suggested_scale
+    report.suggested_scale, report.scale_is_fixed = suggested, scale_is_fixed(access.round)
+    scales = {"scale": scale, "project": project.scale, "suggested": suggested}
     if scale != project.scale and report.scale_is_fixed:
         report.refused = True
         message = _("These ratings are on a scale of 1 to %(scale)s, and the project's are on 1 to %(project)s.")
         report.error(f"{message % scales} {_('Import the file into a new project.')}")
-    elif sheet.suggested_scale < scale:
+    elif suggested < scale:
         message = _("The file looks like a scale of 1 to %(suggested)s, but is read on 1 to %(scale)s.")
         report.warn(message % scales + ("" if report.scale_is_fixed else " " + _("If so, choose that scale.")))
 

@@ -28,6 +28,12 @@ def messages(answer):
     return " ".join(problem["message"] for problem in answer["problems"])
 
 
+def test_a_worksheets_old_ratings_can_be_left_out(target):
+    answer = target.upload(PUMP, expert="pump=none")
+    assert (counts(answer, "failure_modes"), answer["experts"][0]["outcome"]) == ((3, 0, 0), "left_out")
+    assert target.ratings() == [] and not target.project.members.filter(name="pump").exists()
+
+
 def test_an_ordinary_worksheet_becomes_one_member_named_after_the_file(target):
     answer = target.upload("Failure mode,S,O,D,Saving,Plant\nSeal leaks,7,3,6-8,1200.5,North\n", "Line 4.csv")
     assert answer["stored"] and counts(answer, "failure_modes") == (1, 0, 0)

@@ -66,7 +66,8 @@ def test_the_form_sets_the_ratings_after_an_action_beside_those_before(cast):
         next(row["score"] for row in project.rankings(round=number)["rpn"] if row["ref"] == "FM2") for number in (1, 2)
     )
     book = workbook(project.download("export.xlsx", method="rpn"))
-    groups, _header, *rows = rows_of(book["FMEA"])[6:]
+    groups, header, *rows = rows_of(book["FMEA"])[6:]
+    assert header.index("Rank") > groups.index("After actions")
     row, start = next(row for row in rows if row[0] == "FM2"), groups.index("After actions")
     assert (row[11], row[start + 3]) == pytest.approx((before, after)) and after == 8.5 * 1 * 2.5
     assert rows_of(book["Estimates"])[3] == ["Shot-peen the shaft", "FM2", "Shaft cracks", "Expert 1", 0.6, 0.9]

@@ -56,7 +56,8 @@ def test_a_facilitator_pastes_corrects_imports_and_exports(stage):
     expect(page.locator("#confirm")).to_be_disabled()
     page.select_option("#role-E", "cause")
     expect(page.locator("#additions")).to_contain_text("Rust")
-    page.click("#suggested-scale")
+    expect(page.locator("#suggested-scale")).to_have_count(0)  # the unread 12 leaves no ground for suggesting 1 to 5
+    page.select_option("#scale", "5")
     expect(page.locator("#settings")).to_contain_text("scale")
     page.select_option("#expert-1", label="Expert 2")
     page.check("#skip-invalid")

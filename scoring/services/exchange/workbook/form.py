@@ -51,6 +51,8 @@ def add_form(book: Book, findings: Findings) -> None:
         ),
         13,
     )
+    if count := findings.standings.not_rerated:
+        sheet.paragraph(_("Ratings from before the actions that still count, not yet re-rated: %s.") % count, 13)
     sheet.print_up_to(first - len(form.others) - 1)
 
 
@@ -100,14 +102,15 @@ class _Form:
         failure = [text("name", _("Failure mode"), 24, "strong"), text("effect", _("Effect"), 24), s]
         risk = [text("prevention", _("Prevention controls"), 22), o]
         risk += [text("detection_controls", _("Detection controls"), 22), d, score, priority]
-        risk += [Column(_("Rank"), 6.5, "centred"), *([saving] if self.has_savings else [])]
+        rank = Column(_("Rank"), 6.5, "centred")
+        risk += [*([] if self.before else [rank]), *([saving] if self.has_savings else [])]
         actions = [Column(_("Actions"), 32), Column(_("Owner, due date, status"), 30)]
         return [
             (_("Structure and function"), structure),
             (_("Failure"), [*failure, text("cause", _("Cause"), 24)]),
             (_("Risk before actions") if self.before else _("Risk"), risk),
             (_("Improvement"), actions if self.has_actions else []),
-            (_("After actions"), [s, o, d, score, priority] if self.before else []),
+            (_("After actions"), [s, o, d, score, priority, rank] if self.before else []),
             (_("Other columns (not printed)"), [Column(header, 24) for header in self.others]),
         ]
 
@@ -117,13 +120,14 @@ class _Form:
             first = self.before.get(mode.id, now)
             row = [mode.ref, mode.item, mode.function, mode.name, mode.effect, first["severity"], mode.cause]
             row += [mode.prevention, first["occurrence"], mode.detection_controls, first["detection"]]
-            row += [first["score"], first["action_priority"], now["rank"]]
+            row += [first["score"], first["action_priority"], *([] if self.before else [now["rank"]])]
             if self.has_savings:
                 row.append(mode.saving)
             if self.has_actions:
                 row += self._actions_of(mode)
             if self.before:
                 row += [None if first is now else now[key] for key in (*FACTORS, "score", "action_priority")]
+                row.append(now["rank"])
             extra = dict(mode.extra)
             yield row + [extra.get(header) for header in self.others]
 
