@@ -38,6 +38,23 @@ def read_snapshot() -> Iterator[None]:
             yield
 
 
+@contextmanager
+def planning_each_query() -> Iterator[None]:
+    """Inside a transaction, for queries with long lists of ids, which a prepared statement's reused plan makes slow.
+
+    No longer than that: the foreign-key check of every inserted row would be planned afresh too.
+    """
+    _set_plan_cache_mode("force_custom_plan")
+    yield
+    _set_plan_cache_mode("DEFAULT")
+
+
+def _set_plan_cache_mode(mode: str) -> None:
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute(f"SET LOCAL plan_cache_mode = {mode}")
+
+
 def insert_rows(model: type[models.Model], fields: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     """Insert already validated rows without model objects: several times faster than bulk_create.
 

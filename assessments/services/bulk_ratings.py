@@ -15,7 +15,7 @@ from assessments.services.changes import Change, changing
 from assessments.services.discussion import decisions_of
 from assessments.services.ratings import RATING_TEXTS, is_opinion, opinion
 from assessments.services.setup import read_worksheet
-from fmea_site.database import insert_rows
+from fmea_site.database import insert_rows, planning_each_query
 
 # (failure mode id, member id) -> the fields to set, beliefs in canonical notation
 Entries = Mapping[tuple[int, int], Mapping[str, str]]
@@ -67,7 +67,8 @@ def store_ratings(change: Change, entries: Entries) -> Outcome:
     """Store checked entries in the open round, with a history line each. Works on tuples, for speed."""
     access, now, outcome = change.access, timezone.now(), Outcome()
     round, actor = access.round, access.member.pk
-    stored = _stored(change, entries)
+    with planning_each_query():
+        stored = _stored(change, entries)
     decisions = {(each.failure_mode_id, each.factor): each.pk for each in decisions_of(round)}
     rows, events, replaced, to_review, gained = [], [], [], set(), 0
     for (mode, member), values in entries.items():
@@ -95,8 +96,9 @@ def store_ratings(change: Change, entries: Entries) -> Outcome:
 
     ratings.count_ratings(round, gained)
     # Nothing refers to a rating's id, so replacing rows is the quick way to update many.
-    for ids in _batches(replaced):
-        Rating.objects.filter(pk__in=ids).delete()
+    with planning_each_query():
+        for ids in _batches(replaced):
+            Rating.objects.filter(pk__in=ids).delete()
     fields = ["round_id", "failure_mode_id", "member_id", "entered_by_id", "done", "revision", "updated_at"]
     insert_rows(Rating, [*fields, *RATING_TEXTS], rows)
     fields = ["project_id", "round_id", "at", "actor_id", "subject_id", "failure_mode_id", "kind", "verb", "changes"]
