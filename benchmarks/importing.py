@@ -46,12 +46,12 @@ def timed(label: str) -> Iterator[None]:
 
 def measure(modes: int) -> None:
     from assessments.services.access import Access
-    from assessments.services.importing.options import ImportOptions
     from assessments.services.projects import create_project
+    from documents.services.downloads import export
+    from documents.services.findings import ExportChoice
+    from documents.services.importing.options import ImportOptions
+    from documents.services.uploads import import_file
     from fmea_site.accounts.services import new_account, save_account
-    from scoring.services.exchange.downloads import export
-    from scoring.services.exchange.findings import ExportChoice
-    from scoring.services.exchange.uploads import import_file
     from scoring.services.recompute import update_ranking
 
     user = save_account(new_account("Facilitator"))

@@ -55,6 +55,7 @@ INSTALLED_APPS = [
     "fmea_site.accounts",
     "assessments",
     "scoring",
+    "documents",
 ]
 
 MIDDLEWARE = [

@@ -11,6 +11,7 @@ api: list[URLPattern | URLResolver] = [
     path("", include("fmea_site.accounts.api")),
     path("", include("assessments.api.urls")),
     path("", include("scoring.api.urls")),
+    path("projects/<int:project_id>/", include("documents.api.urls")),
 ]
 
 urlpatterns = [
@@ -24,6 +25,7 @@ urlpatterns = [
     path("", include("fmea_site.accounts.urls")),
     path("", include("assessments.views.urls")),
     path("", include("scoring.views.urls")),
+    path("projects/<int:project_id>/", include("documents.views.urls")),
 ]
 
 handler400 = "fmea_site.errors.bad_request"

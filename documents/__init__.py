@@ -1,0 +1,1 @@
+"""What goes in, out and on record: imports, exports and the report."""

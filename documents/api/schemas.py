@@ -1,0 +1,141 @@
+"""What the import and export routes take and give."""
+
+from typing import Any
+
+from rest_framework import serializers
+
+from assessments.api.base import RoundQuery, id_field
+from assessments.worksheets import ROLES
+from documents.services.importing.options import CONTENTS, ID_CLASHES
+from documents.services.importing.report import SUBJECTS
+from fmea_site.api.base import Input
+from scoring import engine
+
+
+def _flag(help_text: str) -> serializers.BooleanField:
+    return serializers.BooleanField(required=False, help_text=help_text)
+
+
+def _text(**options: Any) -> serializers.CharField:
+    return serializers.CharField(allow_blank=True, **options)
+
+
+def _choices(help_text: str) -> serializers.ListField:
+    entry = serializers.CharField(max_length=1000)
+    return serializers.ListField(child=entry, required=False, max_length=1024, help_text=help_text)
+
+
+class ImportQuery(Input):
+    dry_run = _flag("Answer as the import would, but store nothing.")
+    skip_invalid = _flag("Leave out what has an error, and import the rest.")
+    with_actions = _flag("Make actions of the worksheet's recommended actions.")
+    content = serializers.ChoiceField(CONTENTS, required=False, help_text="What to read the file as.")
+    id_clashes = serializers.ChoiceField(
+        ID_CLASHES, required=False, help_text="For a row whose ID belongs to a failure mode with other text."
+    )
+    scale = serializers.IntegerField(
+        min_value=3, max_value=10, required=False, help_text="Set the project's scale; only while it has no ratings."
+    )
+    sheet = serializers.CharField(max_length=300, required=False)
+    header_row = serializers.IntegerField(
+        min_value=0, max_value=2_000_000, required=False, help_text="The header's last row; 0 if there is no header."
+    )
+    encoding = serializers.CharField(max_length=40, required=False, help_text="Of a text file, such as cp1252.")
+    column = _choices(f"`C=severity`, or `F=severity:Quality` for one expert's column. Roles: {', '.join(ROLES)}.")
+    expert = _choices("`Quality=12` gives that expert's ratings to member 12, and `Quality=new` to a new member.")
+
+
+class Upload(ImportQuery):
+    file = serializers.FileField(allow_empty_file=True, help_text="CSV, TSV, XLSX, XLS, ODS or a project's JSON.")
+
+
+class ImportProblem(serializers.Serializer):
+    level = _text(help_text="`error` or `warning`.")
+    sheet = _text()
+    row = serializers.IntegerField(allow_null=True)
+    column = _text(help_text="Its letter.")
+    message = _text()
+    place = _text(help_text="The sheet, row and column in words.")
+
+
+class ImportColumn(serializers.Serializer):
+    letter = _text()
+    header = _text()
+    role = _text()
+    expert = _text()
+    samples = serializers.ListField(child=_text())
+
+
+class ImportLayout(serializers.Serializer):
+    sheet = _text()
+    sheet_names = serializers.ListField(child=_text())
+    other_filled_sheets = serializers.ListField(child=_text())
+    header_rows = serializers.ListField(child=serializers.IntegerField(), help_text="The first and the last.")
+    encoding = _text(allow_null=True)
+    columns = ImportColumn(many=True)
+
+
+class ImportTally(serializers.Serializer):
+    added = serializers.IntegerField()
+    updated = serializers.IntegerField()
+    unchanged = serializers.IntegerField()
+
+
+class ImportSummary(serializers.Serializer):
+    def get_fields(self) -> dict[str, serializers.Field]:
+        return {subject: ImportTally() for subject in SUBJECTS}
+
+
+class ImportExpert(serializers.Serializer):
+    name = _text(help_text="In the file.")
+    member = serializers.IntegerField(allow_null=True, help_text="The member that was there already.")
+    member_name = _text(allow_null=True)
+    outcome = _text(help_text="`matched`, `joins_roster`, `new` or `left_out`.")
+    ratings = serializers.IntegerField(help_text="How many failure modes they rate.")
+
+
+class ImportChange(serializers.Serializer):
+    field = _text()
+    old = _text(allow_null=True)
+    new = _text(allow_null=True)
+
+
+class ImportEdit(serializers.Serializer):
+    ref = _text()
+    name = _text()
+    expert = _text(required=False)
+    changes = ImportChange(many=True)
+
+
+class ImportReport(serializers.Serializer):
+    stored = serializers.BooleanField()
+    content = _text(help_text="`worksheet`, `rating_sheet`, `actions` or `project`; empty if it could not be read.")
+    own_export = serializers.BooleanField()
+    summary = ImportSummary(help_text="A rating here is one expert's row for one failure mode.")
+    problems = ImportProblem(many=True)
+    layout = ImportLayout(allow_null=True)
+    shape = _text(allow_null=True, help_text="`single`, `long` (one row per expert) or `wide` (side by side).")
+    scale = serializers.IntegerField(allow_null=True)
+    suggested_scale = serializers.IntegerField(allow_null=True)
+    settings = ImportChange(many=True, help_text="The project's settings that change.")
+    experts = ImportExpert(many=True)
+    edits = ImportEdit(many=True, help_text="The first 100 at most.")
+    id_clashes = serializers.IntegerField()
+    recommended_actions = serializers.IntegerField(help_text="How many `with_actions` would take.")
+
+
+class ExportQuery(RoundQuery):
+    aliases = _flag("Call the members Expert A, B, … even if the caller may see their names.")
+
+
+class ResultExportQuery(ExportQuery):
+    method = serializers.ChoiceField(list(engine.METHODS), required=False, help_text="The round's own by default.")
+
+
+class ProjectExportQuery(ExportQuery):
+    gzip = _flag("Compress it, so that a large project stays within the upload limit.")
+
+
+class RatingSheetQuery(serializers.Serializer):
+    member = id_field(required=False, help_text="For a facilitator: whose sheet. The caller's own by default.")
+    blank = _flag("Without a name or ratings. A facilitator who does not rate gets this by default.")

@@ -1,0 +1,194 @@
+"""One import from start to end. The preview and the real thing work out the same plan; only the second stores it."""
+
+from collections import Counter
+from dataclasses import replace
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+
+from assessments import limits
+from assessments.models import Event, FailureMode
+from assessments.services import members, projects
+from assessments.services.access import FACILITATE, Access
+from assessments.services.changes import Change, changing
+from assessments.services.failure_modes import UNACCEPTED
+from assessments.worksheets import ActionSheet, SheetAction, Worksheet, WorksheetError
+from documents.services.importing.action_lists import ActionChanges, linked_actions
+from documents.services.importing.experts import Seat, match_experts
+from documents.services.importing.modes import ModeChanges
+from documents.services.importing.opinions import OpinionChanges
+from documents.services.importing.options import ImportOptions
+from documents.services.importing.report import Progress, Report, unwatched
+from documents.services.importing.settings import plan_settings
+from documents.services.importing.sizes import fit_worksheet
+from documents.services.importing.source import read_file
+from fmea_site.accounts.models import name_key
+from fmea_site.database import read_snapshot
+from fmea_site.errors import Conflict
+
+
+class _Blocked(Exception):
+    """Leaves the transaction, so that a refused import does not even raise the revision."""
+
+
+def import_worksheet(
+    access: Access, data: bytes, filename: str, options: ImportOptions, progress: Progress = unwatched
+) -> Report:
+    """Stores nothing if `options.dry_run` is set or the report `blocks`."""
+    access.require(FACILITATE)
+    progress(_("Reading the file…"))
+    scale = options.scale or access.project.scale
+    try:
+        sheet = read_file(data, filename, options, scale)
+        if isinstance(sheet, Worksheet) and sheet.errors and scale < 10 and not sheet.export:
+            # Ratings above the scale were errors, so they had no say in the suggestion.
+            wider = read_file(data, filename, replace(options, content="worksheet"), 10)
+            assert isinstance(wider, Worksheet)
+            sheet.suggested_scale = wider.suggested_scale
+    except WorksheetError as error:
+        return Report.refusal(filename, error)
+
+    progress(_("Comparing it with the project…"))
+    plan = _Plan(access, options, Report(filename))
+    if options.dry_run:
+        with read_snapshot():
+            plan.work_out(sheet, scale)
+        return plan.report
+    try:
+        with changing(access, FACILITATE) as change:
+            plan.work_out(sheet, scale)
+            if plan.needs_open_round and not options.skip_invalid:
+                raise Conflict(_closed(access))
+            if plan.report.blocks(options.skip_invalid):
+                raise _Blocked
+            plan.store(change, progress)
+    except _Blocked:
+        return plan.report
+    plan.report.stored = True
+    return plan.report
+
+
+def _closed(access: Access) -> str:
+    return _("Round %s is closed, so it takes no ratings. Start the next round first.") % access.round.number
+
+
+class _Plan:
+    def __init__(self, access: Access, options: ImportOptions, report: Report) -> None:
+        self.access, self.options, self.report = access, options, report
+        self.settings: dict[str, Any] = {}
+        self.seats: dict[str, Seat] = {}
+        self.modes: ModeChanges | None = None
+        self.opinions: OpinionChanges | None = None
+        self.actions = ActionChanges(access.project, [], report)
+        self.needs_open_round = False
+
+    def work_out(self, sheet: Worksheet | ActionSheet, scale: int) -> None:
+        try:
+            actions = self._plan_worksheet(sheet, scale) if isinstance(sheet, Worksheet) else self._plan_table(sheet)
+            self.actions = ActionChanges(self.access.project, actions, self.report)
+        except ValidationError as error:
+            if getattr(error, "code", None) != "limit":
+                raise
+            self.report.refused = True
+            self.report.error(_("%s With this file it would have more.") % error.messages[0])
+        if not self.access.sees_current_results:
+            # An edit shows the rating that it replaces.
+            self.report.edits = [edit for edit in self.report.edits if "expert" not in edit]
+        self.report.problems.sort(key=lambda problem: (problem.level != "error", problem.row or 0))
+
+    def _plan_table(self, table: ActionSheet) -> list[SheetAction]:
+        self.report.content = "actions"
+        active = self.access.project.failure_modes.filter(status=FailureMode.Status.ACTIVE)
+        modes = list(active.values_list("ref", "name"))
+        counts = Counter(name_key(name) for _ref, name in modes)
+        refs = {name: ref for ref, name in modes if counts[name_key(name)] == 1} | {ref: ref for ref, _name in modes}
+        return linked_actions(table, refs, self.report)
+
+    def _plan_worksheet(self, sheet: Worksheet, scale: int) -> list[SheetAction]:
+        access, report, export = self.access, self.report, sheet.export
+        report.content = "rating_sheet" if export and export.is_rating_sheet else "worksheet"
+        report.layout, report.shape, report.own_export = sheet.layout, sheet.shape, export is not None
+        report.problems += sheet.problems
+        fit_worksheet(sheet, report)
+        self.settings = plan_settings(access, sheet, scale, report)
+        self.needs_open_round = access.round.closed and any(row.ratings or row.decision for row in sheet.failure_modes)
+        if self.needs_open_round:
+            report.error(_closed(access))
+        elif not access.round.closed:
+            self._plan_seats(sheet)
+        self.modes = ModeChanges(access.project, sheet, self.options.id_clashes, report)
+        self.opinions = OpinionChanges(access.round, self.modes.matches, self.seats, report)
+
+        if export and export.actions:
+            accepted = access.project.failure_modes.exclude(status__in=UNACCEPTED)
+            refs = {ref: ref for ref in accepted.values_list("ref", flat=True)}
+            return linked_actions(
+                export.actions, refs | {each.row.ref: each.ref for each in self.modes.matches}, report
+            )
+        recommended = [
+            replace(action, failure_mode_refs=[match.ref])
+            for match in self.modes.matches
+            for action in match.row.actions
+        ]
+        report.recommended_actions = len({name_key(action.name) for action in recommended})
+        return recommended if self.options.with_actions else []
+
+    def _plan_seats(self, sheet: Worksheet) -> None:
+        project, report, tally = self.access.project, self.report, self.report.summary["members"]
+        self.seats = match_experts(project, sheet, self.options.chosen_members(), report)
+        counts = Counter(name for row in sheet.failure_modes for name in row.ratings)
+        for name, seat in self.seats.items():
+            member = {"member": seat.member.pk, "member_name": seat.member.name} if seat.member else {}
+            described = {"name": name, "member": None, "member_name": None, "outcome": seat.outcome}
+            report.experts.append(described | member | {"ratings": counts[name]})
+            if not seat.left_out:
+                tally.added += seat.member is None
+                tally.updated += bool(seat.member and seat.fields)
+                tally.unchanged += bool(seat.member and not seat.fields)
+        limits.check_members(members.present(project).count() + tally.added)
+        # New members join the end of the roster.
+        order = [(seat.member is None, seat.member.pk if seat.member else 0) for seat in self.seats.values()]
+        if sheet.export and order != sorted(order):
+            report.warn(
+                _(
+                    "The roster has these experts in another order than the file. "
+                    "The conflict-adjusted and TOPSIS methods depend on the order, so their scores may differ."
+                )
+            )
+
+    def store(self, change: Change, progress: Progress) -> None:
+        project, summary = change.access.project, self.report.summary
+        if self.settings:
+            projects.change_settings(change, self.settings)
+        if self.modes and self.opinions:
+            progress(_("Storing %s failure modes…") % f"{len(self.modes.matches):,}")
+            mode_ids = self.modes.store(change)
+            member_ids = {name: _take_seat(change, seat) for name, seat in self.seats.items() if not seat.left_out}
+            progress(_("Storing %s ratings…") % f"{len(self.opinions.ratings):,}")
+            self.opinions.store(change, mode_ids, member_ids)
+        else:
+            mode_ids = dict(project.failure_modes.values_list("ref", "id"))
+        self.actions.store(change, mode_ids)
+        counts = [
+            (f"{subject} {verb}", None, count)
+            for subject, tally in summary.items()
+            for verb, count in (("added", tally.added), ("updated", tally.updated))
+            if count
+        ]
+        change.record(Event.Kind.IMPORT, Event.Verb.ADDED, counts, topic=self.report.filename)
+
+
+def _take_seat(change: Change, seat: Seat) -> int:
+    # Every member may read the history of seats, but importance is an opinion, hidden while the round is blind.
+    importance = {field: text for field, text in seat.fields.items() if field.endswith("_importance")}
+    fields = {field: value for field, value in seat.fields.items() if field not in importance}
+    if member := seat.member:
+        members.edit_seat(change, member, fields)
+    else:
+        member = members.seat(change, None, name=members.free_name(change.access.project, seat.name), **fields)
+    if importance:
+        differences = [(field, getattr(member, field), text) for field, text in importance.items()]
+        change.access.project.members.filter(pk=member.pk).update(**importance)
+        change.record(Event.Kind.IMPORTANCE, Event.Verb.CHANGED, differences, subject=member)
+    return member.pk

@@ -1,0 +1,173 @@
+"""Reads a project file. Nothing in it is trusted: every value and every reference is checked before any is stored."""
+
+import json
+import re
+from dataclasses import dataclass, field
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from assessments import limits
+from assessments.beliefs import FACTORS
+from assessments.levels import IMPORTANCE_SCALE
+from assessments.services.failure_modes import UNACCEPTED
+from assessments.services.setup import Row as WorksheetRow
+from documents.services.project_file import values
+from documents.services.project_file.format import FORMAT, PROJECT, TABLE, TABLES, VERSION, Table
+from documents.services.project_file.values import Check, Fault, checked, list_of, record
+
+Row = dict[str, Any]
+
+# Enough for a round of the largest size with its history. Parsed, a value takes many times its bytes.
+MAX_VALUES = 12_000_000
+MOST_ROWS = {"members": 10_000, "failure_modes": limits.FAILURE_MODES, "rounds": 1000, "actions": limits.ACTIONS}
+_MOST_EXTRA_COLUMNS = 2000
+_SNAPSHOT_SETTINGS = ("method", "scale", "conflict_level", "top_n", "currency")
+
+
+@dataclass
+class ProjectFile:
+    project: Row = field(default_factory=dict)
+    exported_by: Row | None = None
+    tables: dict[str, list[Row]] = field(default_factory=dict)
+
+
+def looks_like_json(data: bytes) -> bool:
+    # Without its NULs, UTF-16 reads as ASCII.
+    return re.match(rb'(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff)?\s*\{\s*["}]', data[:4096].replace(b"\0", b"")) is not None
+
+
+def read_project(data: bytes) -> ProjectFile:
+    document = _parse(data)
+    if type(document) is not dict or document.get("format") != FORMAT:
+        raise Fault(_("This JSON file is not a project exported from Quorum FMEA."))
+    if (version := checked(values.whole_number, document.get("version"), "version")) > VERSION:
+        message = _("The file has version %(version)s, and this release reads up to %(known)s. Upgrade Quorum FMEA.")
+        raise Fault(message % {"version": version, "known": VERSION})
+    values.check_names(document.keys() - {"exported_at", "exported_by"}, ["format", "version", "project", *TABLE])
+    return _Reader(document).read()
+
+
+def _parse(data: bytes) -> Any:
+    if sum(map(data.count, (b",", b"[", b"{"))) > MAX_VALUES:
+        raise Fault(_("The file holds more than the limit of %s values.") % f"{MAX_VALUES:,}")
+    try:
+        return json.loads(data)
+    except json.JSONDecodeError as error:
+        message = _("The JSON is damaged or cut short at line %(line)s, column %(column)s (%(cause)s).")
+        raise Fault(message % {"line": error.lineno, "column": error.colno, "cause": error.msg}) from None
+    except UnicodeDecodeError as error:
+        raise Fault(_("The file is not UTF-8 at byte %s. Save it as UTF-8.") % error.start) from None
+    except (ValueError, RecursionError):
+        raise Fault(_("The JSON is nested too deeply, or holds a number that is too long.")) from None
+
+
+class _Reader:
+    def __init__(self, document: Row) -> None:
+        self.document = document
+        self.file = ProjectFile()
+        self.ids: dict[str, set[int]] = {table.name: set() for table in TABLES}
+        # A proposal has a history, but nothing else can point to it.
+        self.accepted: set[int] = set()
+        self.mode = values.reference(self.accepted, _("failure modes on the worksheet"))
+        self.member = values.reference(self.ids["members"], "members")
+        self.scale = 10
+
+    def read(self) -> ProjectFile:
+        project = self.document["project"]
+        if type(project) is dict and "scale" in project:
+            self.scale = checked(values.check_for(PROJECT.field("scale")), project["scale"], "project.scale")
+        for table in TABLES:
+            rows = self.file.tables[table.name] = checked(self._table(table), self.document.pop(table.name), table.name)
+            if len(table.unique) == 1:
+                self.ids[table.name].update(row[table.unique[0]] for row in rows)
+            if table.name == "failure_modes":
+                self.accepted.update(row["id"] for row in rows if row["status"] not in UNACCEPTED)
+        self.file.project = checked(record(self._checks(PROJECT)), project, "project")
+        exporter = values.optional(record({"member": self.member, "account": values.text(200)}))
+        self.file.exported_by = checked(exporter, self.document.get("exported_by"), "exported_by")
+        return self.file
+
+    def _table(self, table: Table) -> Check:
+        checks = self._checks(table)
+        shape = record({"fields": list_of(values.text(100), len(checks), len(checks)), "rows": _a_list})
+
+        def check(given: Any) -> list[Row]:
+            given = shape(given)
+            checked(lambda names: values.check_names(names, checks), given["fields"], "fields")
+            if len(given["rows"]) > MOST_ROWS.get(table.name, MAX_VALUES):
+                raise Fault(_("There are more than the limit of %s.") % f"{MOST_ROWS[table.name]:,}")
+            return _rows(given["rows"], {name: checks[name] for name in given["fields"]}, table.unique)
+
+        return check
+
+    def _checks(self, table: Table) -> dict[str, Check]:
+        special = self._special_checks(table.name)
+        checks = {}
+        for name in table.fields:
+            if name in special:
+                checks[name] = special[name]
+            elif target := table.target(name):
+                to_accepted = target == "failure_modes" and table.name != "history"
+                check = self.mode if to_accepted else values.reference(self.ids[target], target)
+                checks[name] = values.optional(check) if table.field(name).null else check
+            else:
+                checks[name] = values.check_for(table.field(name))
+        return checks
+
+    def _special_checks(self, table: str) -> dict[str, Check]:
+        belief, importance = values.belief(self.scale), values.belief(IMPORTANCE_SCALE)
+        extra = list_of(list_of(values.text(), 2, 2), _MOST_EXTRA_COLUMNS)
+        wording = list_of(values.text(), self.scale, self.scale)
+        if table == "snapshots":
+            settings = {name: values.check_for(PROJECT.field(name)) for name in _SNAPSHOT_SETTINGS}
+            rater = {
+                "id": self.member,
+                "name": values.check_for(TABLE["members"].field("name")),
+                "weights": list_of(values.number(0, 1), 3, 3),
+                "importance": list_of(importance, 3, 3),
+            }
+            mode = self._checks(TABLE["failure_modes"]) | {"id": self.mode}
+            return {
+                "settings": record(settings | {"levels": record(dict.fromkeys(FACTORS, wording))}),
+                "roster": list_of(record(rater), limits.MEMBERS),
+                "worksheet": list_of(record({name: mode[name] for name in WorksheetRow._fields}), limits.FAILURE_MODES),
+            }
+        custom_wording = dict.fromkeys(FACTORS, lambda lines: lines if lines == [] else wording(lines))
+        special: dict[str, dict[str, Check]] = {
+            "project": {"levels": record(custom_wording, partial=True)},
+            "members": {f"{factor}_importance": importance for factor in FACTORS},
+            "failure_modes": {"extra": extra},
+            "rounds": {"scope": list_of(self.mode, limits.FAILURE_MODES)},
+            "ratings": dict.fromkeys(FACTORS, belief),
+            "decisions": {"belief": belief},
+            # A plan checks these itself, once it is whole.
+            "plans": dict.fromkeys(("inputs", "solution", "curve"), lambda value: value),
+            "history": {"changes": values.recorded_changes},
+        }
+        return special.get(table, {})
+
+
+def _a_list(value: Any) -> list[Any]:
+    if type(value) is not list:
+        raise Fault(_("This must be a list."))
+    return value
+
+
+def _rows(given: list[Any], checks: dict[str, Check], unique: tuple[str, ...]) -> list[Row]:
+    """Each list gives way to its row in place, so that a large file is never held twice."""
+    seen = set()
+    for index, entries in enumerate(given):
+        if type(entries) is not list or len(entries) != len(checks):
+            raise Fault(_("This must be a list of %s entries.") % len(checks), f"rows[{index}]")
+        row = given[index] = {}
+        for (name, check), entry in zip(checks.items(), entries, strict=True):
+            try:
+                row[name] = check(entry)
+            except Fault as fault:
+                raise fault.within(f"rows[{index}].{name}") from None
+        if unique:
+            if (key := tuple(row[name] for name in unique)) in seen:
+                raise Fault(_("An earlier row has the same %s.") % ", ".join(unique), f"rows[{index}]")
+            seen.add(key)
+    return given

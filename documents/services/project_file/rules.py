@@ -1,0 +1,108 @@
+"""What must hold between the values of a project file, as the services make it hold in a project."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+
+from assessments import limits
+from assessments.beliefs import FACTORS
+from assessments.models import Phase, Role
+from assessments.models.rating import NO_OPINION
+from assessments.services.failure_modes import UNACCEPTED
+from assessments.services.ratings import is_opinion
+from documents.services.project_file.reading import ProjectFile, Row
+from documents.services.project_file.values import Fault
+from fmea_site.accounts.models import name_key
+from scoring.models import Plan
+
+_PLAN_FIELDS = ("model", "objective", "limit", "status", "value", "inputs", "solution", "curve")
+
+
+def check_rules(file: ProjectFile) -> None:
+    def refuse(table: str, field: str, is_wrong: Callable[[Row], Any], message: str) -> None:
+        for index, row in enumerate(file.tables[table]):
+            if is_wrong(row):
+                raise Fault(message, f"{table}.rows[{index}].{field}")
+
+    scale, rounds, repeated = file.project["scale"], file.tables["rounds"], _("An earlier row has the same one.")
+    off_scale = _("This must be a level from 1 to %s.") % scale
+    if (file.project["conflict_level"] or 0) > scale:
+        raise Fault(off_scale, "project.conflict_level")
+
+    refuse("members", "name", _repeats(lambda row: None if row["removed_at"] else name_key(row["name"])), repeated)
+    refuse("members", "alias", _repeats(lambda row: row["alias"]), repeated)
+    refuse("members", "alias", lambda row: row["rates"] and not row["alias"], _("A member who rates needs one."))
+    refuse("members", "rates", lambda row: row["rates"] and row["role"] == Role.VIEWER, _("A viewer cannot rate."))
+    refuse("failure_modes", "ref", _repeats(lambda row: row["ref"] or None), repeated)
+    no_ref = _("Only a proposal may be without one.")
+    refuse("failure_modes", "ref", lambda row: not row["ref"] and row["status"] not in UNACCEPTED, no_ref)
+
+    if not rounds or [row["number"] for row in rounds] != list(range(1, len(rounds) + 1)):
+        raise Fault(_("The rounds must be numbered 1, 2, 3 and so on, and there must be at least one."), "rounds")
+    closed = {row["number"] for row in rounds if row["phase"] == Phase.CLOSED}
+    still_open = _("Only the last round can be open.")
+    refuse("rounds", "phase", lambda row: row["number"] not in closed and row is not rounds[-1], still_open)
+    too_early = _("The first round cannot follow actions.")
+    refuse("rounds", "after_actions", lambda row: row["after_actions"] and row["number"] == 1, too_early)
+    if closed != {row["round"] for row in file.tables["snapshots"]}:
+        raise Fault(_("Each closed round needs a snapshot, and an open one has none."), "snapshots")
+    other_scale = _("This must be the project's scale.")
+    refuse("snapshots", "settings.scale", lambda row: row["settings"]["scale"] != scale, other_scale)
+    refuse(
+        "snapshots", "settings.conflict_level", lambda row: (row["settings"]["conflict_level"] or 0) > scale, off_scale
+    )
+    twice = _("An id is listed twice.")
+    refuse("snapshots", "roster", lambda row: _has_twins(each["id"] for each in row["roster"]), twice)
+    refuse("snapshots", "worksheet", lambda row: _has_twins(each["id"] for each in row["worksheet"]), twice)
+    refuse("rounds", "scope", lambda row: _has_twins(row["scope"]), twice)
+
+    undecided = _("A decision needs a rating, such as 7 or 6-8.")
+    refuse("decisions", "belief", lambda row: row["belief"] == NO_OPINION, undecided)
+    reversed_ends = _("The lowest chance cannot be above the highest.")
+    refuse("estimates", "low", lambda row: row["low"] > row["high"], reversed_ends)
+    unsolved = _("Only a plan that has been worked out can be adopted.")
+    refuse("plans", "adopted_at", lambda row: row["adopted_at"] and not Plan(status=row["status"]).solved, unsolved)
+    _check_plans(file)
+    try:
+        limits.check_ratings(max(rating_counts(file).values(), default=0))
+    except ValidationError as error:
+        raise Fault(error.messages[0], "ratings") from None
+
+
+def rating_counts(file: ProjectFile) -> Counter[int]:
+    counts: Counter[int] = Counter()
+    for row in file.tables["ratings"]:
+        counts[row["round"]] += sum(is_opinion(row[factor]) for factor in FACTORS)
+    return counts
+
+
+def plan_of(row: Row) -> Plan:
+    return Plan(**{name: row[name] for name in _PLAN_FIELDS})
+
+
+def _check_plans(file: ProjectFile) -> None:
+    modes = {row["id"]: row["id"] for row in file.tables["failure_modes"] if row["status"] not in UNACCEPTED}
+    for index, row in enumerate(file.tables["plans"]):
+        try:
+            plan_of(row).remap(modes, {})
+        except ValidationError as error:
+            raise Fault(error.messages[0], f"plans.rows[{index}]") from None
+
+
+def _has_twins(ids: Iterable[int]) -> bool:
+    return any(count > 1 for count in Counter(ids).values())
+
+
+def _repeats(key_of: Callable[[Row], Any]) -> Callable[[Row], bool]:
+    seen = set()
+
+    def repeats(row: Row) -> bool:
+        if (key := key_of(row)) is not None and key in seen:
+            return True
+        seen.add(key)
+        return False
+
+    return repeats

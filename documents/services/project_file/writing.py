@@ -1,0 +1,179 @@
+"""Writes a project file, with as much of the project as the member may see."""
+
+import json
+from collections import Counter
+from collections.abc import Iterator
+from datetime import date
+from decimal import Decimal
+from typing import IO, Any
+
+from django.db.models import QuerySet
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from assessments.beliefs import FACTORS
+from assessments.models import ActionLink, Comment, Decision, Estimate, Event, Rating, Role, Round, RoundSnapshot
+from assessments.services import history
+from assessments.services.estimates import visible_estimates
+from assessments.services.failure_modes import visible_modes
+from assessments.services.names import Names
+from documents.services.findings import owner_of
+from documents.services.project_file.format import FORMAT, PROJECT, TABLES, VERSION, Table
+from scoring.services.plans import visible_plans
+
+Row = dict[str, Any]
+
+# The room saw who did these, so an alias here would tie it to a name.
+_FACILITATORS_ACTS = ("entered_by", "decided_by", "edited_by", "created_by")
+_NAMING_EVENTS = (*history.NAMING, Event.Kind.INVITATION, Event.Kind.IMPORT)
+_FACILITATOR = -1
+
+
+def _plain(value: Any) -> str:
+    if isinstance(value, Decimal):
+        return format(value.normalize(), "f")
+    assert isinstance(value, date)
+    return value.isoformat().replace("+00:00", "Z")
+
+
+_encode = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"), default=_plain).encode
+
+
+def write_project(file: IO[bytes], names: Names, last_round: Round) -> None:
+    """One row to a line, so that two exports can be compared with a diff. Call it inside a read snapshot."""
+    writer = _Writer(names, last_round)
+    head = {"format": FORMAT, "version": VERSION, "exported_at": timezone.now(), "exported_by": writer.exporter()}
+    file.write(_encode(head).removesuffix("}").encode())
+    file.write(f',\n"project":{_encode(writer.project_row())}'.encode())
+    for table in TABLES:
+        file.write(f',\n"{table.name}":{{"fields":{_encode(table.fields)},"rows":['.encode())
+        for index, values in enumerate(writer.rows(table)):
+            file.write(f"{',' if index else ''}\n{_encode(values)}".encode())
+        file.write(b"]}")
+    file.write(b"}\n")
+
+
+class _Writer:
+    def __init__(self, names: Names, last_round: Round) -> None:
+        self.names, self.access, self.project = names, names.access, names.access.project
+        self.rounds = self.project.rounds.filter(number__lte=last_round.number)
+        member_ids = sorted(names.members, key=names.sort_key) + ([_FACILITATOR] if names.hidden else [])
+        self.ids: dict[str, dict[int, int]] = {
+            "members": _numbered(member_ids),
+            "failure_modes": _numbered(visible_modes(self.access).values_list("id", flat=True)),
+            "rounds": dict(self.rounds.values_list("id", "number")),
+            "actions": _numbered(self.project.actions.values_list("id", flat=True)),
+        }
+
+    def exporter(self) -> Row | None:
+        member = self.access.member
+        if self.names.hidden or member.user is None:
+            return None
+        return {"member": self.ids["members"][member.pk], "account": member.user.username}
+
+    def project_row(self) -> Row:
+        row = {name: getattr(self.project, PROJECT.field(name).attname) for name in PROJECT.fields}
+        levels = {factor: row["levels"][factor] for factor in FACTORS if factor in row["levels"]}
+        return row | {"focus": self.ids["failure_modes"].get(row["focus"]), "levels": levels}
+
+    def rows(self, table: Table) -> Iterator[list[Any]]:
+        targets = {name: table.name if name == "id" else table.target(name) for name in table.fields}
+        pointers = [(name, self.ids[target]) for name, target in targets.items() if target]
+        disguised = [name for name in _FACILITATORS_ACTS if name in table.fields and self.names.hidden]
+        for row in self._stored(table):
+            for name in disguised:
+                row[name] = row[name] and _FACILITATOR
+            for name, ids in pointers:
+                row[name] = ids.get(row[name])
+            yield [row[name] for name in table.fields]
+
+    def _stored(self, table: Table) -> Iterator[Row]:
+        access, project, in_rounds = self.access, self.project, {"round__in": list(self.ids["rounds"])}
+        estimates = Estimate.objects.filter(action__project=project)
+        sees_all_estimates = access.facilitates and access.sees_current_results
+        sources: dict[str, QuerySet[Any]] = {
+            "members": project.members.all(),
+            "failure_modes": visible_modes(access),
+            "rounds": self.rounds,
+            "snapshots": RoundSnapshot.objects.filter(**in_rounds).order_by("round_id"),
+            "ratings": Rating.objects.filter(**in_rounds).order_by(
+                "round_id", "failure_mode__position", *self._by_member
+            ),
+            "decisions": Decision.objects.filter(**in_rounds),
+            "comments": Comment.objects.filter(**in_rounds),
+            "actions": project.actions.all(),
+            "links": ActionLink.objects.filter(action__project=project).order_by("id"),
+            "estimates": (estimates if sees_all_estimates else visible_estimates(access)).order_by("id"),
+            "plans": visible_plans(access).filter(**in_rounds).order_by("id"),
+            "history": history.visible_events(access).filter(**in_rounds).order_by("id"),
+        }
+        rows = sources[table.name].values(*table.fields).iterator(1 if table.name in ("snapshots", "plans") else 2000)
+        prepare = getattr(self, f"_prepare_{table.name}", None)
+        return prepare(rows) if prepare else rows
+
+    @property
+    def _by_member(self) -> tuple[str, ...]:
+        return ("member__alias",) if self.names.hidden else ("member_id",)
+
+    def _prepare_members(self, stored: Iterator[Row]) -> Iterator[Row]:
+        rows = sorted(stored, key=lambda row: self.ids["members"][row["id"]])
+        no_importance = {f"{factor}_importance": "" for factor in FACTORS}
+        for row in rows:
+            if not self.access.sees_current_results and row["id"] != self.access.member.pk:
+                row |= no_importance
+        if not self.names.hidden:
+            yield from rows
+            return
+        start, seen = self.project.created_at, Counter([_("Facilitator")])
+        for row in rows:
+            name = self.names.of(row["id"])
+            seen[name] += 1
+            yield row | {
+                "name": name if seen[name] == 1 else f"{name} ({seen[name]})",
+                "role": Role.EXPERT if row["alias"] else row["role"],
+                "joined_at": start,
+                "removed_at": row["removed_at"] and start,
+            }
+        weights = {f"{factor}_weight": Decimal(1) for factor in FACTORS}
+        seat = {"id": _FACILITATOR, "name": _("Facilitator"), "role": Role.FACILITATOR, "rates": False, "alias": None}
+        yield seat | weights | no_importance | {"joined_at": start, "removed_at": None}
+
+    def _prepare_rounds(self, stored: Iterator[Row]) -> Iterator[Row]:
+        for row in stored:
+            yield row | {"scope": [self.ids["failure_modes"][mode] for mode in row["scope"]]}
+
+    def _prepare_snapshots(self, stored: Iterator[Row]) -> Iterator[Row]:
+        members, modes = self.ids["members"], self.ids["failure_modes"]
+        for row in stored:
+            roster = [
+                rater | {"id": members[rater["id"]], "name": self.names.of(rater["id"], rater["name"])}
+                for rater in row["roster"]
+            ]
+            if self.names.hidden:
+                roster.sort(key=lambda rater: rater["id"])
+            yield row | {"roster": roster, "worksheet": [each | {"id": modes[each["id"]]} for each in row["worksheet"]]}
+
+    def _prepare_actions(self, stored: Iterator[Row]) -> Iterator[Row]:
+        if not self.names.hidden:
+            return stored
+        owners = {action.pk: owner_of(action, self.names) for action in self.project.actions.all()}
+        return (row | {"owner": owners[row["id"]], "owner_member": None} for row in stored)
+
+    def _prepare_plans(self, stored: Iterator[Row]) -> Iterator[Row]:
+        for row in stored:
+            for part, table in (("modes", "failure_modes"), ("actions", "actions")):
+                row["inputs"][part] = [each | {"id": self.ids[table].get(each["id"])} for each in row["inputs"][part]]
+            yield row
+
+    def _prepare_history(self, stored: Iterator[Row]) -> Iterator[Row]:
+        if not self.names.hidden:
+            return stored
+        return (
+            row if row["actor"] == row["subject"] else row | {"actor": _FACILITATOR}
+            for row in stored
+            if row["kind"] not in _NAMING_EVENTS
+        )
+
+
+def _numbered(ids: Any) -> dict[int, int]:
+    return {stored_id: number for number, stored_id in enumerate(ids, 1)}

@@ -1,0 +1,141 @@
+"""The FMEA form: one row for each failure mode, under a title block."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from assessments.beliefs import FACTORS
+from assessments.models import Action, Role
+from assessments.services.setup import Row
+from documents.services.findings import Findings
+from documents.services.workbook.sheets import Book, Column, Sheet
+
+_MOST_OTHER_COLUMNS = 200
+
+
+def score_column(findings: Findings) -> Column:
+    if findings.method.key == "d_topsis":
+        return Column(_("Score"), 8, "closeness")
+    return Column(_("RPN"), 8, "score")
+
+
+def round_label(findings: Findings) -> str:
+    return f"{findings.round.number} ({findings.round.get_phase_display().lower()})"
+
+
+def add_form(book: Book, findings: Findings) -> None:
+    form = _Form(findings)
+    groups = form.groups()
+    sheet = Sheet(
+        book, "FMEA", _("Failure mode and effects analysis"), [each for _title, group in groups for each in group]
+    )
+    _title_block(sheet, findings)
+    first = 0
+    for title, group in groups:
+        if group:
+            sheet.span(first, first + len(group) - 1, title, "group")
+        first += len(group)
+    sheet.row += 1
+    rows = sheet.table(form.rows(), frozen_columns=1)
+    sheet.worksheet.repeat_rows(rows[0] - 2, rows[0] - 1)
+    for index, column in enumerate(sheet.columns[: first - len(form.others)]):
+        if column.header == _("AP"):
+            sheet.colour_priorities(rows, index)
+    sheet.line()
+    sheet.paragraph(
+        _(
+            "S, O and D are the team's combined severity, occurrence and detection, shown to one decimal. "
+            "AP is the Action Priority (AIAG-VDA), given on a scale of 10. The rank is as of this round."
+        ),
+        13,
+    )
+    if count := findings.standings.not_rerated:
+        sheet.paragraph(_("Ratings from before the actions that still count, not yet re-rated: %s.") % count, 13)
+    sheet.print_up_to(first - len(form.others) - 1)
+
+
+def _title_block(sheet: Sheet, findings: Findings) -> None:
+    names, setup = findings.names, findings.setup
+    leaders = [each.name for each in names.members.values() if each.role == Role.FACILITATOR and not each.removed_at]
+    lines = [
+        (_("Subject"), findings.project.description or findings.project.name, _("Date"), findings.made_at.date()),
+        (_("Team"), ", ".join(rater.name for rater in findings.experts), _("Round"), round_label(findings)),
+        (_("Method"), _(findings.method.name), _("Scale"), _("1 to %s") % setup.scale),
+        (_("Facilitator"), "" if names.hidden else ", ".join(leaders), _("Approved by"), ""),
+    ]
+    for label, value, other_label, other_value in lines:
+        sheet.make_room(value[:600], 2, 6)
+        sheet.span(0, 1, label, "label")
+        sheet.span(2, 6, value, "text")
+        sheet.span(7, 8, other_label, "label")
+        sheet.span(9, 13, other_value, "date" if other_label == _("Date") else "text")
+        sheet.row += 1
+    sheet.worksheet.set_row(sheet.row, 6)
+    sheet.span(0, 0, "", "note")
+    sheet.row += 1
+
+
+class _Form:
+    """Parts that nothing fills are left off, so that a small study prints at a size that can be read."""
+
+    def __init__(self, findings: Findings) -> None:
+        self.findings, self.before = findings, findings.before_actions
+        self.others = findings.extra_headers[:_MOST_OTHER_COLUMNS]
+        self.has_savings = any(mode.saving is not None for mode in findings.modes)
+        self.actions: dict[int, list[dict[str, Any]]] = defaultdict(list)
+        for entry in findings.actions:
+            for mode in entry["modes"] if entry["action"].status != Action.Status.DROPPED else ():
+                self.actions[mode.id].append(entry)
+        self.has_actions = bool(self.actions)
+
+    def groups(self) -> list[tuple[str, list[Column]]]:
+        def text(field: str, header: str, width: int, style: str = "text") -> Column:
+            is_used = any(getattr(mode, field) for mode in self.findings.modes)
+            return Column(header, width if is_used else 11, style)
+
+        s, o, d = (Column(letter, 5.5, "level") for letter in (_("S"), _("O"), _("D")))
+        score, priority = score_column(self.findings), Column(_("AP"), 5.5, "centred")
+        saving = Column(_("Saving if solved, %s") % self.findings.setup.currency, 13, "money")
+        structure = [Column(_("ID"), 8), text("item", _("Item"), 18), text("function", _("Function"), 20)]
+        failure = [text("name", _("Failure mode"), 24, "strong"), text("effect", _("Effect"), 24), s]
+        risk = [text("prevention", _("Prevention controls"), 22), o]
+        risk += [text("detection_controls", _("Detection controls"), 22), d, score, priority]
+        rank = Column(_("Rank"), 6.5, "centred")
+        risk += [*([] if self.before else [rank]), *([saving] if self.has_savings else [])]
+        actions = [Column(_("Actions"), 32), Column(_("Owner, due date, status"), 30)]
+        return [
+            (_("Structure and function"), structure),
+            (_("Failure"), [*failure, text("cause", _("Cause"), 24)]),
+            (_("Risk before actions") if self.before else _("Risk"), risk),
+            (_("Improvement"), actions if self.has_actions else []),
+            (_("After actions"), [s, o, d, score, priority, rank] if self.before else []),
+            (_("Other columns (not printed)"), [Column(header, 24) for header in self.others]),
+        ]
+
+    def rows(self) -> Iterator[list[Any]]:
+        for index, mode in enumerate(self.findings.modes):
+            now = self.findings.result(index)
+            first = self.before.get(mode.id, now)
+            row = [mode.ref, mode.item, mode.function, mode.name, mode.effect, first["severity"], mode.cause]
+            row += [mode.prevention, first["occurrence"], mode.detection_controls, first["detection"]]
+            row += [first["score"], first["action_priority"], *([] if self.before else [now["rank"]])]
+            if self.has_savings:
+                row.append(mode.saving)
+            if self.has_actions:
+                row += self._actions_of(mode)
+            if self.before:
+                row += [None if first is now else now[key] for key in (*FACTORS, "score", "action_priority")]
+                row.append(now["rank"])
+            extra = dict(mode.extra)
+            yield row + [extra.get(header) for header in self.others]
+
+    def _actions_of(self, mode: Row) -> list[str]:
+        entries, names, details = self.actions.get(mode.id, []), [], []
+        for number, entry in enumerate(entries, 1):
+            action, mark = entry["action"], f"{number}. " if len(entries) > 1 else ""
+            names.append(mark + action.name)
+            parts = (entry["owner"], action.due and action.due.isoformat(), action.get_status_display().lower())
+            details.append(mark + ", ".join(filter(None, parts)))
+        return ["\n".join(names), "\n".join(details)]

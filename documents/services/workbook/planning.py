@@ -1,0 +1,74 @@
+"""The sheets about what to do: actions, estimates and the adopted plan. One with nothing to show is left out."""
+
+from django.utils.translation import gettext as _
+
+from assessments.services.setup import Row
+from assessments.worksheets.export_format import ACTION_HEADERS, ACTIONS_SHEET
+from documents.services.findings import Findings
+from documents.services.workbook.sheets import Book, Column, Sheet
+
+
+def add_actions(book: Book, findings: Findings) -> None:
+    if not findings.actions:
+        return
+    looks = [(40, "strong"), (13, "money"), (20, "text"), (12, "date"), (12, "text"), (26, "text"), (44, "text")]
+    columns = [Column(header, *look) for header, look in zip(ACTION_HEADERS, looks, strict=True)]
+    sheet = Sheet(book, ACTIONS_SHEET, _("Actions"), columns)
+    sheet.line(_("As of %(date)s. Costs are in %(currency)s.") % _today(findings))
+    sheet.table(
+        [
+            *(action.name, action.cost, entry["owner"], action.due, action.status.replace("_", " ")),
+            *(_refs(entry["modes"]), action.description),
+        ]
+        for entry in findings.actions
+        for action in [entry["action"]]
+    )
+
+
+def _today(findings: Findings) -> dict[str, object]:
+    return {"date": findings.made_at.date(), "currency": findings.project.currency}
+
+
+def _refs(modes: list[Row]) -> str:
+    refs = [mode.ref for mode in modes]
+    return ("\n" if any(";" in ref for ref in refs) else "; ").join(refs)
+
+
+def add_estimates(book: Book, findings: Findings) -> None:
+    if not findings.estimates:
+        return
+    columns = [Column(_("Action"), 36), Column(_("ID"), 8), Column(_("Failure mode"), 30), Column(_("Expert"), 18)]
+    columns += [Column(_("Lowest chance"), 10, "percent"), Column(_("Highest chance"), 10, "percent")]
+    sheet = Sheet(book, "Estimates", _("Estimates"), columns, wide=False)
+    sheet.line(_("Each expert's chance that an action solves a failure mode."))
+    sheet.table([action, mode.ref, mode.name, *estimate] for action, mode, *estimate in findings.estimates)
+
+
+def add_plan(book: Book, findings: Findings) -> None:
+    if (plan := findings.plan) is None:
+        return
+    money = {"currency": plan.currency}
+    risk = "closeness" if plan.inputs["method"] == "d_topsis" else "score"
+    columns = [Column(_("Action"), 36, "strong"), Column(_("Cost, %(currency)s") % money, 13, "money")]
+    columns += [Column(_("Failure modes"), 44), Column(_("Expected risk removed"), 14, risk)]
+    columns += [Column(_("Expected saving, %(currency)s") % money, 16, "money")]
+    sheet = Sheet(book, "Plan", _("Adopted plan"), columns)
+    sheet.line(plan.question)
+    made = {"round": plan.plan.round.number, "status": plan.plan.get_status_display()}
+    budget = _("Budget: %s.") % f"{plan.plan.limit:,.2f} {plan.currency}" if plan.plan.model == "budget" else ""
+    sheet.line(f"{_('Made from round %(round)s. %(status)s.') % made} {budget}")
+    sheet.table(
+        [
+            *(step["name"], step["cost"], "\n".join(f"{mode['ref']} {mode['name']}" for mode in step["failure_modes"])),
+            *(step["risk_removed"], step["expected_saving"]),
+        ]
+        for step in plan.actions
+    )
+    sheet.line()
+    totals = [_("Total"), plan.totals["cost"], "", plan.totals["risk_removed"], plan.totals["expected_saving"]]
+    sheet.cells(totals, ["label", *(column.style for column in columns[1:])])
+    if plan.untouched:
+        sheet.line()
+        listed = "; ".join(f"{mode['ref']} {mode['name']}" for mode in plan.untouched[:50])
+        count = {"count": len(plan.untouched), "listed": listed + ("; …" if len(plan.untouched) > 50 else "")}
+        sheet.paragraph(_("High severity or priority, with no action in this plan (%(count)s): %(listed)s") % count)

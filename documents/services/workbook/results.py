@@ -1,0 +1,177 @@
+"""The workbook to hand in: the form, the ranking, the conflicts, every rating, the actions, and how it was made."""
+
+from typing import IO, Any
+
+import numpy as np
+from django.utils.text import Truncator
+from django.utils.translation import gettext as _
+
+from assessments.beliefs import FACTORS
+from assessments.models import Factor
+from assessments.worksheets.export_format import RATINGS_MARK, facts_line
+from documents.services import ratings_table
+from documents.services.findings import Findings
+from documents.services.workbook.form import add_form, round_label, score_column
+from documents.services.workbook.planning import add_actions, add_estimates, add_plan
+from documents.services.workbook.sheets import ACCENT, FONT, LINE, Book, Column, Sheet, new_book, one_line
+from scoring import engine
+from scoring.services.selection import largest
+from scoring.services.standings import number
+
+_BARS = 15
+_MOST_BOXED_ROWS = 3000
+
+
+def write_workbook(file: IO[bytes], findings: Findings) -> None:
+    with new_book(file, findings.project.name) as book:
+        for add in (
+            add_form,
+            _add_ranking,
+            _add_conflicts,
+            _add_ratings,
+            add_actions,
+            add_estimates,
+            add_plan,
+            _add_method,
+        ):
+            add(book, findings)
+
+
+def _basis(findings: Findings) -> str:
+    parts = {"method": _(findings.method.name), "round": round_label(findings), "date": findings.made_at.date()}
+    return _("%(method)s · Round %(round)s · %(date)s") % parts
+
+
+def _add_ranking(book: Book, findings: Findings) -> None:
+    score = score_column(findings)
+    columns = [Column(_("Rank"), 6.5, "centred"), Column(_("ID"), 8), Column(_("Item"), 22)]
+    columns += [Column(_("Failure mode"), 30, "strong"), score, Column(_("AP"), 5.5, "centred")]
+    columns += [Column(letter, 5.5, "level") for letter in (_("S"), _("O"), _("D"))]
+    columns += [Column(_("RPN from*"), 10, "whole"), Column(_("RPN to*"), 9, "whole"), Column(_("Flags"), 20)]
+    sheet = Sheet(book, "Ranking", _("Ranking"), columns)
+    sheet.line(_basis(findings))
+    sheet.line(_("* The middle 90% of the RPNs that the experts' pooled ratings allow."))
+    keys = ("rank", "ref", "item", "name", "score", "action_priority", *FACTORS, "rpn_low", "rpn_high")
+    results = map(findings.result, findings.ranking.order.tolist())
+    rows = sheet.table(
+        [*(result[key] for key in keys), ", ".join(_(engine.FLAGS[flag].label) for flag in result["flags"])]
+        for result in results
+    )
+    sheet.colour_priorities(rows, 5)
+    top = [result for result in map(findings.result, findings.ranking.order[:_BARS].tolist()) if result["rank"]]
+    if top:
+        _add_chart(sheet, rows[0], top, score)
+
+
+def _add_chart(sheet: Sheet, first_row: int, top: list[dict[str, Any]], score: Column) -> None:
+    # The bars have cells of their own, hidden below the table, so that sorting and filtering leave them alone.
+    labels = [Truncator(one_line(f"{result['ref']} {result['name']}")).chars(36) for result in top]
+    scores, first, column = [result["score"] for result in top], sheet.row + 1, len(sheet.columns)
+    for sheet.row, (label, value) in enumerate(zip(labels, scores, strict=True), first):
+        sheet.worksheet.set_row(sheet.row, None, None, {"hidden": True})
+        sheet.put(0, label, "note")
+        sheet.put(1, value, "note")
+    chart, font = sheet.book.workbook.add_chart({"type": "bar"}), {"name": FONT, "size": 8}
+    digits = "0.000" if score.style == "closeness" else "0.0"
+    chart.add_series(
+        {
+            "categories": ["Ranking", first, 0, sheet.row, 0],
+            "values": ["Ranking", first, 1, sheet.row, 1],
+            "categories_data": labels,
+            "values_data": scores,
+            "fill": {"color": ACCENT},
+            "gap": 45,
+            "data_labels": {"value": True, "num_format": digits, "font": font},
+        }
+    )
+    chart.show_hidden_data()
+    chart.set_title({"name": _("Highest risks"), "name_font": font | {"size": 11}})
+    chart.set_legend({"none": True})
+    chart.set_y_axis({"reverse": True, "num_font": font, "line": {"color": LINE}, "major_tick_mark": "none"})
+    chart.set_x_axis({"visible": False, "min": 0, "major_gridlines": {"visible": False}})
+    chart.set_chartarea({"border": {"color": LINE}})
+    chart.set_size({"width": 500, "height": 90 + 22 * len(top)})
+    placing = {"x_offset": 12, "object_position": 3, "description": _("Bar chart of the highest scores in the table.")}
+    sheet.worksheet.insert_chart(first_row, column, chart, placing)
+
+
+def _add_conflicts(book: Book, findings: Findings) -> None:
+    standings = findings.standings
+    columns = [Column(_("Rank"), 6.5, "centred"), Column(_("ID"), 8), Column(_("Item"), 22)]
+    columns += [Column(_("Failure mode"), 32, "strong"), *(Column(str(each.label), 12, "level") for each in Factor)]
+    sheet = Sheet(book, "Conflict", _("Conflict heatmap"), [*columns, Column(_("Decided by the team"), 20)], wide=False)
+    sheet.line(_basis(findings))
+    sheet.paragraph(f"{_(engine.MEASURES['gap'].description)} {_('An empty cell has fewer than two ratings.')}")
+    gaps = standings.conflict()
+
+    def row(index: int) -> list[Any]:
+        mode = findings.modes[index]
+        decided = ", ".join(str(each.label) for each in Factor if each.value in findings.decisions.get(mode.id, ()))
+        rank = int(findings.ranking.rank[index]) or None
+        return [rank, mode.ref, mode.item, mode.name, *map(number, gaps[index]), decided]
+
+    first, last = sheet.table(map(row, np.argsort(-np.nan_to_num(largest(gaps), nan=-1), kind="stable").tolist()))
+    # Fixed ends, so that a shade means the same in every export.
+    step = (findings.setup.scale - 1) / 9
+    shades = {"min": (0, "#FFFFFF"), "mid": (2 * step, "#FBCF8D"), "max": (5 * step, "#E8823A")}
+    rule = {"type": "3_color_scale"}
+    for end, (value, colour) in shades.items():
+        rule |= {f"{end}_type": "num", f"{end}_value": f"{value:.3f}", f"{end}_color": colour}
+    sheet.worksheet.conditional_format(first, 4, last, 6, rule)
+
+
+def _add_ratings(book: Book, findings: Findings) -> None:
+    looks = [(8, "text"), (22, "text"), (28, "text"), (16, "text"), *[(15, "belief")] * 3, *[(30, "text")] * 3]
+    looks += [*[(8, "centred")] * 3, *[(12, "belief")] * 3, *[(30, "one_line")] * 5, (12, "money")]
+    headers = ratings_table.headers(findings)
+    looks += [(18, "one_line")] * (len(headers) - len(looks))
+    columns = [Column(header, *look) for header, look in zip(headers, looks, strict=True)]
+    sheet = Sheet(book, "Ratings", _("Every expert's ratings"), columns)
+    sheet.line(facts_line(RATINGS_MARK, ratings_table.facts(findings)))
+    sheet.line(_("This is the sheet that an import reads. 6-8 is a range; 3:40% 4:60% shares a rating between levels."))
+    sheet.keep_beliefs_as_text()
+    if len(findings.modes) * len(findings.experts) > _MOST_BOXED_ROWS:
+        sheet.leave_empty_cells_unwritten()
+    sheet.table((row for _index, row in ratings_table.rows(findings)), frozen_columns=1)
+    sheet.print_up_to(ratings_table.COLUMNS.index("detection_reason"))
+
+
+def _add_method(book: Book, findings: Findings) -> None:
+    setup, method, round = findings.setup, findings.method, findings.round
+    columns = [Column("", 20), *[Column("", 32)] * 3]
+    sheet = Sheet(book, "Method", _("How this was made"), columns, wide=False)
+    facts = {
+        _("Method"): f"{_(method.name)} ({method.key})",
+        _("What it does"): _(method.guidance),
+        _("Source"): method.source,
+        _("Round"): round_label(findings),
+        _("Scale"): _("1 to %s") % setup.scale,
+        _("Ranked"): _("%(ranked)s of %(all)s failure modes")
+        % {"ranked": f"{np.count_nonzero(findings.ranking.rank):,}", "all": f"{len(findings.modes):,}"},
+        _("Exported"): f"{findings.made_at:%Y-%m-%d %H:%M %Z}",
+    }
+    if round.closed_at:
+        facts[_("Round closed")] = f"{round.closed_at.astimezone(findings.made_at.tzinfo):%Y-%m-%d %H:%M %Z}"
+    if method.key == "cfrpn" and setup.conflict_level:
+        facts[_("Conflict level")] = str(setup.conflict_level)
+    if method.key == "d_topsis":
+        weights = zip(Factor, findings.standings.factor_weights, strict=True)
+        facts[_("Factor importance")] = ", ".join(f"{factor.label} {weight:.0%}" for factor, weight in weights)
+    raised = int(np.bitwise_or.reduce(findings.ranking.flags, initial=0))
+    flags = {_(flag.label): _(flag.explanation) for flag in engine.FLAGS.values() if raised & flag.bit}
+    for heading, lines in (("", facts), (_("Flags in the ranking"), flags)):
+        if heading and lines:
+            sheet.line()
+            sheet.line(heading, "heading")
+        for label, text in lines.items():
+            sheet.make_room(text, 1, 3)
+            sheet.put(0, label, "label")
+            sheet.span(1, 3, text, "text")
+            sheet.row += 1
+    sheet.line()
+    sheet.line(_("Experts and their weights"), "heading")
+    sheet.cells([_("Expert"), *map(str, Factor.labels)], ["header"] * 4)
+    for rater in findings.experts:
+        sheet.cells([rater.name, *rater.weights], ["text"] * 4)
+    sheet.line()
+    sheet.levels(setup.levels)
