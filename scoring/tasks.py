@@ -8,7 +8,8 @@ from fmea_site.celery import app
 from scoring import queueing
 from scoring.models import Plan
 from scoring.queueing import ANALYSES, LANES, PLANS, RANKINGS
-from scoring.services import analyses, backlog, plan_solving, plans, recompute
+from scoring.services import analyses, backlog, recompute
+from scoring.services.planning import plans, solving
 
 
 @app.task(bind=True, name="scoring.update_ranking")
@@ -23,12 +24,12 @@ def update_analysis(task: Task, round_id: int, kind: str) -> None:
 
 @app.task(bind=True, name="scoring.solve_plan")
 def solve_plan(task: Task, plan_id: int) -> None:
-    LANES[PLANS].run((task.name, (plan_id,)), lambda: plan_solving.solve_plan(plan_id))
+    LANES[PLANS].run((task.name, (plan_id,)), lambda: solving.solve_plan(plan_id))
 
 
 @app.task(bind=True, name="scoring.draw_curve")
 def draw_curve(task: Task, plan_id: int) -> None:
-    LANES[PLANS].run((task.name, (plan_id,)), lambda: plan_solving.draw_curve(plan_id))
+    LANES[PLANS].run((task.name, (plan_id,)), lambda: solving.draw_curve(plan_id))
 
 
 def on_project_changed(round_id: int, **kwargs: Any) -> None:

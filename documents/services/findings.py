@@ -20,9 +20,10 @@ from assessments.services.ratings import RATING_TEXTS
 from assessments.services.setup import Rater, Row, Worksheet, read_worksheet
 from fmea_site.database import read_snapshot
 from scoring import engine
-from scoring.services import insights, plans, recompute
+from scoring.services import insights, recompute
 from scoring.services.panels import importance_of, load_panel, weights_of
-from scoring.services.plan_reading import PlanReading
+from scoring.services.planning import plans
+from scoring.services.planning.reading import PlanReading
 from scoring.services.standings import Standings
 
 _MODES_PER_QUERY = 500

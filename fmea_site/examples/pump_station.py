@@ -23,7 +23,7 @@ from assessments.services import (
 )
 from assessments.services.access import BELONG, Access, project_access
 from fmea_site.accounts.models import User
-from scoring.services import plans
+from scoring.services.planning import plans
 
 NAME = "Cooling-water pump station (invented example)"
 DESCRIPTION = (

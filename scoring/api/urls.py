@@ -3,7 +3,7 @@ from django.urls import URLPattern, URLResolver, include, path
 from scoring.api import results
 
 project: list[URLPattern | URLResolver] = [
-    path("", include("scoring.api.planning_urls")),
+    path("", include("scoring.api.planning.urls")),
     path("ranking/", results.Ranking.as_view(), name="ranking"),
     path("stability/", results.Stability.as_view(), name="stability"),
     path("conflicts/", results.Conflicts.as_view(), name="conflicts"),

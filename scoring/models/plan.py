@@ -22,7 +22,7 @@ class Plan(models.Model):
     Everything else points into those two lists by position. No member id occurs: intervals are stored without their
     authors. `_check_json` spells out the shapes.
 
-    To bring in a stored plan: build it, call `remap`, then `full_clean`. `scoring.services.plan_reading` reads one.
+    To bring in a stored plan: build it, call `remap`, then `full_clean`. `scoring.services.planning.reading` reads one.
     """
 
     class Model(models.TextChoices):

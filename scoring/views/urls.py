@@ -3,7 +3,7 @@ from django.urls import URLPattern, URLResolver, include, path
 from scoring.views import conflict, projector, ranking
 
 project: list[URLPattern | URLResolver] = [
-    path("", include("scoring.views.planning_urls")),
+    path("", include("scoring.views.planning.urls")),
     path("ranking/", ranking.dashboard, name="ranking"),
     path("ranking/<int:mode_id>/", ranking.why, name="why"),
     path("compare/", ranking.compare, name="compare"),

@@ -12,7 +12,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from assessments.models.project import METHOD_KEYS
 from assessments.services import actions, discussion, estimates, failure_modes, members, projects, ratings
 from assessments.services.access import BELONG, project_access
-from scoring.services import plans
+from scoring.services.planning import plans
 
 
 class Target:

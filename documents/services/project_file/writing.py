@@ -19,7 +19,7 @@ from assessments.services.failure_modes import visible_modes
 from assessments.services.names import Names
 from documents.services.findings import owner_of
 from documents.services.project_file.format import FORMAT, PROJECT, TABLES, VERSION, Table
-from scoring.services.plans import visible_plans
+from scoring.services.planning.plans import visible_plans
 
 Row = dict[str, Any]
 

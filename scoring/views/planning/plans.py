@@ -13,12 +13,12 @@ from assessments.views.base import FORM, WRITE, go, number_in, page_of, project_
 from fmea_site.forms import submit
 from scoring import engine
 from scoring.models import Plan
-from scoring.services import plans
-from scoring.services.plan_chances import Chances
-from scoring.services.plan_inputs import Inputs, changes_between
-from scoring.services.plan_reading import PlanReading
-from scoring.views.plan_charts import comparison_bars, curve_chart, density_chart
-from scoring.views.plan_form import CHOICES, QUESTIONS, PlanForm, exactly, question_for
+from scoring.services.planning import plans
+from scoring.services.planning.chances import Chances
+from scoring.services.planning.inputs import Inputs, changes_between
+from scoring.services.planning.reading import PlanReading
+from scoring.views.planning.charts import comparison_bars, curve_chart, density_chart
+from scoring.views.planning.forms import CHOICES, QUESTIONS, PlanForm, exactly, question_for
 
 CHANGE_WORDS = {
     "failure_modes": _("the list of failure modes"),
@@ -89,7 +89,7 @@ def new_plan(request: HttpRequest, access: Access) -> HttpResponse:
     return show(
         request,
         access,
-        "planning/plan_form.html",
+        "planning/plan/form.html",
         form=form,
         questions=QUESTIONS.values(),
         choices=CHOICES,

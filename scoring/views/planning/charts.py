@@ -7,7 +7,7 @@ from typing import Any
 
 from assessments.templatetags.ui import num
 from scoring.models import Plan
-from scoring.views.plan_form import exactly
+from scoring.views.planning.forms import exactly
 
 # The share of the whole gain that marks where a higher limit stops paying much.
 MOST_OF_THE_GAIN = 0.9

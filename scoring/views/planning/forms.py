@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from assessments.models import Action
 from assessments.services.access import Access
 from scoring.models.plan import LARGEST_LIMIT, Plan
-from scoring.services.plan_reading import question_of
+from scoring.services.planning.reading import question_of
 
 CHOICES = [("", _("Let the plan decide")), ("pinned", _("Pin in")), ("excluded", _("Rule out"))]
 

@@ -4,7 +4,7 @@ import re
 from assessments.models import Action, FailureMode
 from assessments.services import actions, estimates
 from scoring.models import Plan
-from scoring.views.plan_form import QUESTIONS
+from scoring.views.planning.forms import QUESTIONS
 from tests.planning import ask, estimate, prepare, solved
 
 MARKUP = "<img src=x onerror=alert(1)>"

@@ -22,8 +22,8 @@ from fmea_site.database import read_snapshot
 from fmea_site.errors import Conflict
 from scoring import queueing
 from scoring.models import Plan
-from scoring.services.plan_inputs import Inputs, Usable, read_inputs, with_risks
-from scoring.services.plan_reading import PlanReading
+from scoring.services.planning.inputs import Inputs, Usable, read_inputs, with_risks
+from scoring.services.planning.reading import PlanReading
 from scoring.services.recompute import is_readable
 from scoring.services.standings import Standings
 

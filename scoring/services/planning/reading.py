@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from assessments.models import FailureMode
 from scoring.engine.planning.estimates import pooled_mean
 from scoring.models import Plan
-from scoring.services.plan_inputs import Missing, Usable
+from scoring.services.planning.inputs import Missing, Usable
 
 
 def question_of(model: str, objective: str) -> str:

@@ -1,7 +1,7 @@
 from django.urls import path
 
 from assessments.api import actions, estimates
-from scoring.api import plans
+from scoring.api.planning import plans
 
 urlpatterns = [
     path("actions/", actions.Actions.as_view(), name="actions"),

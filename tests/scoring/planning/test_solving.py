@@ -10,7 +10,7 @@ from assessments.services import members
 from scoring import engine, tasks
 from scoring.engine import planning
 from scoring.models import Plan
-from scoring.services import plan_solving
+from scoring.services.planning import solving
 from tests.planning import ask, estimate, prepare, solved
 
 
@@ -28,7 +28,7 @@ def test_a_plan_has_every_earlier_rating_and_no_later_estimate(cast):
     cast.expert.rate(cast.clog, 9, 5, 2)
     plan_id = ask(cast, limit=200)["id"]
     estimate(cast.other_expert, cast.flush, cast.clog, 0.1, 0.1)
-    plan_solving.solve_plan(plan_id)
+    solving.solve_plan(plan_id)
     assert Plan.objects.get().value == approx(0.9 * 6 * 5 * 2)
 
 
@@ -36,7 +36,7 @@ def test_a_plan_that_is_solved_late_keeps_to_its_own_round(cast):
     plan_id = ask(cast, limit=200)["id"]
     cast.next_round()
     cast.expert.rate(cast.clog, 9, 5, 2)
-    plan_solving.solve_plan(plan_id)
+    solving.solve_plan(plan_id)
     assert cast.viewer.get(f"plans/{plan_id}/")["value"] == approx(27)
 
 
@@ -61,13 +61,13 @@ def test_a_second_delivery_changes_nothing_even_when_the_two_overlap(cast, monke
 
     def overtaken(*arguments):
         monkeypatch.setattr(planning, "solve", solve)
-        plan_solving.solve_plan(plan_id)
+        solving.solve_plan(plan_id)
         broken()
 
     monkeypatch.setattr(planning, "solve", overtaken)
-    plan_solving.solve_plan(plan_id)
+    solving.solve_plan(plan_id)
     cast.expert.rate(cast.clog, 9, 9, 9)
-    plan_solving.solve_plan(plan_id)
+    solving.solve_plan(plan_id)
     assert Plan.objects.values_list("status", "value").get() == ("optimal", approx(138))
 
 
@@ -93,7 +93,7 @@ def test_ratings_that_turn_out_not_to_count_fail_the_plan_by_name(cast):
 
 
 def test_running_out_of_time_gives_the_best_plan_so_far_with_its_gap(cast, monkeypatch):
-    monkeypatch.setattr(plan_solving, "SOLVE_SECONDS", 0)
+    monkeypatch.setattr(solving, "SOLVE_SECONDS", 0)
     plan = solved(cast, limit=700)
     assert (plan["status"], plan["value"], plan["gap"]) == ("time_limit", approx(147), approx(1 - 147 / 183))
     assert "within 20% of the best" in cast.facilitator.page("plan", plan["id"]).text

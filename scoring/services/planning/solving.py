@@ -12,8 +12,9 @@ from assessments.models import Round
 from fmea_site.database import read_snapshot, write_transaction
 from scoring.engine import planning
 from scoring.models import Plan
-from scoring.services import plans, recompute
-from scoring.services.plan_inputs import Inputs, Usable, with_risks
+from scoring.services import recompute
+from scoring.services.planning import plans
+from scoring.services.planning.inputs import Inputs, Usable, with_risks
 from scoring.services.standings import Standings, number
 
 logger = logging.getLogger(__name__)

@@ -9,7 +9,7 @@ from assessments.api.actions import ids_field, named_choice
 from assessments.api.base import id_field
 from fmea_site.api.base import Input, PageQuery, ordering_field
 from scoring.models.plan import LARGEST_LIMIT, Plan
-from scoring.services.plan_inputs import CHANGES
+from scoring.services.planning.inputs import CHANGES
 
 PlanModel = named_choice("PlanModel", Plan.Model.values)
 PlanObjective = named_choice("PlanObjective", Plan.Objective.values)

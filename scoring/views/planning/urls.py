@@ -1,7 +1,7 @@
 from django.urls import path
 
 from assessments.views import actions, estimates
-from scoring.views import plans
+from scoring.views.planning import plans
 
 urlpatterns = [
     path("actions/", actions.action_list, name="actions"),

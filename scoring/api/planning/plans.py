@@ -9,12 +9,12 @@ from rest_framework.response import Response
 from assessments.api.base import ProjectEndpoint
 from assessments.services.access import BELONG, FACILITATE, SEE_RESULTS, Access
 from fmea_site.api.base import documented, page_of
-from scoring.api.plan_schemas import ChancesQuery, ModeChances, NewPlan, PlanDetail, PlanQuery, PlanSummary
+from scoring.api.planning.schemas import ChancesQuery, ModeChances, NewPlan, PlanDetail, PlanQuery, PlanSummary
 from scoring.models import Plan
-from scoring.services import plans
-from scoring.services.plan_chances import Chances
-from scoring.services.plan_inputs import changes_between
-from scoring.services.plan_reading import PlanReading, question_of
+from scoring.services.planning import plans
+from scoring.services.planning.chances import Chances
+from scoring.services.planning.inputs import changes_between
+from scoring.services.planning.reading import PlanReading, question_of
 
 
 def summarise(plan: Plan, adopted_id: int | None) -> dict[str, Any]:
