@@ -7,7 +7,7 @@ from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext as _
 
-from fmea_site.errors import error_response
+from fmea_site.core.errors import error_response
 
 Handler = Callable[[HttpRequest], HttpResponse]
 

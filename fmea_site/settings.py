@@ -39,7 +39,7 @@ SECURE_HSTS_SECONDS = 365 * 24 * 3600 if HTTPS else 0
 SECURE_REDIRECT_EXEMPT = [r"^healthz$"]
 # Browsers ignore this header on plain HTTP, and complain about it in the console.
 SECURE_CROSS_ORIGIN_OPENER_POLICY = "same-origin" if HTTPS else None
-CSRF_FAILURE_VIEW = "fmea_site.errors.csrf_failure"
+CSRF_FAILURE_VIEW = "fmea_site.core.errors.csrf_failure"
 
 INSTALLED_APPS = [
     "django.contrib.auth",
@@ -70,7 +70,7 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
-    "fmea_site.errors.ErrorPages",
+    "fmea_site.core.errors.ErrorPages",
     "axes.middleware.AxesMiddleware",
 ]
 
@@ -94,7 +94,7 @@ TEMPLATES = [
         },
     }
 ]
-FORM_RENDERER = "fmea_site.forms.Renderer"
+FORM_RENDERER = "fmea_site.core.forms.Renderer"
 
 # Holds only drawn table rows, keyed by all that they show, so it is never stale and needs no sharing.
 CACHES = {"default": {"BACKEND": "django.core.cache.backends.locmem.LocMemCache", "OPTIONS": {"MAX_ENTRIES": 2000}}}
@@ -130,15 +130,15 @@ AXES_VERBOSE = False
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [
-        "fmea_site.api.authentication.BearerAuthentication",
+        "fmea_site.accounts.authentication.BearerAuthentication",
         "rest_framework.authentication.SessionAuthentication",
     ],
-    "DEFAULT_PERMISSION_CLASSES": ["fmea_site.api.authentication.SignedInWithinScope"],
+    "DEFAULT_PERMISSION_CLASSES": ["fmea_site.accounts.authentication.SignedInWithinScope"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
-    "DEFAULT_PARSER_CLASSES": ["fmea_site.api.parsers.BoundedJSONParser"],
-    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "fmea_site.api.parsers.IgnoreAccept",
+    "DEFAULT_PARSER_CLASSES": ["fmea_site.core.api.parsers.BoundedJSONParser"],
+    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "fmea_site.core.api.parsers.IgnoreAccept",
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
-    "EXCEPTION_HANDLER": "fmea_site.api.errors.answer_error",
+    "EXCEPTION_HANDLER": "fmea_site.core.api.errors.answer_error",
     "COERCE_DECIMAL_TO_STRING": False,
     "URL_FORMAT_OVERRIDE": None,
     "TEST_REQUEST_DEFAULT_FORMAT": "json",

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from django.db import connection
 
-from fmea_site.database import write_transaction
+from fmea_site.core.database import write_transaction
 from fmea_site.environment import WAL_LIMIT_BYTES
 
 ATTEMPTS = 4

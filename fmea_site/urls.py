@@ -3,7 +3,7 @@ from django.views.decorators.cache import cache_control
 from django.views.i18n import JavaScriptCatalog
 
 from fmea_site import health
-from fmea_site.api.docs import Schema, SchemaBrowser
+from fmea_site.api_docs import Schema, SchemaBrowser
 
 api: list[URLPattern | URLResolver] = [
     path("schema/", Schema.as_view(), name="schema"),
@@ -28,7 +28,7 @@ urlpatterns = [
     path("projects/<int:project_id>/", include("documents.views.urls")),
 ]
 
-handler400 = "fmea_site.errors.bad_request"
-handler403 = "fmea_site.errors.forbidden"
-handler404 = "fmea_site.errors.not_found"
-handler500 = "fmea_site.errors.server_error"
+handler400 = "fmea_site.core.errors.bad_request"
+handler403 = "fmea_site.core.errors.forbidden"
+handler404 = "fmea_site.core.errors.not_found"
+handler500 = "fmea_site.core.errors.server_error"

@@ -14,7 +14,7 @@ from django.conf import settings
 from django.db import Error as DatabaseError
 from django.db import close_old_connections
 
-from fmea_site.celery import app
+from fmea_site.core.celery import app
 
 logger = logging.getLogger(__name__)
 

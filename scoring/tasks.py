@@ -4,7 +4,7 @@ from typing import Any
 
 from celery import Task
 
-from fmea_site.celery import app
+from fmea_site.core.celery import app
 from scoring import queueing
 from scoring.models import Plan
 from scoring.queueing import ANALYSES, LANES, PLANS, RANKINGS

@@ -15,7 +15,7 @@ from assessments.models import Action
 from assessments.services import actions
 from assessments.services.access import BELONG, FACILITATE
 from assessments.services.names import Names
-from fmea_site.api.base import Input, PageQuery, documented, ordering_field, page_of
+from fmea_site.core.api.base import Input, PageQuery, documented, ordering_field, page_of
 
 
 def named_choice(name: str, values: Sequence[str]) -> Callable[..., serializers.ChoiceField]:

@@ -4,7 +4,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 
 from assessments.services.access import BELONG, Access, Rule, project_access
-from fmea_site.api.base import Endpoint, PageQuery
+from fmea_site.core.api.base import Endpoint, PageQuery
 
 HANDLED = ("get", "post", "put", "patch", "delete")
 

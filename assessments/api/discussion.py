@@ -14,7 +14,7 @@ from assessments.models import Event, Factor
 from assessments.services import discussion, failure_modes, history, opinions
 from assessments.services.access import BELONG, CONTRIBUTE, FACILITATE
 from assessments.services.names import Names
-from fmea_site.api.base import Input, documented, ordering_field, page_of
+from fmea_site.core.api.base import Input, documented, ordering_field, page_of
 
 
 class DecisionFields(Input):

@@ -15,7 +15,7 @@ from assessments.services import estimates
 from assessments.services.access import BELONG, FACILITATE, RATE_OR_FACILITATE
 from assessments.services.failure_modes import find_active_mode
 from assessments.services.names import Names
-from fmea_site.api.base import Input, PageQuery, documented, ordering_field, page_of
+from fmea_site.core.api.base import Input, PageQuery, documented, ordering_field, page_of
 
 
 class Interval(Input):

@@ -13,7 +13,7 @@ from assessments.models import FailureMode
 from assessments.models.failure_mode import TEXT_FIELDS
 from assessments.services import failure_modes
 from assessments.services.access import BELONG, CONTRIBUTE, FACILITATE
-from fmea_site.api.base import Input, PageQuery, documented, ordering_field, page_of
+from fmea_site.core.api.base import Input, PageQuery, documented, ordering_field, page_of
 
 MAX_EXTRA_COLUMNS = 200
 

@@ -16,7 +16,7 @@ from assessments.services import invitations, members, roster
 from assessments.services.access import BELONG, FACILITATE, project_access
 from assessments.services.names import Names
 from fmea_site.accounts import links, throttle
-from fmea_site.api.base import Endpoint, Input, PageQuery, documented, page_of
+from fmea_site.core.api.base import Endpoint, Input, PageQuery, documented, page_of
 
 
 class ProportionField(serializers.FloatField):

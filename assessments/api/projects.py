@@ -12,7 +12,7 @@ from assessments.levels import wording
 from assessments.models import Member, Project, Round
 from assessments.services import projects, rounds
 from assessments.services.access import BELONG, FACILITATE, Access
-from fmea_site.api.base import Endpoint, Input, PageQuery, documented, ordering_field, page_of
+from fmea_site.core.api.base import Endpoint, Input, PageQuery, documented, ordering_field, page_of
 
 
 def _lines() -> serializers.ListField:

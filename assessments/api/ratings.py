@@ -15,7 +15,7 @@ from assessments.services import bulk_ratings, failure_modes, opinions, ratings
 from assessments.services.access import BELONG, RATE_OR_FACILITATE
 from assessments.services.names import Names
 from assessments.services.setup import setup_of, worksheet_of
-from fmea_site.api.base import Input, documented, ordering_field, page_of
+from fmea_site.core.api.base import Input, documented, ordering_field, page_of
 
 MAX_BULK_RATINGS = 20_000
 

@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from assessments.models import Member, Project, Role, Round
 from fmea_site.accounts.models import User
-from fmea_site.lookups import Lookup
+from fmea_site.core.lookups import Lookup
 
 
 class StillBlind(PermissionDenied):

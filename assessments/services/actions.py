@@ -21,8 +21,8 @@ from assessments.services.changes import Change, Difference, apply, changing
 from assessments.services.names import Names, alias_letters
 from assessments.worksheets import SheetAction
 from fmea_site.accounts.models import name_key
-from fmea_site.database import insert_rows
-from fmea_site.errors import Conflict
+from fmea_site.core.database import insert_rows
+from fmea_site.core.errors import Conflict
 
 Status = Action.Status
 ORDERINGS = ("id", "name", "cost", "owner", "due", "status")

@@ -15,7 +15,7 @@ from assessments.services.changes import Change, changing
 from assessments.services.discussion import decisions_of
 from assessments.services.ratings import RATING_TEXTS, is_opinion, opinion
 from assessments.services.setup import read_worksheet
-from fmea_site.database import insert_rows, planning_each_query
+from fmea_site.core.database import insert_rows, planning_each_query
 
 # (failure mode id, member id) -> the fields to set, beliefs in canonical notation
 Entries = Mapping[tuple[int, int], Mapping[str, str]]

@@ -14,9 +14,9 @@ from assessments.models import Event, FailureMode, Member, Project
 from assessments.models.fields import new_stamp
 from assessments.services.access import Access, Rule, refresh
 from assessments.signals import project_changed
-from fmea_site.database import write_transaction
-from fmea_site.errors import Conflict
-from fmea_site.lookups import save_row
+from fmea_site.core.database import write_transaction
+from fmea_site.core.errors import Conflict
+from fmea_site.core.lookups import save_row
 
 Difference = tuple[str, Any, Any]
 
@@ -80,7 +80,7 @@ def changing(access: Access, rule: Rule, *, private: bool = False, even_if_archi
 
 
 def _raise_revision(project_id: int, stamp: str | None) -> None:
-    # Plain SQL, because every save passes here: fmea_site.lookups has the reason.
+    # Plain SQL, because every save passes here: fmea_site.core.lookups has the reason.
     sql = """UPDATE assessments_project SET revision = revision + 1, changed_at = %s, stamp = coalesce(%s, stamp)
              WHERE id = %s"""
     with connection.cursor() as cursor:

@@ -14,8 +14,8 @@ from assessments import limits
 from assessments.models import Event, FailureMode, Project, Round
 from assessments.services.access import CONTRIBUTE, FACILITATE, Access
 from assessments.services.changes import Change, apply, changing
-from fmea_site.errors import Conflict
-from fmea_site.lookups import Lookup
+from fmea_site.core.errors import Conflict
+from fmea_site.core.lookups import Lookup
 
 Status = FailureMode.Status
 UNACCEPTED = (Status.PROPOSED, Status.DECLINED)

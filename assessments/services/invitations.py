@@ -17,8 +17,8 @@ from assessments.services.access import BELONG, FACILITATE, Access
 from assessments.services.changes import changing
 from fmea_site.accounts.models import User
 from fmea_site.accounts.services import save_account
-from fmea_site.database import write_transaction
-from fmea_site.errors import Conflict
+from fmea_site.core.database import write_transaction
+from fmea_site.core.errors import Conflict
 
 ROLES = [Role.EXPERT.value, Role.VIEWER.value]  # a link that anyone may hold never makes a facilitator
 DEFAULT_HOURS = 24

@@ -14,7 +14,7 @@ from assessments.models import Event, Member, Project, Role
 from assessments.services.access import BELONG, FACILITATE, Access
 from assessments.services.changes import Change, apply, changing
 from fmea_site.accounts.models import User, name_key
-from fmea_site.errors import Conflict
+from fmea_site.core.errors import Conflict
 
 EDITABLE = ("name", "role", "rates", "severity_weight", "occurrence_weight", "detection_weight")
 

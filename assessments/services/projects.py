@@ -14,7 +14,7 @@ from assessments.services.access import FACILITATE, Access
 from assessments.services.changes import Change, apply, changing
 from assessments.services.setup import Row, read_worksheet
 from fmea_site.accounts.models import User
-from fmea_site.database import insert_rows, write_transaction
+from fmea_site.core.database import insert_rows, write_transaction
 
 SETTINGS = ("name", "description", "method", "scale", "conflict_level", "top_n", "anonymous", "currency", "levels")
 

@@ -17,8 +17,8 @@ from assessments.services.access import FACILITATE, RATE, RATE_OR_FACILITATE, Ac
 from assessments.services.changes import Change, apply, changing
 from assessments.services.failure_modes import find_active_mode
 from assessments.services.setup import Row, Worksheet, worksheet_of
-from fmea_site.errors import Conflict
-from fmea_site.lookups import Lookup, save_row
+from fmea_site.core.errors import Conflict
+from fmea_site.core.lookups import Lookup, save_row
 
 REASONS = tuple(f"{factor}_reason" for factor in FACTORS)
 RATING_TEXTS = (*FACTORS, *REASONS)

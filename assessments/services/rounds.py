@@ -11,8 +11,8 @@ from assessments.services import members, setup
 from assessments.services.access import FACILITATE, Access
 from assessments.services.changes import Change, changing
 from assessments.services.ratings import RATING_TEXTS
-from fmea_site.database import insert_rows
-from fmea_site.errors import Conflict
+from fmea_site.core.database import insert_rows
+from fmea_site.core.errors import Conflict
 
 
 def reveal_round(access: Access, expected_number: int | None = None) -> Round:

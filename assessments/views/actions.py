@@ -14,8 +14,8 @@ from assessments.services.access import BELONG, FACILITATE, Access
 from assessments.services.names import Names
 from assessments.services.setup import open_worksheet
 from assessments.views.base import FORM, WRITE, choice_in, go, go_back, page_of, project_page, show
-from fmea_site.errors import Conflict
-from fmea_site.forms import LinesField, submit
+from fmea_site.core.errors import Conflict
+from fmea_site.core.forms import LinesField, submit
 
 ORDERINGS = [prefix + key for key in actions.ORDERINGS for prefix in ("", "-")]
 FIELDS = ("name", "description", "cost", "owner", "due", "status")

@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from assessments import limits
 from assessments.models import Event, Factor, FailureMode, Role
 from assessments.models.failure_mode import TEXT_FIELDS
-from fmea_site.forms import LinesField, text_area
+from fmea_site.core.forms import LinesField, text_area
 
 SCALES = [(top, _("1 to %s") % top) for top in range(10, 2, -1)]
 

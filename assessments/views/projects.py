@@ -13,7 +13,7 @@ from assessments.services.access import BELONG, FACILITATE, Access
 from assessments.views import forms
 from assessments.views.base import FORM, SHOWN_ROUNDS, WRITE, go, go_back, page_of, project_page, pulse_of, show
 from fmea_site.accounts.views import signed_in_user
-from fmea_site.forms import submit
+from fmea_site.core.forms import submit
 
 
 @login_required

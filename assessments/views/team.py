@@ -19,7 +19,7 @@ from fmea_site.accounts import links, throttle
 from fmea_site.accounts.forms import NewAccountForm
 from fmea_site.accounts.services import new_account
 from fmea_site.accounts.views import sign_in_as, signed_in_user
-from fmea_site.forms import submit
+from fmea_site.core.forms import submit
 
 PERSONAL_LINK_HOURS = 7 * 24
 

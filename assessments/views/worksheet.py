@@ -13,7 +13,7 @@ from assessments.services.names import Names
 from assessments.services.setup import Row, open_worksheet
 from assessments.views import forms
 from assessments.views.base import FORM, WRITE, go, go_back, number_in, page_of, project_page, show
-from fmea_site.forms import submit
+from fmea_site.core.forms import submit
 
 
 @project_page(BELONG)

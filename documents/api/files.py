@@ -16,7 +16,7 @@ from documents.api import schemas
 from documents.services import downloads, uploads
 from documents.services.findings import ExportChoice
 from documents.services.importing.options import ImportOptions
-from fmea_site.api.base import documented
+from fmea_site.core.api.base import documented
 
 _REFUSED = OpenApiResponse(
     OpenApiTypes.OBJECT,

@@ -8,7 +8,7 @@ from assessments.api.base import RoundQuery, id_field
 from assessments.worksheets import ROLES
 from documents.services.importing.options import CONTENTS, ID_CLASHES
 from documents.services.importing.report import SUBJECTS
-from fmea_site.api.base import Input
+from fmea_site.core.api.base import Input
 from scoring import engine
 
 

@@ -14,7 +14,7 @@ from documents.services.project_file.writing import write_project
 from documents.services.ratings_table import write_csv
 from documents.services.workbook.rating_sheet import sheet_owner, write_rating_sheet
 from documents.services.workbook.results import write_workbook
-from fmea_site.database import read_snapshot
+from fmea_site.core.database import read_snapshot
 
 MEDIA_TYPES = {
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",

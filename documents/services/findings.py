@@ -18,7 +18,7 @@ from assessments.services.discussion import decisions_of
 from assessments.services.names import Names
 from assessments.services.ratings import RATING_TEXTS
 from assessments.services.setup import Rater, Row, Worksheet, read_worksheet
-from fmea_site.database import read_snapshot
+from fmea_site.core.database import read_snapshot
 from scoring import engine
 from scoring.services import insights, recompute
 from scoring.services.panels import importance_of, load_panel, weights_of

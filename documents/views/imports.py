@@ -21,7 +21,7 @@ from documents.services import uploads
 from documents.services.importing.options import CONTENTS, ID_CLASHES, ImportOptions
 from documents.services.importing.report import Progress, Report, unwatched
 from documents.views.progress import MEDIA_TYPE, streamed
-from fmea_site.errors import Conflict
+from fmea_site.core.errors import Conflict
 
 ENCODINGS = {
     "utf-8": "UTF-8",

@@ -14,7 +14,7 @@ from rest_framework.response import Response
 
 from fmea_site.accounts import links, services
 from fmea_site.accounts.models import AccountEvent, ApiToken, User
-from fmea_site.api.base import Endpoint, Input, PageQuery, documented, page_of
+from fmea_site.core.api.base import Endpoint, Input, PageQuery, documented, page_of
 
 
 class Account(serializers.Serializer):

@@ -15,9 +15,9 @@ from django.utils.translation import gettext as _
 
 from fmea_site.accounts import links, throttle
 from fmea_site.accounts.models import AccountEvent, ApiToken, Attempt, User
-from fmea_site.database import write_transaction
-from fmea_site.errors import Conflict
-from fmea_site.lookups import Lookup
+from fmea_site.core.database import write_transaction
+from fmea_site.core.errors import Conflict
+from fmea_site.core.lookups import Lookup
 
 logger = logging.getLogger(__name__)
 

@@ -6,7 +6,7 @@ from django.contrib.sessions.models import Session
 from django.utils import timezone
 
 from fmea_site.accounts.models import User
-from fmea_site.lookups import Lookup
+from fmea_site.core.lookups import Lookup
 
 _session = Lookup(Session.objects.all(), session_key=str)
 _user = Lookup(User.objects.all(), pk=int)

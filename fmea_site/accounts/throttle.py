@@ -9,7 +9,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from fmea_site.accounts.models import Attempt, name_key
-from fmea_site.errors import error_response
+from fmea_site.core.errors import error_response
 
 WINDOW = timedelta(minutes=10)
 

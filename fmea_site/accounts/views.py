@@ -17,7 +17,7 @@ from django.views.decorators.http import require_POST
 
 from fmea_site.accounts import forms, links, services, throttle
 from fmea_site.accounts.models import AccountEvent, User
-from fmea_site.forms import submit
+from fmea_site.core.forms import submit
 
 
 def signed_in_user(request: HttpRequest) -> User:

@@ -10,7 +10,7 @@ from django.db.migrations.loader import MigrationLoader
 from django.utils import timezone
 
 from fmea_site.backup import BackupError, archive, schema, values
-from fmea_site.database import read_snapshot
+from fmea_site.core.database import read_snapshot
 
 BATCH_BYTES = 2**20
 BATCH_ROWS = 2000

@@ -15,7 +15,7 @@ from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.loader import MigrationLoader
 
 from fmea_site.backup import BackupError, archive, schema, values
-from fmea_site.database import copy_rows
+from fmea_site.core.database import copy_rows
 from fmea_site.environment import APPLICATION_NAME
 
 # What migrating, or a visit to a server without accounts, leaves behind. Rows anywhere else are somebody's work.

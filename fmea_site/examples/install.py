@@ -4,7 +4,7 @@ import secrets
 
 from fmea_site.accounts.models import User
 from fmea_site.accounts.services import new_account, save_account
-from fmea_site.database import write_transaction
+from fmea_site.core.database import write_transaction
 from fmea_site.examples import pump_station, rotor_blades
 
 EXAMPLES = [rotor_blades, pump_station]

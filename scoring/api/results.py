@@ -11,7 +11,7 @@ from assessments.api.base import ProjectEndpoint, RoundPageQuery
 from assessments.beliefs import FACTORS
 from assessments.services.access import BELONG
 from assessments.services.names import Names
-from fmea_site.api.base import Endpoint, PageQuery, documented, page_of
+from fmea_site.core.api.base import Endpoint, PageQuery, documented, page_of
 from scoring import engine
 from scoring.api import schemas
 from scoring.services import analyses, explanations, insights, selection, store

@@ -6,7 +6,7 @@ from rest_framework import serializers
 
 from assessments.api.base import RoundPageQuery, RoundQuery, id_field
 from assessments.models import Factor
-from fmea_site.api.base import Page, ordering_field
+from fmea_site.core.api.base import Page, ordering_field
 from scoring import engine
 from scoring.services import selection
 

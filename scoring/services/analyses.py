@@ -9,7 +9,7 @@ import numpy as np
 from django.utils import timezone
 
 from assessments.models import Round
-from fmea_site.database import read_snapshot
+from fmea_site.core.database import read_snapshot
 from scoring import engine, queueing
 from scoring.services import store
 from scoring.services.panels import importance_of, load_panel

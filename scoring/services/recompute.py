@@ -10,7 +10,7 @@ import numpy as np
 
 from assessments.models import Decision, Rating, Round
 from assessments.services.setup import Setup, setup_of, worksheet_of
-from fmea_site.database import read_snapshot
+from fmea_site.core.database import read_snapshot
 from scoring import engine
 from scoring.models import Result
 from scoring.services import records, store

@@ -7,7 +7,7 @@ from django.db.models import Q
 
 from assessments.models.fields import new_stamp
 from assessments.services.setup import StampedCache
-from fmea_site.database import insert_rows, write_transaction
+from fmea_site.core.database import insert_rows, write_transaction
 from scoring import engine
 from scoring.models import Record, Result
 from scoring.services import store

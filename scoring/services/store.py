@@ -17,8 +17,8 @@ from django.utils import timezone
 from assessments.models import Round
 from assessments.models.fields import new_stamp
 from assessments.services.setup import StampedCache
-from fmea_site.database import write_transaction
-from fmea_site.lookups import Lookup
+from fmea_site.core.database import write_transaction
+from fmea_site.core.lookups import Lookup
 from scoring.models import Result
 
 logger = logging.getLogger(__name__)

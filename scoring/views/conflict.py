@@ -18,7 +18,7 @@ from assessments.services import discussion, opinions
 from assessments.services.access import BELONG, CONTRIBUTE, FACILITATE, Access
 from assessments.services.names import Names
 from assessments.views.base import FORM, choice_in, number_in, page_of, project_page
-from fmea_site.forms import LinesField, submit
+from fmea_site.core.forms import LinesField, submit
 from scoring import engine
 from scoring.services import analyses, insights, selection
 from scoring.services.standings import Standings, number

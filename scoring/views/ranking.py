@@ -14,7 +14,7 @@ from assessments.services import discussion, opinions, projects
 from assessments.services.access import BELONG, FACILITATE, Access
 from assessments.services.names import Names
 from assessments.views.base import FORM, choice_in, go, number_in, page_of, project_page, show
-from fmea_site.forms import submit
+from fmea_site.core.forms import submit
 from scoring import engine
 from scoring.services import analyses, explanations, insights, selection
 from scoring.services.standings import Standings, number, standings_for

@@ -5,7 +5,7 @@ from django.db import connection
 
 from assessments.services import members, rounds
 from assessments.services.ratings import save_rating
-from fmea_site.errors import Conflict
+from fmea_site.core.errors import Conflict
 from tests.cast import Cast
 
 

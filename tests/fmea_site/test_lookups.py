@@ -5,7 +5,7 @@ from django.forms import model_to_dict
 from django.utils import timezone
 
 from assessments.models import Member
-from fmea_site.lookups import Lookup
+from fmea_site.core.lookups import Lookup
 
 MEMBERS = Member.objects.select_related("project__current_round")
 

@@ -9,7 +9,7 @@ from django.urls import resolve
 from django.utils import timezone
 
 from assessments.services import members
-from fmea_site.api.docs import openapi_schema
+from fmea_site.api_docs import openapi_schema
 from tests.permissions.routes import MATRIX, READABLE, RESULTS
 from tests.permissions.world import World, client_of, readable_text
 

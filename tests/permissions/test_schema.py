@@ -15,7 +15,7 @@ from schemathesis.specs.openapi.checks import (
 
 from assessments.services import members
 from fmea_site.accounts.services import create_token, ensure_account
-from fmea_site.api.docs import openapi_schema
+from fmea_site.api_docs import openapi_schema
 from tests.permissions.world import World, undone
 
 CHECKS = [not_a_server_error, status_code_conformance, content_type_conformance, response_schema_conformance]

@@ -14,7 +14,7 @@ from assessments.services.failure_modes import last_position, widen_scope
 from assessments.worksheets import Worksheet
 from documents.services.importing.matching import Match, match_rows
 from documents.services.importing.report import ROWS_SHOWN, Report
-from fmea_site.database import insert_rows
+from fmea_site.core.database import insert_rows
 
 FIELDS = (*TEXT_FIELDS, "saving", "extra")
 

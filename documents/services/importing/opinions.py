@@ -14,7 +14,7 @@ from assessments.worksheets import SheetRating
 from documents.services.importing.experts import Seat
 from documents.services.importing.matching import Match
 from documents.services.importing.report import ROWS_SHOWN, Report
-from fmea_site.database import insert_rows
+from fmea_site.core.database import insert_rows
 
 _DECISIONS_PER_QUERY = 500
 

@@ -24,8 +24,8 @@ from documents.services.importing.settings import plan_settings
 from documents.services.importing.sizes import fit_worksheet
 from documents.services.importing.source import read_file
 from fmea_site.accounts.models import name_key
-from fmea_site.database import read_snapshot
-from fmea_site.errors import Conflict
+from fmea_site.core.database import read_snapshot
+from fmea_site.core.errors import Conflict
 
 
 class _Blocked(Exception):

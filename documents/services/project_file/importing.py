@@ -17,8 +17,8 @@ from documents.services.project_file.reading import ProjectFile, Row, read_proje
 from documents.services.project_file.rules import check_rules, plan_of, rating_counts
 from documents.services.project_file.seating import Seating
 from documents.services.project_file.values import Fault
-from fmea_site.database import insert_rows
-from fmea_site.errors import Conflict
+from fmea_site.core.database import insert_rows
+from fmea_site.core.errors import Conflict
 
 _SHOWN_SETTINGS = ("name", "method", "scale", "conflict_level", "top_n", "anonymous", "currency")
 

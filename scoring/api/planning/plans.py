@@ -8,7 +8,7 @@ from rest_framework.response import Response
 
 from assessments.api.base import ProjectEndpoint
 from assessments.services.access import BELONG, FACILITATE, SEE_RESULTS, Access
-from fmea_site.api.base import documented, page_of
+from fmea_site.core.api.base import documented, page_of
 from scoring.api.planning.schemas import ChancesQuery, ModeChances, NewPlan, PlanDetail, PlanQuery, PlanSummary
 from scoring.models import Plan
 from scoring.services.planning import plans

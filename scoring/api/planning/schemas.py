@@ -7,7 +7,7 @@ from rest_framework import serializers
 from assessments import limits
 from assessments.api.actions import ids_field, named_choice
 from assessments.api.base import id_field
-from fmea_site.api.base import Input, PageQuery, ordering_field
+from fmea_site.core.api.base import Input, PageQuery, ordering_field
 from scoring.models.plan import LARGEST_LIMIT, Plan
 from scoring.services.planning.inputs import CHANGES
 

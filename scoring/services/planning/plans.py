@@ -18,8 +18,8 @@ from assessments.services.access import FACILITATE, Access
 from assessments.services.changes import apply, changing
 from assessments.services.discussion import decisions_of
 from assessments.services.setup import StampedCache
-from fmea_site.database import read_snapshot
-from fmea_site.errors import Conflict
+from fmea_site.core.database import read_snapshot
+from fmea_site.core.errors import Conflict
 from scoring import queueing
 from scoring.models import Plan
 from scoring.services.planning.inputs import Inputs, Usable, read_inputs, with_risks

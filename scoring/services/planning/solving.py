@@ -9,7 +9,7 @@ from typing import Any
 from django.db import Error as DatabaseError
 
 from assessments.models import Round
-from fmea_site.database import read_snapshot, write_transaction
+from fmea_site.core.database import read_snapshot, write_transaction
 from scoring.engine import planning
 from scoring.models import Plan
 from scoring.services import recompute

@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from assessments.services import estimates, members
 from assessments.services.access import BELONG, FACILITATE, Access
 from assessments.views.base import FORM, WRITE, go, number_in, page_of, project_page, show
-from fmea_site.forms import submit
+from fmea_site.core.forms import submit
 from scoring import engine
 from scoring.models import Plan
 from scoring.services.planning import plans

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from functools import cache
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any, cast
 
 from django.utils.translation import gettext as _
 from drf_spectacular.types import OpenApiTypes
@@ -12,7 +12,8 @@ from rest_framework.pagination import PageNumberPagination
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from fmea_site.accounts.models import User
+if TYPE_CHECKING:
+    from fmea_site.accounts.models import User
 
 MAX_PAGE_SIZE = 1000
 
@@ -100,8 +101,8 @@ def _validator(schema: type[serializers.Serializer], partial: bool, answer: Any)
 
 class Endpoint(APIView):
     @property
-    def account(self) -> User:
-        return cast(User, self.request.user)
+    def account(self) -> "User":
+        return cast("User", self.request.user)
 
     def body(self, schema: type[serializers.Serializer], answer: Any = None) -> dict[str, Any]:
         if not isinstance(self.request.data, Mapping):

@@ -8,7 +8,7 @@ from rest_framework import exceptions
 from rest_framework.response import Response
 from rest_framework.serializers import as_serializer_error
 
-from fmea_site.errors import Conflict
+from fmea_site.core.errors import Conflict
 
 
 def answer_error(error: Exception, context: dict[str, Any]) -> Response | None:

@@ -7,7 +7,7 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.forms.renderers import TemplatesSetting
 
-from fmea_site.errors import Conflict
+from fmea_site.core.errors import Conflict
 
 
 class PlainLabel(forms.BoundField):
