@@ -2,21 +2,11 @@
 
 from .actions import read_actions
 from .formula_guard import guard_formula, unguard_formula
+from .layout import Column, Layout
 from .limits import MAX_BELIEFS, MAX_EXPERTS, MAX_FAILURE_MODES, MAX_FILE_BYTES, MAX_UNPACKED_BYTES
 from .problems import Problem, WorksheetError, column_index, column_letter
 from .reading import read_worksheet
-from .types import (
-    ROLES,
-    TEAM_DECISION,
-    ActionSheet,
-    Column,
-    Layout,
-    ReadOptions,
-    SheetAction,
-    SheetFailureMode,
-    SheetRating,
-    Worksheet,
-)
+from .types import ROLES, TEAM_DECISION, ActionSheet, ReadOptions, SheetAction, SheetFailureMode, SheetRating, Worksheet
 
 __all__ = [
     "MAX_BELIEFS",

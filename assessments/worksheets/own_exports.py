@@ -18,9 +18,10 @@ from .grid import Budget, Grid, as_typed, cell_at
 from .headers.block import HeaderBlock
 from .headers.mapping import WEIGHTS, Table
 from .headers.profiles import as_number
+from .layout import Column
 from .problems import ProblemLog, WorksheetError, column_letter
 from .ratings import RatingReader
-from .types import ROLES, TEAM_DECISION, ActionSheet, Column, Export, ReadOptions, SheetRating
+from .types import ROLES, TEAM_DECISION, ActionSheet, Export, ReadOptions, SheetRating
 
 _ROLE_OF = {header: role for role, header in own.HEADERS.items() if role in ROLES}
 _SPELLING = {header.casefold(): header for header in own.OWN_HEADERS}

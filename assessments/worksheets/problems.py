@@ -2,12 +2,10 @@
 
 from collections import Counter
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
+from .layout import Layout
 from .limits import MAX_LISTED_PROBLEMS
-
-if TYPE_CHECKING:
-    from .types import Layout
 
 Level = Literal["error", "warning"]
 
@@ -15,7 +13,7 @@ Level = Literal["error", "warning"]
 class WorksheetError(ValueError):
     """The file as a whole cannot be used. `layout` is set if its cells could be read, for mapping by hand."""
 
-    def __init__(self, message: str, layout: "Layout | None" = None) -> None:
+    def __init__(self, message: str, layout: Layout | None = None) -> None:
         super().__init__(message)
         self.layout = layout
 

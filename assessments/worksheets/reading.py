@@ -11,9 +11,10 @@ from .grid import Grid, clean_text
 from .headers.block import NO_HEADER, HeaderBlock, block_around, candidate_blocks
 from .headers.mapping import Table, check_choices, map_columns
 from .headers.profiles import Content, content_of
+from .layout import Layout
 from .own_exports import OwnExport, find_own_export
 from .problems import WorksheetError
-from .types import TEAM_DECISION, Export, Layout, ReadOptions, Worksheet
+from .types import TEAM_DECISION, Export, ReadOptions, Worksheet
 
 _PREVIEW_ROWS = 30
 _NO_TABLE = (

@@ -7,6 +7,7 @@ from typing import Literal
 
 from assessments.beliefs import Belief
 
+from .layout import Layout
 from .problems import Problem
 
 TEAM_DECISION = "Team decision"
@@ -54,29 +55,6 @@ class ReadOptions:
     column_experts: dict[int, str] = field(default_factory=dict)
     scale: int | None = None
     encoding: str | None = None
-
-
-@dataclass
-class Column:
-    index: int
-    letter: str
-    header: str
-    role: str = "extra"
-    expert: str = ""
-    samples: list[str] = field(default_factory=list)
-
-
-@dataclass
-class Layout:
-    """`header_rows` is (0, 0) without a header. Delimited text has one sheet, named "", and alone has an encoding."""
-
-    sheet: str
-    sheet_names: list[str]
-    other_filled_sheets: list[str]
-    header_rows: tuple[int, int]
-    columns: list[Column]
-    top_rows: list[list[str]]
-    encoding: str | None
 
 
 @dataclass(frozen=True, slots=True)

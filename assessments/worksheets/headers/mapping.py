@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from assessments.beliefs import FACTORS
 
 from ..grid import Grid
+from ..layout import Column
 from ..problems import ProblemLog, WorksheetError, column_letter
-from ..types import ROLES, Column, ReadOptions
+from ..types import ROLES, ReadOptions
 from .block import HeaderBlock
 from .candidates import Candidate, accept_only_ratings, column_candidates
 from .labels import FAIR, STRONG, WEAK
