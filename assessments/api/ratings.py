@@ -143,7 +143,7 @@ class Ratings(ProjectEndpoint):
             found = found.filter(member=query["member"])
         ordering = query.get("ordering", "failure_mode").replace("failure_mode", "failure_mode_id")
         found = found.order_by(ordering, "failure_mode_id", "member__alias" if names.hidden else "member_id")
-        frozen = {rater.id: rater.name for rater in setup.roster}
+        frozen = setup.rater_names()
 
         def describe(rating: Rating) -> dict[str, Any]:
             rating.round = round

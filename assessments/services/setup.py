@@ -51,6 +51,10 @@ class Setup:
     levels: dict[str, list[str]]
     roster: list[Rater]
 
+    def rater_names(self) -> dict[int, str]:
+        """By member id. In a closed round, as they were called then."""
+        return {rater.id: rater.name for rater in self.roster}
+
 
 @dataclass(frozen=True)
 class Worksheet:

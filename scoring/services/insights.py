@@ -49,7 +49,7 @@ def agenda_entry(standings: Standings, agenda: engine.DiscussList, place: int) -
 
 def experts_in(analysis: Analysis, standings: Standings, names: Names) -> list[tuple[int, dict[str, Any]]]:
     """Each expert's place in the analysis's arrays, with what they may be called, in the order to show them."""
-    frozen = {rater.id: rater.name for rater in standings.setup.roster}
+    frozen = standings.setup.rater_names()
     members = analysis.arrays["members"].tolist() if analysis.arrays else []
     return [
         (members.index(member), {"member": names.id_of(member), "name": names.of(member, frozen.get(member))})
