@@ -2,12 +2,9 @@
 
 from typing import Any
 
-from django.contrib.auth import authenticate
 from django.contrib.auth.password_validation import validate_password
-from django.core.exceptions import ValidationError
 from django.shortcuts import get_object_or_404
 from django.urls import path
-from django.utils.translation import gettext as _
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -76,10 +73,7 @@ class Me(Endpoint):
 class Password(Endpoint):
     @documented("change_own_password", body=PasswordChange)
     def post(self, request: Request) -> Response:
-        data = self.body(PasswordChange)
-        if authenticate(request._request, username=self.account.username, password=data["current_password"]) is None:
-            raise ValidationError({"current_password": _("That is not your current password.")})
-        services.set_password(self.account, data["password"])
+        services.change_password(request._request, self.account, **self.body(PasswordChange))
         return Response(status=204)
 
 

@@ -6,10 +6,12 @@ import secrets
 from datetime import datetime, timedelta
 
 from axes.utils import reset as reset_lockouts
+from django.contrib.auth import authenticate
 from django.contrib.contenttypes.models import ContentType
 from django.contrib.sessions.models import Session
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import IntegrityError
+from django.http import HttpRequest
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -88,6 +90,13 @@ def set_password(user: User, password: str) -> None:
         user.save(update_fields=["password"])
         _record(user, Kind.PASSWORD_SET, user)
         reset_lockouts(username=user.username_key)
+
+
+def change_password(request: HttpRequest, user: User, current_password: str, password: str) -> None:
+    """Checked as a sign-in, so that guessing here locks the name too."""
+    if authenticate(request, username=user.username, password=current_password) is None:
+        raise ValidationError({"current_password": _("That is not your current password.")})
+    set_password(user, password)
 
 
 def set_enabled(user: User, enabled: bool, *, by: User) -> None:

@@ -79,9 +79,7 @@ def account(request: HttpRequest) -> HttpResponse:
     context: dict[str, Any] = {"password_form": password_form, "token_form": token_form}
 
     def change_password(data: dict[str, Any]) -> None:
-        if auth.authenticate(request, username=user.username, password=data["current_password"]) is None:
-            raise ValidationError({"current_password": _("That is not your current password.")})
-        services.set_password(user, data["password"])
+        services.change_password(request, user, **data)
         auth.update_session_auth_hash(request, user)
 
     def create_token(data: dict[str, Any]) -> None:
