@@ -1,6 +1,7 @@
 """From a round's stored ratings to the engine's input."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -8,19 +9,37 @@ from assessments.beliefs import FACTORS, Belief, parse_belief
 from assessments.levels import IMPORTANCE_SCALE
 from assessments.models import Rating, Round
 from assessments.services.discussion import decisions_of
-from assessments.services.setup import Setup
-from scoring.engine import Panel
+from assessments.services.setup import Rater, Setup
+from scoring.engine import Panel, factor_weights
 
 # Up to this many failure modes are fetched by id; for more, reading the whole round is quicker.
 FETCH_BY_ID = 500
 
 
 def weights_of(setup: Setup) -> np.ndarray:
-    return np.array([rater.weights for rater in setup.roster], float).reshape(-1, 3).T
+    return _weights(setup.roster)
 
 
 def importance_of(setup: Setup) -> list[list[Belief | None]]:
-    return [[parse_belief(text, IMPORTANCE_SCALE) for text in rater.importance] for rater in setup.roster]
+    return _importance(setup.roster)
+
+
+def factor_weights_of(setup: Setup) -> list[float]:
+    return list(_factor_weights(tuple(setup.roster)))
+
+
+def _weights(roster: Sequence[Rater]) -> np.ndarray:
+    return np.array([rater.weights for rater in roster], float).reshape(-1, 3).T
+
+
+def _importance(roster: Sequence[Rater]) -> list[list[Belief | None]]:
+    return [[parse_belief(text, IMPORTANCE_SCALE) for text in rater.importance] for rater in roster]
+
+
+@lru_cache(maxsize=64)
+def _factor_weights(roster: tuple[Rater, ...]) -> tuple[float, ...]:
+    """Every ranking run needs them, and the roster seldom changes."""
+    return tuple(factor_weights(_importance(roster), _weights(roster)))
 
 
 def load_panel(round: Round, setup: Setup, mode_ids: Sequence[int]) -> Panel:

@@ -14,7 +14,7 @@ from fmea_site.core.database import read_snapshot
 from scoring import engine
 from scoring.models import Result
 from scoring.services import records, store
-from scoring.services.panels import importance_of, load_panel, weights_of
+from scoring.services.panels import factor_weights_of, load_panel
 
 
 def basis_of(setup: Setup) -> str:
@@ -56,7 +56,7 @@ def update_ranking(round_id: int) -> None:
             engine.score_rows(panel),
             afresh=afresh,
             basis=basis_of(setup),
-            factor_weights=engine.factor_weights(importance_of(setup), weights_of(setup)),
+            factor_weights=factor_weights_of(setup),
             seconds=time.monotonic() - started,
         )
         if not stored and store.header(round, Result.RANKING).revision < round.revision:
