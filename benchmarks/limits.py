@@ -11,8 +11,8 @@ from pathlib import Path
 from load import peak_megabytes
 
 from tests.operations.installation import Installation
+from tests.operations.large_input import cap_memory, ratings_file
 from tests.operations.processes import wait_until
-from tests.operations.test_limits import cap_memory, ratings_file
 from tests.operations.visitors import Visitor
 
 SHAPES = [(20_000, 16), (3_360, 99)]  # just under a million ratings each; the facilitator is the hundredth member
