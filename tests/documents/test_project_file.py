@@ -14,7 +14,7 @@ from documents.services.project_file.rules import check_rules
 from documents.services.project_file.values import Fault
 from tests.documents.studies import Target, own_project, rate_unevenly, table_of, tell_a_whole_story
 
-VERSION_1 = Path(__file__).parents[2] / "data" / "project_version_1.json"
+VERSION_1 = Path(__file__).parents[1] / "data" / "project_version_1.json"
 
 
 @pytest.fixture
