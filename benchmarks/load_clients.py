@@ -91,7 +91,7 @@ class Tab(Client):
         super().__init__(run, f"Cookie: sessionid={session}; csrftoken={CSRF_TOKEN}")
         self.kind, self.path = kind, path
         self.state: dict[str, str] = {}
-        self.pending = self.has_translations = False
+        self.pending = self.has_translations = self.confirmed = False
 
     async def load(self) -> None:
         if page := await self.ask(self.kind, f"/projects/{self.run.project}/{self.path}"):
@@ -109,7 +109,8 @@ class Tab(Client):
         watched = self.state["watch"]
         await asyncio.sleep(delay)
         while time.monotonic() < self.run.ends:
-            pulse = await self.ask("pulse", self.state["pulse-url"])
+            pulse = None if self.confirmed else await self.ask("pulse", self.state["pulse-url"])
+            self.confirmed = False
             if pulse and (self.pending or str(json.loads(pulse.body)[watched]) != self.state[watched]):
                 await self.load()
             await asyncio.sleep(2 if watched == "stamp" else 1)
@@ -137,7 +138,8 @@ class Expert(Tab):
             while belief == rating[factor]:
                 belief = random_belief(self.random, int(belief[0]))
             path = f"/api/v1/projects/{self.run.project}/failure-modes/{mode}/rating/?round=1"
-            if await self.ask("save", path, body={factor: belief}, since=first + number):
+            if answer := await self.ask("save", path, body={factor: belief}, since=first + number):
+                self.confirmed = answer.headers.get("quorum-stamp") == self.state["stamp"]
                 self.run.acknowledged.append(Save(self.member, mode, factor, belief, first + number))
             rating[factor] = belief
 

@@ -109,7 +109,6 @@ DATA_UPLOAD_MAX_NUMBER_FIELDS = 25_000  # a check box for every failure mode
 
 AUTH_USER_MODEL = "accounts.User"
 AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "fmea_site.accounts.sessions.Backend"]
-SESSION_ENGINE = "fmea_site.accounts.sessions"
 AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
     for name in ("MinimumLength", "CommonPassword", "NumericPassword")

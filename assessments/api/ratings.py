@@ -93,7 +93,9 @@ class OwnRating(ProjectEndpoint):
         rating = ratings.save_rating(
             self.access, mode_id, values, member_id=query.get("member"), round_number=query.get("round")
         )
-        return Response(opinions.describe_rating(rating, Names(self.access)))
+        # The stamp spares a page that is saving its next poll.
+        headers = {"Quorum-Stamp": self.access.project.stamp}
+        return Response(opinions.describe_rating(rating, Names(self.access)), headers=headers)
 
 
 class RatingQuery(RoundPageQuery):

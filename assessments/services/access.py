@@ -5,13 +5,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
-from django.http import Http404
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext_lazy as _
 
 from assessments.models import Member, Project, Role, Round
 from fmea_site.accounts.models import User
-from fmea_site.core.lookups import Lookup
 
 
 class StillBlind(PermissionDenied):
@@ -95,20 +93,14 @@ SEE_RESULTS = Rule(
 
 
 _seats = Member.objects.select_related("project__current_round").filter(removed_at=None)
-_seat_of_user, _seat_by_id = Lookup(_seats, user=int, project=int), Lookup(_seats, pk=int)
-
-
-def _found(member: Member | None) -> Member:
-    if member is None:
-        raise Http404  # an outsider must not learn that the project exists
-    return member
 
 
 def project_access(user: User, project_id: int, rule: Rule) -> Access:
-    access = Access(_found(_seat_of_user(user.pk, project_id)))
+    """404 for an outsider, who must not learn that the project exists."""
+    access = Access(get_object_or_404(_seats, user=user.pk, project__id=project_id))
     access.require(rule)
     return access
 
 
 def refresh(access: Access) -> None:
-    access.member = _found(_seat_by_id(access.member.pk))
+    access.member = get_object_or_404(_seats, pk=access.member.pk)

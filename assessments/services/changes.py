@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
-from django.db import connection, models, transaction
+from django.db import models, transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -16,7 +16,6 @@ from assessments.services.access import Access, Rule, refresh
 from assessments.signals import project_changed
 from fmea_site.core.database import write_transaction
 from fmea_site.core.errors import Conflict
-from fmea_site.core.lookups import save_row
 
 Difference = tuple[str, Any, Any]
 
@@ -35,23 +34,22 @@ class Change:
         verb: Event.Verb,
         changes: Iterable[Difference] = (),
         *,
-        failure_mode: FailureMode | None = None,
+        failure_mode: FailureMode | int | None = None,
         subject: Member | None = None,
         topic: str = "",
     ) -> None:
         access = self.access
-        event = Event(
+        Event.objects.create(
             project=access.project,
             round=access.round,
             actor=access.member,
             subject=subject,
-            failure_mode=failure_mode,
+            failure_mode_id=failure_mode.pk if isinstance(failure_mode, FailureMode) else failure_mode,
             kind=kind,
             verb=verb,
             topic=topic,
             changes=[[field, _plain(old), _plain(new)] for field, old, new in changes],
         )
-        save_row(event)
 
     def require_open_round(self, expected_number: int | None = None) -> None:
         """`expected_number` keeps a delayed save from landing in a later round than it was meant for."""
@@ -65,13 +63,13 @@ class Change:
 def changing(access: Access, rule: Rule, *, private: bool = False, even_if_archived: bool = False) -> Iterator[Change]:
     """One transaction that raises the revision, and announces the change once it has committed.
 
-    Raising the revision locks the project's row, so writes to one project run one at a time. `access` is then read
-    again: whatever it says inside the block (role, phase, settings) holds until the commit.
-    `private` marks what a blind expert must not notice, such as someone else's rating.
+    Raising the revision locks the project's row, so writes to one project run one at a time. `access` is then
+    brought up to date: whatever it says inside the block (role, phase, settings) holds until the commit.
+    `private` marks what a blind expert must not notice, such as someone else's rating. It keeps the project's stamp,
+    and so must change no role, phase or setting: an unchanged stamp is taken as proof that those still hold.
     """
     with write_transaction():
-        _raise_revision(access.project.pk, None if private else new_stamp())
-        refresh(access)
+        _raise_revision(access, private)
         access.require(rule)
         if access.project.archived and not even_if_archived:
             raise Conflict(_("This project is archived. A facilitator can restore it."))
@@ -79,12 +77,18 @@ def changing(access: Access, rule: Rule, *, private: bool = False, even_if_archi
         announce(access.round.pk)
 
 
-def _raise_revision(project_id: int, stamp: str | None) -> None:
-    # Plain SQL, because every save passes here: fmea_site.core.lookups has the reason.
-    sql = """UPDATE assessments_project SET revision = revision + 1, changed_at = %s, stamp = coalesce(%s, stamp)
-             WHERE id = %s"""
-    with connection.cursor() as cursor:
-        cursor.execute(sql, [connection.ops.adapt_datetimefield_value(timezone.now()), stamp, project_id])
+def _raise_revision(access: Access, private: bool) -> None:
+    project = Project.objects.filter(pk=access.project.pk)
+    moved = {"revision": models.F("revision") + 1, "changed_at": timezone.now()}
+    project.update(**moved, **({} if private else {"stamp": new_stamp()}))
+    if private:
+        # Every save passes here with the lock held, and these columns cost a third of what the whole seat does.
+        columns = "stamp", "revision", "current_round__rating_count"
+        [(stamp, revision, ratings)] = project.values_list(*columns) or [("", 0, 0)]
+        if stamp == access.project.stamp:
+            access.project.revision, access.round.rating_count = revision, ratings
+            return
+    refresh(access)
 
 
 def announce(round_id: int) -> None:

@@ -8,6 +8,7 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.db.models import F, Max, Q, QuerySet
 from django.http import Http404
+from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 
 from assessments import limits
@@ -15,12 +16,9 @@ from assessments.models import Event, FailureMode, Project, Round
 from assessments.services.access import CONTRIBUTE, FACILITATE, Access
 from assessments.services.changes import Change, apply, changing
 from fmea_site.core.errors import Conflict
-from fmea_site.core.lookups import Lookup
 
 Status = FailureMode.Status
 UNACCEPTED = (Status.PROPOSED, Status.DECLINED)
-
-_mode = Lookup(FailureMode.objects.all(), project=int, pk=int)
 
 
 class EditConflict(Conflict):
@@ -34,8 +32,9 @@ def visible_modes(access: Access) -> QuerySet[FailureMode]:
 
 
 def find_mode(access: Access, mode_id: int) -> FailureMode:
-    mode = _mode(access.project.pk, mode_id)
-    if mode is None or (mode.status in UNACCEPTED and not visible_modes(access).filter(pk=mode_id).exists()):
+    mode = get_object_or_404(FailureMode, pk=mode_id)
+    hidden = mode.status in UNACCEPTED and not access.facilitates and mode.proposed_by_id != access.member.pk
+    if mode.project_id != access.project.pk or hidden:
         raise Http404
     mode.project = access.project
     return mode

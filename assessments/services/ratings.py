@@ -17,14 +17,11 @@ from assessments.services.access import FACILITATE, RATE, RATE_OR_FACILITATE, Ac
 from assessments.services.changes import Change, apply, changing
 from assessments.services.failure_modes import find_active_mode
 from assessments.services.setup import Row, Worksheet, worksheet_of
+from fmea_site.core.database import one_or_none
 from fmea_site.core.errors import Conflict
-from fmea_site.core.lookups import Lookup, save_row
 
 REASONS = tuple(f"{factor}_reason" for factor in FACTORS)
 RATING_TEXTS = (*FACTORS, *REASONS)
-
-_rating = Lookup(Rating.objects.all(), round=int, failure_mode=int, member=int)
-_decision = Lookup(Decision.objects.all(), round=int, failure_mode=int, factor=str)
 
 
 def canonical(values: Mapping[str, Any], scale: int, fields: Iterable[str] = FACTORS) -> dict[str, Any]:
@@ -64,7 +61,8 @@ def rater(access: Access, member_id: int | None) -> Member:
 
 def rating_of(round: Round, mode_id: int, member: Member) -> Rating:
     """The stored rating, or an empty one that is not saved yet."""
-    rating = _rating(round.pk, mode_id, member.pk) or Rating(failure_mode_id=mode_id, member=member)
+    key = {"round_id": round.pk, "failure_mode_id": mode_id, "member_id": member.pk}
+    rating = one_or_none(Rating.objects.filter(**key)) or Rating(**key)
     rating.round = round
     return rating
 
@@ -80,17 +78,20 @@ def save_rating(
     """Change the given beliefs and reasons. With no values, it keeps a rating carried over from the last round."""
     with changing(access, RATE_OR_FACILITATE, private=True) as change:
         member = rater(access, member_id)
-        mode = find_active_mode(access, mode_id)
-        change.require_open_round(round_number)
         round = access.round
-        if round.scope and mode.pk not in round.scope:
-            raise Conflict(_("“%s” is not being re-rated in this round.") % mode)
-        return _store(change, mode, member, canonical(values, access.project.scale))
+        key = {"round_id": round.pk, "failure_mode__id": mode_id, "member_id": member.pk}
+        # Most saves change a stored rating, and finding that proves its row too.
+        rating = one_or_none(Rating.objects.filter(**key, failure_mode__status=FailureMode.Status.ACTIVE))
+        rating = rating or Rating(failure_mode=find_active_mode(access, mode_id), member=member)
+        rating.round = round
+        change.require_open_round(round_number)
+        if round.scope and mode_id not in round.scope:
+            raise Conflict(_("“%s” is not being re-rated in this round.") % rating.failure_mode)
+        return _store(change, rating, member, canonical(values, access.project.scale))
 
 
-def _store(change: Change, mode: FailureMode, member: Member, values: dict[str, Any]) -> Rating:
-    round = change.access.round
-    rating = rating_of(round, mode.pk, member)
+def _store(change: Change, rating: Rating, member: Member, values: dict[str, Any]) -> Rating:
+    round, mode_id = rating.round, rating.failure_mode_id
     before, was_done = rating.beliefs, rating.done
     differences = apply(rating, values)
     rating.done = all(rating.beliefs)
@@ -101,13 +102,13 @@ def _store(change: Change, mode: FailureMode, member: Member, values: dict[str, 
     rating.entered_by = None if member == change.access.member else change.access.member
     rating.revision, rating.updated_at = change.revision, timezone.now()
     touched = [*(field for field, _old, _new in differences), "done", "entered_by", "revision", "updated_at"]
-    save_row(rating, touched)
-    change.record(Event.Kind.RATING, verb, differences, failure_mode=mode, subject=member)
+    rating.save(update_fields=touched if rating.pk else None)
+    change.record(Event.Kind.RATING, verb, differences, failure_mode=mode_id, subject=member)
     count_ratings(round, sum(map(is_opinion, rating.beliefs)) - sum(map(is_opinion, before)))
-    for factor, old, new in zip(FACTORS, before, rating.beliefs, strict=True):
-        if opinion(old) != opinion(new) and (decision := _decision(round.pk, mode.pk, factor)) and decision.belief:
-            decision.needs_review = True
-            decision.save(update_fields=["needs_review"])
+    pairs = zip(FACTORS, before, rating.beliefs, strict=True)
+    if moved := [factor for factor, old, new in pairs if opinion(old) != opinion(new)]:
+        cells = {"round_id": round.pk, "failure_mode_id": mode_id, "factor__in": moved}
+        Decision.objects.filter(**cells, belief__gt="").update(needs_review=True)
     return rating
 
 
@@ -115,7 +116,7 @@ def count_ratings(round: Round, added: int) -> None:
     if added:
         round.rating_count += added
         limits.check_ratings(round.rating_count)
-        save_row(round, ["rating_count"])
+        round.save(update_fields=["rating_count"])
 
 
 def save_importance(access: Access, values: Mapping[str, Any], *, member_id: int | None = None) -> Member:
@@ -123,6 +124,7 @@ def save_importance(access: Access, values: Mapping[str, Any], *, member_id: int
         member = rater(access, member_id)
         change.require_open_round()
         fields = {f"{factor}_importance": text for factor, text in canonical(values, IMPORTANCE_SCALE).items()}
+        member.refresh_from_db(fields=list(fields))  # a private write may have changed them
         if differences := apply(member, fields):
             member.save(update_fields=list(fields))
             change.record(Event.Kind.IMPORTANCE, Event.Verb.CHANGED, differences, subject=member)

@@ -17,15 +17,12 @@ from django.utils.translation import gettext as _
 
 from fmea_site.accounts import links, throttle
 from fmea_site.accounts.models import AccountEvent, ApiToken, Attempt, User
-from fmea_site.core.database import write_transaction
+from fmea_site.core.database import one_or_none, write_transaction
 from fmea_site.core.errors import Conflict
-from fmea_site.core.lookups import Lookup
 
 logger = logging.getLogger(__name__)
 
 Kind = AccountEvent.Kind
-
-_token = Lookup(ApiToken.objects.select_related("user"), digest=str)
 
 
 def _record(user: User, kind: AccountEvent.Kind, actor: User | None) -> None:
@@ -136,7 +133,7 @@ def revoke_token(token: ApiToken) -> None:
 
 
 def find_token(secret: str) -> ApiToken | None:
-    token = _token(_digest(secret))
+    token = one_or_none(ApiToken.objects.select_related("user").filter(digest=_digest(secret)))
     if token is None or token.expired or not token.user.is_active:
         return None
     now = timezone.now()

@@ -5,9 +5,11 @@ import threading
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from functools import lru_cache, partial
-from typing import Any
+from typing import Any, TypeVar
 
 from django.db import connection, models, transaction
+
+Row = TypeVar("Row", bound=models.Model)
 
 # SQLite's own waiting sleeps in growing steps, which makes saves slow and unfair; threads queue here instead.
 _sqlite_writer = threading.RLock()
@@ -53,6 +55,11 @@ def _set_plan_cache_mode(mode: str) -> None:
     if connection.vendor == "postgresql":
         with connection.cursor() as cursor:
             cursor.execute(f"SET LOCAL plan_cache_mode = {mode}")
+
+
+def one_or_none(rows: "models.QuerySet[Row]") -> Row | None:
+    """For a filter that identifies one row. `first()` would also build an ordering and a limit."""
+    return next(iter(rows), None)
 
 
 def insert_rows(model: type[models.Model], fields: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:

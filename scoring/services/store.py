@@ -17,8 +17,7 @@ from django.utils import timezone
 from assessments.models import Round
 from assessments.models.fields import new_stamp
 from assessments.services.setup import StampedCache
-from fmea_site.core.database import write_transaction
-from fmea_site.core.lookups import Lookup
+from fmea_site.core.database import one_or_none, write_transaction
 from scoring.models import Result
 
 logger = logging.getLogger(__name__)
@@ -28,7 +27,7 @@ Arrays = dict[str, np.ndarray]
 RETRY_FAILED_AFTER = timedelta(seconds=30)
 
 _arrays = StampedCache(12)
-_header = Lookup(Result.objects.defer("arrays"), round=int, kind=str)
+_headers = Result.objects.defer("arrays")
 
 
 def digest(*parts: Any) -> str:
@@ -37,7 +36,7 @@ def digest(*parts: Any) -> str:
 
 def header(round: Round, kind: str) -> Result:
     """The result without its arrays. One that was never computed has revision -1."""
-    return _header(round.pk, kind) or Result(round=round, kind=kind)
+    return one_or_none(_headers.filter(round=round.pk, kind=kind)) or Result(round=round, kind=kind)
 
 
 def arrays_of(result: Result) -> Arrays:

@@ -1,5 +1,6 @@
 // Polls the project's pulse, and when it moves, redraws the parts marked data-live from a fresh copy of the page.
 import { morph } from "./morph.js";
+import { saves } from "./saving.js";
 
 const main = document.querySelector("main");
 const offline = document.getElementById("offline");
@@ -51,16 +52,20 @@ export function watch() {
   if (!watched) return;
   const pause = watched === "stamp" ? 2000 : 1000;
   let failures = 0;
+  let confirmed = false;
+  // A save's answer tells the stamp, so a page that is saving need not ask for it.
+  saves.addEventListener("stamp", ({ detail }) => (confirmed = watched === "stamp" && detail === main.dataset.stamp));
   async function tick() {
     if (!document.hidden) {
       try {
-        await check(watched);
+        if (!confirmed) await check(watched);
         failures = 0;
       } catch {
         failures += 1;
       }
       offline.hidden = failures < 2;
     }
+    confirmed = false;
     setTimeout(tick, pause);
   }
   setTimeout(tick, document.querySelector("[data-pending]") ? 300 : pause);

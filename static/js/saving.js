@@ -9,7 +9,7 @@ let retry = null;
 let failures = 0;
 let problem = "";
 
-/** Fires "saved" ({entry, answer}), "invalid" ({entry, message}) and "state" ("saving", "saved" or "failed"). */
+/** Fires "saved" ({entry, answer}), "invalid" ({entry, message}), "stamp" and "state" ("saving", "saved", "failed"). */
 export const saves = new EventTarget();
 const announce = (type, detail) => saves.dispatchEvent(new CustomEvent(type, { detail }));
 
@@ -83,6 +83,7 @@ async function send(entry) {
   if (response.status >= 500 || response.status === 429) return gettext("The server is having trouble.");
   const message = response.ok ? "" : Object.values(answer).flat().join(" ");
   if (response.ok) {
+    announce("stamp", response.headers.get("Quorum-Stamp"));
     if (forget(entry)) announce("saved", { entry, answer });
   } else if (response.status === 400 && !entry.restored) {
     if (forget(entry)) announce("invalid", { entry, message });

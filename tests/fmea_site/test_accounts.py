@@ -1,6 +1,7 @@
 from datetime import timedelta
 
 import pytest
+from django.contrib.sessions.models import Session
 from django.test import Client
 from django.utils import timezone
 from rest_framework.test import APIClient
@@ -119,3 +120,9 @@ class TestTokens:
         token, secret = services.create_token(cast.expert.user, name="a", expires_at=timezone.now() + timedelta(1))
         made = bearer(secret).post("/api/v1/account/tokens/", {"name": "b"}).json()
         assert ApiToken.objects.get(pk=made["id"]).expires_at == token.expires_at
+
+
+def test_an_expired_session_is_signed_out(cast):
+    assert cast.expert.page("worksheet").status_code == 200
+    Session.objects.update(expire_date=timezone.now() - timedelta(seconds=1))
+    assert cast.expert.page("worksheet").status_code == 302
