@@ -70,6 +70,7 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "fmea_site.core.open_pages.guard_open_pages",
     "fmea_site.core.errors.ErrorPages",
     "axes.middleware.AxesMiddleware",
 ]

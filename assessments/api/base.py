@@ -4,6 +4,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 
 from assessments.services.access import BELONG, Access, Rule, project_access
+from assessments.services.save_order import SaveOrder
 from fmea_site.core.api.base import Endpoint, PageQuery
 
 HANDLED = ("get", "post", "put", "patch", "delete")
@@ -36,3 +37,17 @@ class RoundQuery(serializers.Serializer):
 
 class RoundPageQuery(RoundQuery, PageQuery):
     pass
+
+
+class OrderQuery(serializers.Serializer):
+    typed_at = serializers.DateTimeField(
+        required=False, help_text="When it was typed, by the server's clock. 409 if a value typed later is stored."
+    )
+
+
+WAS_HELP = "The values that this edit started from. 409, with the `current` ones, if they have changed."
+
+
+def order_of(query: dict[str, Any], body: dict[str, Any]) -> SaveOrder:
+    """Takes `was` out of the body."""
+    return SaveOrder(query.get("typed_at"), body.pop("was", {}))

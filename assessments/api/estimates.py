@@ -8,12 +8,12 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from assessments import limits
-from assessments.api.base import ProjectEndpoint, id_field
-from assessments.api.ratings import ForMember
+from assessments.api.base import WAS_HELP, OrderQuery, ProjectEndpoint, id_field, order_of
+from assessments.api.ratings import ForMember, MemberSave
 from assessments.models import Estimate
+from assessments.numbers import read_number
 from assessments.services import estimates
 from assessments.services.access import BELONG, FACILITATE, RATE_OR_FACILITATE
-from assessments.services.failure_modes import find_active_mode
 from assessments.services.names import Names
 from fmea_site.core.api.base import Input, PageQuery, documented, ordering_field, page_of
 
@@ -21,6 +21,10 @@ from fmea_site.core.api.base import Input, PageQuery, documented, ordering_field
 class Interval(Input):
     low = serializers.FloatField(min_value=0, max_value=1)
     high = serializers.FloatField(min_value=0, max_value=1, help_text="0 for both means that it does not help.")
+
+
+class IntervalEdit(Interval):
+    was = Interval(required=False, help_text=WAS_HELP)
 
 
 class EstimateDetail(Interval):
@@ -55,16 +59,22 @@ class OwnEstimate(ProjectEndpoint):
         estimate = estimates.find_estimate(self.access, action_id, mode_id, member_id=member_id)
         return Response(describe(estimate, Names(self.access)))
 
-    @documented("save_estimate", EstimateDetail, body=Interval, query=ForMember)
+    @documented("save_estimate", EstimateDetail, body=IntervalEdit, query=MemberSave)
     def put(self, request: Request, action_id: int, mode_id: int) -> Response:
         """The chance that the action solves the failure mode. The two need not be linked, nor the round open."""
-        member_id, interval = self.query(ForMember).get("member"), self.body(Interval, EstimateDetail)
-        estimate = estimates.save_estimate(self.access, action_id, mode_id, member_id=member_id, **interval)
+        query, interval = self.query(MemberSave), self.body(IntervalEdit, EstimateDetail)
+        order = order_of(query, interval)
+        estimate = estimates.save_estimate(
+            self.access, action_id, mode_id, member_id=query.get("member"), order=order, **interval
+        )
         return Response(describe(estimate, Names(self.access)))
 
-    @documented("withdraw_estimate", query=ForMember)
+    @documented("withdraw_estimate", query=MemberSave)
     def delete(self, request: Request, action_id: int, mode_id: int) -> Response:
-        estimates.withdraw_estimate(self.access, action_id, mode_id, member_id=self.query(ForMember).get("member"))
+        query = self.query(MemberSave)
+        estimates.withdraw_estimate(
+            self.access, action_id, mode_id, member_id=query.get("member"), order=order_of(query, {})
+        )
         return Response(status=204)
 
 
@@ -92,8 +102,24 @@ class Estimates(ProjectEndpoint):
         return self.paged(found, lambda estimate: describe(estimate, names))
 
 
+class Amount(serializers.DecimalField):
+    """A number, or text as people type it, which is how the savings page sends it."""
+
+    def to_internal_value(self, data: Any) -> Any:
+        try:
+            return super().to_internal_value(data)
+        except serializers.ValidationError:
+            if not isinstance(data, str):
+                raise
+            return super().to_internal_value(str(read_number(data)))
+
+
 class Saving(Input):
-    saving = serializers.DecimalField(14, 2, min_value=0, allow_null=True, help_text="null if it is not known.")
+    saving = Amount(14, 2, min_value=0, allow_null=True, help_text="null if it is not known.")
+
+
+class SavingEdit(Saving):
+    was = Saving(required=False, help_text=WAS_HELP)
 
 
 class SavingOfMode(Saving):
@@ -111,11 +137,11 @@ class SavingsChanged(serializers.Serializer):
 class OneSaving(ProjectEndpoint):
     rules = {"put": FACILITATE}
 
-    @documented("set_saving", SavingOfMode, body=Saving)
+    @documented("set_saving", SavingOfMode, body=SavingEdit, query=OrderQuery)
     def put(self, request: Request, mode_id: int) -> Response:
-        saving = self.body(Saving, SavingOfMode)["saving"]
-        estimates.set_savings(self.access, {find_active_mode(self.access, mode_id).pk: saving})
-        return Response({"failure_mode": mode_id, "saving": saving})
+        body = self.body(SavingEdit, SavingOfMode)
+        estimates.set_saving(self.access, mode_id, body["saving"], order=order_of(self.query(OrderQuery), body))
+        return Response({"failure_mode": mode_id, "saving": body["saving"]})
 
 
 class ManySavings(ProjectEndpoint):

@@ -8,7 +8,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from assessments import limits
-from assessments.api.base import ProjectEndpoint, RoundPageQuery, id_field
+from assessments.api.base import WAS_HELP, OrderQuery, ProjectEndpoint, RoundPageQuery, id_field, order_of
 from assessments.beliefs import FACTORS
 from assessments.models import FailureMode, Member, Rating
 from assessments.services import bulk_ratings, failure_modes, opinions, ratings
@@ -67,6 +67,14 @@ class RatingTarget(ForMember):
     round = id_field(required=False, help_text="Reading: that round. Writing: refuse unless that round is open.")
 
 
+class RatingSave(RatingTarget, OrderQuery):
+    pass
+
+
+class RatingEdit(RatingFields):
+    was = RatingFields(required=False, help_text=WAS_HELP)
+
+
 class OwnRating(ProjectEndpoint):
     rules = dict.fromkeys(["get", "put", "patch"], RATE_OR_FACILITATE)
 
@@ -77,21 +85,22 @@ class OwnRating(ProjectEndpoint):
         rating = ratings.rating_of(self.access.round_numbered(query.get("round")), mode.pk, member)
         return Response(opinions.describe_rating(rating, Names(self.access)))
 
-    @documented("replace_rating", RatingDetail, body=RatingFields, query=RatingTarget)
+    @documented("replace_rating", RatingDetail, body=RatingEdit, query=RatingSave)
     def put(self, request: Request, mode_id: int) -> Response:
         """What the body leaves out is cleared."""
         return self.save(mode_id, dict.fromkeys(ratings.RATING_TEXTS, ""))
 
-    @documented("change_rating", RatingDetail, body=RatingFields, query=RatingTarget)
+    @documented("change_rating", RatingDetail, body=RatingEdit, query=RatingSave)
     def patch(self, request: Request, mode_id: int) -> Response:
         """An empty body keeps a rating that was carried over from the last round."""
         return self.save(mode_id, {})
 
     def save(self, mode_id: int, defaults: dict[str, str]) -> Response:
-        query = self.query(RatingTarget)
-        values = defaults | self.body(RatingFields, RatingDetail)
+        query = self.query(RatingSave)
+        values = defaults | self.body(RatingEdit, RatingDetail)
+        order = order_of(query, values)
         rating = ratings.save_rating(
-            self.access, mode_id, values, member_id=query.get("member"), round_number=query.get("round")
+            self.access, mode_id, values, member_id=query.get("member"), round_number=query.get("round"), order=order
         )
         # The stamp spares a page that is saving its next poll.
         headers = {"Quorum-Stamp": self.access.project.stamp}
@@ -166,6 +175,14 @@ class ImportanceDetail(serializers.Serializer):
     detection = serializers.CharField(allow_blank=True)
 
 
+class MemberSave(ForMember, OrderQuery):
+    pass
+
+
+class ImportanceEdit(Beliefs):
+    was = Beliefs(required=False, help_text=WAS_HELP)
+
+
 class Importance(ProjectEndpoint):
     rules = dict.fromkeys(["get", "put", "patch"], RATE_OR_FACILITATE)
 
@@ -173,18 +190,19 @@ class Importance(ProjectEndpoint):
     def get(self, request: Request) -> Response:
         return self.answer(ratings.rater(self.access, self.query(ForMember).get("member")))
 
-    @documented("replace_importance", ImportanceDetail, body=Beliefs, query=ForMember)
+    @documented("replace_importance", ImportanceDetail, body=ImportanceEdit, query=MemberSave)
     def put(self, request: Request) -> Response:
         """How much each factor matters to the caller, as beliefs on 1..7. Only `d_topsis` uses it."""
         return self.save(dict.fromkeys(FACTORS, ""))
 
-    @documented("change_importance", ImportanceDetail, body=Beliefs, query=ForMember)
+    @documented("change_importance", ImportanceDetail, body=ImportanceEdit, query=MemberSave)
     def patch(self, request: Request) -> Response:
         return self.save({})
 
     def save(self, defaults: dict[str, str]) -> Response:
-        member_id = self.query(ForMember).get("member")
-        return self.answer(ratings.save_importance(self.access, defaults | self.body(Beliefs), member_id=member_id))
+        query, values = self.query(MemberSave), defaults | self.body(ImportanceEdit)
+        order = order_of(query, values)
+        return self.answer(ratings.save_importance(self.access, values, member_id=query.get("member"), order=order))
 
     def answer(self, member: Member) -> Response:
         return Response(dict(zip(FACTORS, map(ratings.opinion, member.importance), strict=True)))

@@ -5,6 +5,7 @@ from assessments.models.member import Invitation, Member, Role
 from assessments.models.project import Project
 from assessments.models.rating import Comment, Decision, Factor, Rating
 from assessments.models.round import Phase, Round, RoundSnapshot
+from assessments.models.typing_times import TypingTimes
 
 __all__ = [
     "Action",
@@ -23,4 +24,5 @@ __all__ = [
     "Role",
     "Round",
     "RoundSnapshot",
+    "TypingTimes",
 ]

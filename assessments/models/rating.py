@@ -37,6 +37,8 @@ class Rating(models.Model):
     entered_by = models.ForeignKey(Member, models.SET_NULL, null=True, blank=True, related_name="+", db_index=False)
     revision = models.PositiveBigIntegerField(default=0)
     updated_at = models.DateTimeField(default=timezone.now)
+    # {field: when it was last typed, in seconds}, which orders saves. Bulk writes leave it to `updated_at`.
+    typing_times = models.JSONField(null=True, blank=True)
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["round", "failure_mode", "member"], name="one_rating")]

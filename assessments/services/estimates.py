@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
 from django.core.exceptions import ValidationError
@@ -15,9 +15,10 @@ from django.utils.translation import gettext as _
 
 from assessments.models import ActionLink, Estimate, Event, FailureMode, Member, Project
 from assessments.services.access import FACILITATE, RATE_OR_FACILITATE, Access
-from assessments.services.changes import apply, changing
+from assessments.services.changes import Change, apply, changing
 from assessments.services.failure_modes import find_active_mode, find_mode
 from assessments.services.ratings import rater
+from assessments.services.save_order import UNORDERED, SaveOrder
 
 ACTIVE = FailureMode.Status.ACTIVE
 PRECISION = Decimal("0.000001")
@@ -86,21 +87,35 @@ def find_estimate(access: Access, action_id: int, mode_id: int, *, member_id: in
 
 
 def save_estimate(
-    access: Access, action_id: int, mode_id: int, *, low: float, high: float, member_id: int | None = None
+    access: Access,
+    action_id: int,
+    mode_id: int,
+    *,
+    low: float,
+    high: float,
+    member_id: int | None = None,
+    order: SaveOrder = UNORDERED,
 ) -> Estimate:
     """It makes no link, which a blind expert would notice."""
     with changing(access, RATE_OR_FACILITATE, private=True) as change:
         member = rater(access, member_id)
         action, mode = get_object_or_404(access.project.actions, pk=action_id), find_active_mode(access, mode_id)
         key = {"action": action, "failure_mode": mode, "member": member}
-        estimate = Estimate.objects.filter(**key).first() or Estimate(**key)
-        if differences := apply(estimate, _interval(low, high)):
+        estimate, interval = Estimate.objects.filter(**key).first() or Estimate(**key), _interval(low, high)
+        _admit(change, order, estimate, interval)
+        if differences := apply(estimate, interval):
             verb = Event.Verb.CHANGED if estimate.pk else Event.Verb.ADDED
             estimate.entered_by = None if member == access.member else access.member
             estimate.updated_at = timezone.now()
             estimate.save()
             change.record(Event.Kind.ESTIMATE, verb, differences, failure_mode=mode, subject=member, topic=action.name)
     return estimate
+
+
+def _admit(change: Change, order: SaveOrder, estimate: Estimate, wanted: Mapping[str, Decimal | None]) -> None:
+    target = f"estimate {estimate.action_id} {estimate.failure_mode_id} {estimate.member_id}"
+    order = replace(order, was=_interval(**order.was) if order.was else {})
+    order.admit_to(change, target, {"low": estimate.low, "high": estimate.high}, wanted)
 
 
 def _interval(low: float, high: float) -> dict[str, Decimal]:
@@ -112,12 +127,17 @@ def _interval(low: float, high: float) -> dict[str, Decimal]:
     return {name: abs(Decimal(str(end))).quantize(PRECISION) for name, end in ends.items()}
 
 
-def withdraw_estimate(access: Access, action_id: int, mode_id: int, *, member_id: int | None = None) -> None:
+def withdraw_estimate(
+    access: Access, action_id: int, mode_id: int, *, member_id: int | None = None, order: SaveOrder = UNORDERED
+) -> None:
     """Withdrawing twice is no error, so that a save which is sent again does no harm."""
     with changing(access, RATE_OR_FACILITATE, private=True) as change:
         member = rater(access, member_id)
         action, mode = get_object_or_404(access.project.actions, pk=action_id), find_active_mode(access, mode_id)
-        if estimate := action.estimates.filter(failure_mode=mode, member=member).first():
+        key = {"action": action, "failure_mode": mode, "member": member}
+        estimate = Estimate.objects.filter(**key).first() or Estimate(**key)
+        _admit(change, order, estimate, {"low": None, "high": None})
+        if estimate.pk:
             was = [("low", estimate.low, None), ("high", estimate.high, None)]
             change.record(
                 Event.Kind.ESTIMATE, Event.Verb.REMOVED, was, failure_mode=mode, subject=member, topic=action.name
@@ -125,17 +145,25 @@ def withdraw_estimate(access: Access, action_id: int, mode_id: int, *, member_id
             estimate.delete()
 
 
+def set_saving(access: Access, mode_id: int, saving: Decimal | None, *, order: SaveOrder = UNORDERED) -> None:
+    with changing(access, FACILITATE) as change:
+        mode = find_active_mode(access, mode_id)
+        order.admit_to(change, f"saving {mode_id}", {"saving": mode.saving}, {"saving": saving})
+        _store_saving(change, mode, saving)
+
+
 def set_savings(access: Access, savings: Mapping[int, Decimal | None]) -> int:
     """By failure mode id, all or nothing. Returns how many changed."""
     with changing(access, FACILITATE) as change:
-        modes, changed = access.project.failure_modes.filter(status=ACTIVE).in_bulk(list(savings)), 0
+        modes = access.project.failure_modes.filter(status=ACTIVE).in_bulk(list(savings))
         if strangers := savings.keys() - modes.keys():
             raise ValidationError({"savings": _("This project's worksheet has no failure mode %s.") % min(strangers)})
-        for mode_id, saving in savings.items():
-            mode = modes[mode_id]
-            if differences := apply(mode, {"saving": saving}):
-                mode.version, mode.edited_by = mode.version + 1, access.member
-                mode.save(update_fields=["saving", "version", "edited_by"])
-                change.record(Event.Kind.FAILURE_MODE, Event.Verb.CHANGED, differences, failure_mode=mode)
-                changed += 1
-    return changed
+        return sum(_store_saving(change, modes[mode_id], saving) for mode_id, saving in savings.items())
+
+
+def _store_saving(change: Change, mode: FailureMode, saving: Decimal | None) -> bool:
+    if differences := apply(mode, {"saving": saving}):
+        mode.version, mode.edited_by = mode.version + 1, change.access.member
+        mode.save(update_fields=["saving", "version", "edited_by"])
+        change.record(Event.Kind.FAILURE_MODE, Event.Verb.CHANGED, differences, failure_mode=mode)
+    return bool(differences)

@@ -1,6 +1,7 @@
 """Saving ratings, and finding those that a member may see."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -16,6 +17,7 @@ from assessments.models.rating import NO_OPINION
 from assessments.services.access import FACILITATE, RATE, RATE_OR_FACILITATE, Access
 from assessments.services.changes import Change, apply, changing
 from assessments.services.failure_modes import find_active_mode
+from assessments.services.save_order import UNORDERED, SaveOrder
 from assessments.services.setup import Row, Worksheet, worksheet_of
 from fmea_site.core.database import one_or_none
 from fmea_site.core.errors import Conflict
@@ -74,6 +76,7 @@ def save_rating(
     *,
     member_id: int | None = None,
     round_number: int | None = None,
+    order: SaveOrder = UNORDERED,
 ) -> Rating:
     """Change the given beliefs and reasons. With no values, it keeps a rating carried over from the last round."""
     with changing(access, RATE_OR_FACILITATE, private=True) as change:
@@ -87,21 +90,30 @@ def save_rating(
         change.require_open_round(round_number)
         if round.scope and mode_id not in round.scope:
             raise Conflict(_("“%s” is not being re-rated in this round.") % rating.failure_mode)
-        return _store(change, rating, member, canonical(values, access.project.scale))
+        values = canonical(values, access.project.scale)
+        present = {field: getattr(rating, field) for field in RATING_TEXTS}
+        known = rating.typing_times or {field: rating.updated_at.timestamp() for field in present if present[field]}
+        order = replace(order, was=canonical(order.was, access.project.scale))
+        rating.typing_times = order.admit(known, present, values)
+        return _store(change, rating, member, values, ordered=order.typed_at is not None)
 
 
-def _store(change: Change, rating: Rating, member: Member, values: dict[str, Any]) -> Rating:
+def _store(change: Change, rating: Rating, member: Member, values: dict[str, Any], *, ordered: bool) -> Rating:
     round, mode_id = rating.round, rating.failure_mode_id
     before, was_done = rating.beliefs, rating.done
     differences = apply(rating, values)
     rating.done = all(rating.beliefs)
     if not differences and rating.done == was_done:
+        # Typing the same value again still comes after whatever is on its way.
+        if values and (rating.pk or ordered):
+            rating.save(update_fields=["typing_times"] if rating.pk else None)
         return rating
 
     verb = Event.Verb.ADDED if rating.pk is None else Event.Verb.CHANGED if differences else Event.Verb.KEPT
     rating.entered_by = None if member == change.access.member else change.access.member
     rating.revision, rating.updated_at = change.revision, timezone.now()
-    touched = [*(field for field, _old, _new in differences), "done", "entered_by", "revision", "updated_at"]
+    touched = [field for field, _old, _new in differences]
+    touched += ["done", "entered_by", "revision", "updated_at", "typing_times"]
     rating.save(update_fields=touched if rating.pk else None)
     change.record(Event.Kind.RATING, verb, differences, failure_mode=mode_id, subject=member)
     count_ratings(round, sum(map(is_opinion, rating.beliefs)) - sum(map(is_opinion, before)))
@@ -119,12 +131,17 @@ def count_ratings(round: Round, added: int) -> None:
         round.save(update_fields=["rating_count"])
 
 
-def save_importance(access: Access, values: Mapping[str, Any], *, member_id: int | None = None) -> Member:
+def save_importance(
+    access: Access, values: Mapping[str, Any], *, member_id: int | None = None, order: SaveOrder = UNORDERED
+) -> Member:
     with changing(access, RATE_OR_FACILITATE, private=True) as change:
         member = rater(access, member_id)
         change.require_open_round()
-        fields = {f"{factor}_importance": text for factor, text in canonical(values, IMPORTANCE_SCALE).items()}
-        member.refresh_from_db(fields=list(fields))  # a private write may have changed them
+        member.refresh_from_db(fields=[f"{factor}_importance" for factor in FACTORS])  # they change privately
+        values, present = canonical(values, IMPORTANCE_SCALE), dict(zip(FACTORS, member.importance, strict=True))
+        order = replace(order, was=canonical(order.was, IMPORTANCE_SCALE))
+        order.admit_to(change, f"importance {member.pk}", present, values)
+        fields = {f"{factor}_importance": text for factor, text in values.items()}
         if differences := apply(member, fields):
             member.save(update_fields=list(fields))
             change.record(Event.Kind.IMPORTANCE, Event.Verb.CHANGED, differences, subject=member)

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable
+from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import InterfaceError, OperationalError
@@ -14,6 +15,11 @@ logger = logging.getLogger(__name__)
 
 class Conflict(Exception):
     """The request is well formed and allowed, but not in the present state of things (HTTP 409)."""
+
+    def __init__(self, message: object, *, current: dict[str, Any] | None = None) -> None:
+        """`current` holds the stored values that stood in the way, for the client to show."""
+        super().__init__(message)
+        self.current = current
 
 
 def error_response(request: HttpRequest, status: int, message: str) -> HttpResponse:
@@ -49,7 +55,14 @@ def server_error(request: HttpRequest) -> HttpResponse:
 
 
 def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponse:
-    return error_response(request, 403, _("The form has expired. Go back, reload the page and send it again."))
+    return error_response(request, 403, _("The form has expired, so nothing was saved. Go back and send it again."))
+
+
+def database_down(request: HttpRequest, exception: Exception) -> HttpResponse:
+    logger.error("The database did not answer: %s", exception)
+    response = error_response(request, 503, _("The database is not answering. Try again in a moment."))
+    response["Retry-After"] = "2"
+    return response
 
 
 class ErrorPages:
@@ -65,8 +78,5 @@ class ErrorPages:
         if isinstance(exception, ValidationError):
             return error_response(request, 400, " ".join(exception.messages))
         if isinstance(exception, OperationalError | InterfaceError):
-            logger.error("The database did not answer: %s", exception)
-            response = error_response(request, 503, _("The database is not answering. Try again in a moment."))
-            response["Retry-After"] = "2"
-            return response
+            return database_down(request, exception)
         return None

@@ -15,7 +15,8 @@ def answer_error(error: Exception, context: dict[str, Any]) -> Response | None:
     from rest_framework.views import exception_handler  # which imports this module through the settings
 
     if isinstance(error, Conflict):
-        return Response({"detail": str(error)}, status=409)
+        current = {} if error.current is None else {"current": error.current}
+        return Response({"detail": str(error), **current}, status=409)
     if isinstance(error, django_exceptions.ValidationError):
         fields = as_serializer_error(error)
         if django_exceptions.NON_FIELD_ERRORS in fields:
