@@ -77,6 +77,15 @@ def changing(access: Access, rule: Rule, *, private: bool = False, even_if_archi
         announce(access.round.pk)
 
 
+@contextmanager
+def holding_still(access: Access) -> Iterator[None]:
+    """Locks the project, for a check that must still hold when the `changing` that follows it begins."""
+    with write_transaction():
+        list(Project.objects.select_for_update(no_key=True).filter(pk=access.project.pk).values_list("pk"))
+        refresh(access)
+        yield
+
+
 def _raise_revision(access: Access, private: bool) -> None:
     project = Project.objects.filter(pk=access.project.pk)
     moved = {"revision": models.F("revision") + 1, "changed_at": timezone.now()}

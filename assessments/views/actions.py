@@ -4,7 +4,8 @@ from typing import Any
 
 from django import forms
 from django.contrib import messages
-from django.http import HttpRequest, HttpResponse
+from django.core.exceptions import ValidationError
+from django.http import HttpRequest, HttpResponse, QueryDict
 from django.utils.translation import gettext_lazy as _
 
 from assessments import limits
@@ -14,19 +15,18 @@ from assessments.services.access import BELONG, FACILITATE, Access
 from assessments.services.names import Names
 from assessments.services.setup import open_worksheet
 from assessments.views.base import FORM, WRITE, choice_in, go, go_back, page_of, project_page, show
+from assessments.views.editing import EditForm, edit
+from assessments.views.fields import money_field
 from fmea_site.core.errors import Conflict
-from fmea_site.core.forms import LinesField, submit
+from fmea_site.core.forms import LinesField
 
 ORDERINGS = [prefix + key for key in actions.ORDERINGS for prefix in ("", "-")]
 FIELDS = ("name", "description", "cost", "owner", "due", "status")
 
 
-class ActionForm(forms.Form):
+class ActionForm(EditForm):
     name = LinesField(label=_("Action"), max_length=limits.TEXT_LENGTH, help_text=_("What is to be done."))
     description = LinesField(label=_("Details"), max_length=limits.TEXT_LENGTH, required=False)
-    cost = forms.DecimalField(
-        min_value=0, max_digits=14, decimal_places=2, required=False, help_text=_("Leave it empty if it is not known.")
-    )
     owner = forms.CharField(
         label=_("Owner"),
         max_length=200,
@@ -36,26 +36,36 @@ class ActionForm(forms.Form):
     )
     due = forms.DateField(label=_("Due"), required=False, widget=forms.DateInput({"type": "date"}, "%Y-%m-%d"))
     status = forms.ChoiceField(label=_("Status"), choices=Action.Status.choices)
-    failure_modes = forms.TypedMultipleChoiceField(coerce=int, required=False)
 
     def __init__(self, data: Any, access: Access, action: Action | None) -> None:
-        initial = {field: getattr(action, field) for field in FIELDS} if action else {}
-        initial["failure_modes"] = actions.linked_modes(access.project)[action.pk] if action else []
-        super().__init__(data, initial=initial)
-        self.rows = open_worksheet(access.project).rows
-        self.fields["cost"].label = _("Cost, %s") % access.project.currency
-        self.fields["failure_modes"].choices = [(row.id, row.ref) for row in self.rows]  # type: ignore[attr-defined]
-        # The form carries what it was opened with, so that saving does not undo what others changed meanwhile.
-        for field in FIELDS:
-            self.fields[field].show_hidden_initial = action is not None
+        self.action, self.rows = action, open_worksheet(access.project).rows
+        cost = money_field(
+            label=_("Cost, %s") % access.project.currency, help_text=_("Leave it empty if it is not known.")
+        )
+        ticks = forms.TypedMultipleChoiceField(
+            choices=[(row.id, row.ref) for row in self.rows], coerce=int, required=False
+        )
+        present = {field: getattr(action, field) for field in FIELDS} if action else {}
+        super().__init__(data, present, {"cost": cost, "failure_modes": ticks})
+        linked = actions.linked_modes(access.project)[action.pk] if action else []
+        self.initial["failure_modes"], self.linked = linked, " ".join(map(str, linked))
+        if isinstance(self.data, QueryDict):
+            # Only this author's ticks and unticks count, on top of the links as they are now.
+            opened = set(self.data.get("linked", self.linked).split())
+            ticked = set(self.data.getlist("failure_modes"))
+            self.data.setlist("failure_modes", sorted(set(self.linked.split()) - (opened - ticked) | ticked - opened))
 
     def edits(self) -> dict[str, Any]:
-        return {field: self.cleaned_data[field] for field in {*self.changed_data, "failure_modes"}}
+        return super().edits() | {"failure_modes": self.cleaned_data["failure_modes"]}
 
     def modes(self) -> list[tuple[Any, bool]]:
         """Every failure mode and whether it is ticked, the ticked ones first."""
         ticked = set(map(str, self["failure_modes"].value() or ()))
         return sorted(((row, str(row.id) in ticked) for row in self.rows), key=lambda each: not each[1])
+
+
+class StatusForm(EditForm):
+    status = forms.ChoiceField(label=_("Status"), choices=Action.Status.choices)
 
 
 def _rows(found: Any, names: Names) -> list[dict[str, Any]]:
@@ -123,23 +133,39 @@ def one_action(request: HttpRequest, access: Access, action_id: int) -> HttpResp
 
 @project_page(FACILITATE, FORM)
 def edit_action(request: HttpRequest, access: Access, action_id: int | None = None) -> HttpResponse:
-    action = None if action_id is None else actions.find_action(access, action_id)
-    form = ActionForm(request.POST if request.method == "POST" else None, access, action)
+    def build(data: Any) -> ActionForm:
+        return ActionForm(data, access, None if action_id is None else actions.find_action(access, action_id))
 
-    def save(data: dict[str, Any]) -> Action:
-        return actions.edit_action(access, action.pk, **form.edits()) if action else actions.add_action(access, **data)
+    def save(form: ActionForm) -> Action:
+        if form.action:
+            return actions.edit_action(access, form.action.pk, **form.edits())
+        return actions.add_action(access, **form.edits())
 
-    if submit(form, save):
+    form, saved = edit(request, access, build, save)
+    if saved:
         messages.success(request, _("The action is saved."))
         return go(access, "new-action" if "another" in request.POST else "actions")
-    return _show(request, access, "action_form", form=form, action=action, members=members.present(access.project))
+    team = members.present(access.project)
+    return _show(request, access, "action_form", status=form.http_status, form=form, action=form.action, members=team)
 
 
 @project_page(BELONG, WRITE)
 def set_status(request: HttpRequest, access: Access, action_id: int) -> HttpResponse:
-    action = actions.edit_action(access, action_id, status=request.POST.get("status", ""))
+    form, saved = edit(
+        request,
+        access,
+        lambda data: StatusForm(data, {"status": actions.find_action(access, action_id).status}),
+        lambda form: actions.edit_action(access, action_id, **form.edits()),
+    )
+    action = actions.find_action(access, action_id)
     words = {"name": action.name[:100], "status": action.get_status_display().lower()}
-    messages.success(request, _("“%(name)s” is now %(status)s.") % words)
+    if saved:
+        messages.success(request, _("“%(name)s” is now %(status)s.") % words)
+    elif form.clashes:
+        message = _("Not saved: someone has set “%(name)s” to %(status)s in the meantime. Set it again to change that.")
+        messages.error(request, message % words)
+    else:
+        raise ValidationError(form.errors.as_data())
     return go_back(request, access, "actions")
 
 

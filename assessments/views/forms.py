@@ -1,14 +1,17 @@
 """The forms of the project pages. The services make the checks that matter; these shape the fields."""
 
-from decimal import Decimal
+import zlib
 from typing import Any
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from assessments import limits
-from assessments.models import Event, Factor, FailureMode, Role
+from assessments.levels import wording
+from assessments.models import Event, Factor, FailureMode, Project, Role
 from assessments.models.failure_mode import TEXT_FIELDS
+from assessments.views.editing import EditForm
+from assessments.views.fields import NumberField, WholeNumberField, money_field
 from fmea_site.core.forms import LinesField, text_area
 
 SCALES = [(top, _("1 to %s") % top) for top in range(10, 2, -1)]
@@ -47,11 +50,11 @@ class NewProjectForm(forms.Form):
     anonymous = _anonymous()
 
 
-class SettingsForm(forms.Form):
+class SettingsForm(EditForm):
     name = forms.CharField(label=_("Name"), max_length=200)
     description = _text(_("Scope and description"))
     scale = _scale()
-    top_n = forms.IntegerField(
+    top_n = WholeNumberField(
         label=_("Size of the top group"),
         min_value=1,
         help_text=_("How many failure modes you expect to act on. Disagreements that cross this line come first."),
@@ -60,24 +63,32 @@ class SettingsForm(forms.Form):
     anonymous = _anonymous()
 
 
-class LevelsForm(forms.Form):
-    def __init__(self, data: Any, levels: dict[str, list[str]]) -> None:
-        super().__init__(data)
-        self.levels = levels
-        for factor, lines in levels.items():
-            for level, line in enumerate(lines, 1):
-                self.fields[f"{factor}_{level}"] = forms.CharField(label=str(level), initial=line, max_length=300)
+class LevelsForm(EditForm):
+    scale = forms.TypedChoiceField(label=_("Rating scale"), choices=SCALES, coerce=int, widget=forms.HiddenInput)
+    premises = ("scale",)
 
-    def by_factor(self) -> list[tuple[Any, list[forms.BoundField]]]:
+    def __init__(self, data: Any, project: Project) -> None:
+        self.levels = wording(project.scale, project.levels)
+        present: dict[str, Any] = {"scale": project.scale}
+        fields = {}
+        for factor, lines in self.levels.items():
+            for level, line in enumerate(lines, 1):
+                present[f"{factor}_{level}"] = line
+                fields[f"{factor}_{level}"] = forms.CharField(label=f"{Factor(factor).label} {level}", max_length=300)
+        super().__init__(data, present, fields)
+
+    def by_factor(self) -> list[tuple[Any, list[tuple[int, forms.BoundField]]]]:
         return [
-            (Factor(factor).label, [self[f"{factor}_{level}"] for level in range(len(lines), 0, -1)])
+            (Factor(factor).label, [(level, self[f"{factor}_{level}"]) for level in range(len(lines), 0, -1)])
             for factor, lines in self.levels.items()
         ]
 
     def wording(self) -> dict[str, list[str]]:
+        """Of the factors that were edited, so that the others go on following the standard."""
         return {
             factor: [self.cleaned_data[f"{factor}_{level}"] for level in range(1, len(lines) + 1)]
             for factor, lines in self.levels.items()
+            if any(name.startswith(factor) for name in self.edited)
         }
 
 
@@ -100,64 +111,26 @@ class FailureModeForm(ProposalForm):
     ref = forms.CharField(
         label=_("ID"), max_length=100, required=False, help_text=_("Left empty, it is numbered for you.")
     )
-    saving = forms.DecimalField(
-        label=_("Saving if solved"),
-        required=False,
-        min_value=0,
-        decimal_places=2,
-        help_text=_("Needed only for plans."),
-    )
+    saving = money_field(label=_("Saving if solved"), help_text=_("Needed only for plans."))
 
 
-class EditFailureModeForm(FailureModeForm):
-    """Carries what each field held when the page was opened, to tell this editor's changes from another's."""
-
-    version = forms.IntegerField(widget=forms.HiddenInput)
-
+class EditFailureModeForm(EditForm, FailureModeForm):
     def __init__(self, data: Any, mode: FailureMode) -> None:
-        initial = {field: getattr(mode, field) for field in (*TEXT_FIELDS, "saving", "version")}
-        super().__init__(data, initial=initial)
         self.mode = mode
-        for position, (header, text) in enumerate(mode.extra):
-            self.fields[f"extra_{position}"] = _text(header, rows=1)
-            self.initial[f"extra_{position}"] = text
-        for name, field in self.fields.items():
-            field.show_hidden_initial = name != "version"
+        # Named by header, since an import may add columns or reorder them while the page is open.
+        self.extra = {f"extra_{zlib.crc32(header.encode()):x}": (header, text) for header, text in mode.extra}
+        present = {field: getattr(mode, field) for field in (*TEXT_FIELDS, "saving")}
+        present |= {name: text for name, (_header, text) in self.extra.items()}
+        super().__init__(data, present, {name: _text(header, rows=1) for name, (header, _old) in self.extra.items()})
 
     def edits(self) -> dict[str, Any]:
-        edits = {name: self.cleaned_data[name] for name in self.changed_data if not name.startswith("extra_")}
-        if any(name.startswith("extra_") for name in self.changed_data):
-            texts = [self.cleaned_data[f"extra_{position}"] for position in range(len(self.mode.extra))]
-            edits["extra"] = [[header, text] for (header, _old), text in zip(self.mode.extra, texts, strict=True)]
-        return edits | {"version": self.cleaned_data["version"]}
-
-    def theirs(self) -> list[tuple[Any, Any]]:
-        """Label and present value of each field that someone else has changed since the page was opened."""
-        return [
-            (field.label, self.initial[name])
-            for name, field in self.fields.items()
-            if name != "version" and field.has_changed(self.initial[name], self.data.get(f"initial-{name}"))
-        ]
-
-    def rebased(self) -> "EditFailureModeForm":
-        """This editor's changes on top of the present version."""
-        data = {}
-        for name in self.fields:
-            present = "" if self.initial[name] is None else str(self.initial[name])
-            data[f"initial-{name}"] = present
-            data[name] = self.data.get(name, "") if name in self.changed_data and name != "version" else present
-        return EditFailureModeForm(data, self.mode)
+        edits = super().edits()
+        extra = [[header, edits.pop(name, text)] for name, (header, text) in self.extra.items()]
+        return edits | {"extra": extra, "version": self.mode.version}
 
 
-def _weight(label: Any) -> forms.DecimalField:
-    return forms.DecimalField(
-        label=label,
-        min_value=0,
-        max_value=1,
-        decimal_places=6,
-        initial=Decimal(1),
-        widget=forms.NumberInput(attrs={"step": "any"}),
-    )
+def _weight(label: Any) -> NumberField:
+    return NumberField(label=label, max_value=1, decimal_places=6)
 
 
 class NewMemberForm(forms.Form):
@@ -170,7 +143,7 @@ class NewMemberForm(forms.Form):
     )
 
 
-class MemberForm(forms.Form):
+class MemberForm(EditForm):
     name = forms.CharField(label=_("Name"), max_length=120)
     role = forms.ChoiceField(label=_("Role"), choices=Role.choices)
     rates = forms.BooleanField(label=_("On the rating roster"), required=False)

@@ -1,5 +1,7 @@
 """The list of projects, and a project's settings."""
 
+from typing import Any
+
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
 from django.http import HttpRequest, HttpResponse, JsonResponse
@@ -7,11 +9,11 @@ from django.shortcuts import render
 from django.utils.translation import gettext as _
 
 from assessments.beliefs import FACTORS
-from assessments.levels import wording
 from assessments.services import projects
 from assessments.services.access import BELONG, FACILITATE, Access
 from assessments.views import forms
 from assessments.views.base import FORM, SHOWN_ROUNDS, WRITE, go, go_back, page_of, project_page, pulse_of, show
+from assessments.views.editing import edit
 from fmea_site.accounts.views import signed_in_user
 from fmea_site.core.forms import submit
 
@@ -59,12 +61,15 @@ def show_results(request: HttpRequest, access: Access) -> HttpResponse:
 
 @project_page(FACILITATE, FORM)
 def settings(request: HttpRequest, access: Access) -> HttpResponse:
-    initial = {field: getattr(access.project, field) for field in forms.SettingsForm.base_fields}
-    form = forms.SettingsForm(request.POST or None, initial=initial)
-    if submit(form, lambda data: projects.update_project(access, **data)):
+    def build(data: Any) -> forms.SettingsForm:
+        present = {field: getattr(access.project, field) for field in forms.SettingsForm.base_fields}
+        return forms.SettingsForm(data, present)
+
+    form, saved = edit(request, access, build, lambda form: projects.update_project(access, **form.edits()))
+    if saved:
         messages.success(request, _("The settings are saved."))
         return go(access, "settings")
-    return show(request, access, "project/settings.html", form=form)
+    return show(request, access, "project/settings.html", form.http_status, form=form)
 
 
 @project_page(FACILITATE, FORM)
@@ -73,11 +78,16 @@ def levels(request: HttpRequest, access: Access) -> HttpResponse:
         projects.update_project(access, levels={factor: [] for factor in FACTORS})
         messages.success(request, _("The standard wording is back."))
         return go(access, "levels")
-    form = forms.LevelsForm(request.POST or None, wording(access.project.scale, access.project.levels))
-    if submit(form, lambda data: projects.update_project(access, levels=form.wording())):
+    form, saved = edit(
+        request,
+        access,
+        lambda data: forms.LevelsForm(data, access.project),
+        lambda form: projects.update_project(access, levels=form.wording()),
+    )
+    if saved:
         messages.success(request, _("The wording is saved."))
         return go(access, "levels")
-    return show(request, access, "project/levels.html", form=form)
+    return show(request, access, "project/levels.html", form.http_status, form=form)
 
 
 @project_page(FACILITATE, FORM)

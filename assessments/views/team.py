@@ -15,6 +15,7 @@ from assessments.services.access import BELONG, FACILITATE, Access
 from assessments.services.names import Names
 from assessments.views import forms
 from assessments.views.base import FORM, WRITE, go, go_back, number_in, project_page, show
+from assessments.views.editing import edit
 from fmea_site.accounts import links, throttle
 from fmea_site.accounts.forms import NewAccountForm
 from fmea_site.accounts.services import new_account
@@ -60,19 +61,19 @@ def team(request: HttpRequest, access: Access) -> HttpResponse:
 
 @project_page(FACILITATE, FORM)
 def edit_member(request: HttpRequest, access: Access, member_id: int) -> HttpResponse:
-    member = members.find_member(access, member_id)
-    initial = {field: getattr(member, field) for field in members.EDITABLE}
-    initial |= {field: value.normalize() for field, value in initial.items() if field.endswith("_weight")}
-    form = forms.MemberForm(request.POST or None, initial=initial)
-    if member.user:
-        del form.fields["username"]
-    # Only what changed, so that a new role brings its usual place on the roster.
-    if submit(
-        form, lambda data: members.update_member(access, member_id, **{key: data[key] for key in form.changed_data})
-    ):
+    def build(data: Any) -> forms.MemberForm:
+        member = members.find_member(access, member_id)
+        form = forms.MemberForm(data, {field: getattr(member, field) for field in members.EDITABLE})
+        if member.user:
+            del form.fields["username"]
+        return form
+
+    form, saved = edit(request, access, build, lambda form: members.update_member(access, member_id, **form.edits()))
+    if saved:
         messages.success(request, _("The member is saved."))
         return go(access, "team")
-    return show(request, access, "project/member.html", form=form, member=member)
+    member = members.find_member(access, member_id)
+    return show(request, access, "project/member.html", form.http_status, form=form, member=member)
 
 
 @project_page(BELONG, WRITE)

@@ -13,6 +13,8 @@ from assessments.services.names import Names
 from assessments.services.setup import Row, open_worksheet
 from assessments.views import forms
 from assessments.views.base import FORM, WRITE, go, go_back, number_in, page_of, project_page, show
+from assessments.views.editing import edit
+from assessments.views.fields import WholeNumberField
 from fmea_site.core.forms import submit
 
 
@@ -57,23 +59,22 @@ def new_mode(request: HttpRequest, access: Access) -> HttpResponse:
 
 @project_page(FACILITATE, FORM)
 def edit_mode(request: HttpRequest, access: Access, mode_id: int) -> HttpResponse:
-    mode = failure_modes.find_mode(access, mode_id)
-    form = forms.EditFailureModeForm(request.POST or None, mode)
-    if submit(form, lambda data: failure_modes.edit_failure_mode(access, mode_id, **form.edits())):
+    form, saved = edit(
+        request,
+        access,
+        lambda data: forms.EditFailureModeForm(data, failure_modes.find_mode(access, mode_id)),
+        lambda form: failure_modes.edit_failure_mode(access, mode_id, **form.edits()),
+    )
+    if saved:
         messages.success(request, _("%s is saved.") % (form.cleaned_data["ref"] or _("The failure mode")))
         return go(access, "worksheet")
-    mode = failure_modes.find_mode(access, mode_id)
-    if form.is_bound and form.cleaned_data.get("version", mode.version) != mode.version:
-        late = forms.EditFailureModeForm(request.POST, mode)
-        context = {"form": late.rebased(), "theirs": late.theirs(), "overtaken": True}
-        return show(request, access, "project/mode_form.html", status=409, mode=mode, **context)
-    return show(request, access, "project/mode_form.html", form=form, mode=mode)
+    return show(request, access, "project/mode_form.html", form.http_status, form=form, mode=form.mode)
 
 
 @project_page(FACILITATE, WRITE)
 def step_mode(request: HttpRequest, access: Access, mode_id: int) -> HttpResponse:
-    if (place := number_in(request.POST, "place")) is not None:
-        failure_modes.move_failure_mode(access, mode_id, place)
+    if "place" in request.POST:
+        failure_modes.move_failure_mode(access, mode_id, WholeNumberField().clean(request.POST["place"]) or 1)
     elif (step := request.POST.get("step", "")) in failure_modes.STEPS:
         mode = failure_modes.take_step(access, mode_id, step)
         status = mode.get_status_display().lower()

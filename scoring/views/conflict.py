@@ -13,11 +13,12 @@ from django.utils.translation import gettext_lazy
 
 from assessments import limits
 from assessments.beliefs import FACTORS
-from assessments.models import Factor
+from assessments.models import Factor, Round
 from assessments.services import discussion, opinions
 from assessments.services.access import BELONG, CONTRIBUTE, FACILITATE, Access
 from assessments.services.names import Names
 from assessments.views.base import FORM, choice_in, number_in, page_of, project_page
+from assessments.views.editing import EditForm, edit
 from fmea_site.core.forms import LinesField, submit
 from scoring import engine
 from scoring.services import analyses, insights, selection
@@ -89,13 +90,36 @@ def discuss(request: HttpRequest, access: Access) -> HttpResponse:
     )
 
 
-class DecisionForm(forms.Form):
+class DecisionForm(EditForm):
     belief = forms.CharField(
         label=gettext_lazy("The team's rating"),
         help_text=gettext_lazy("A level such as 7, or keep the doubt: 6-8, or 6:70% 8:30%."),
         widget=forms.TextInput(attrs={"autocomplete": "off"}),
     )
     reason = LinesField(label=gettext_lazy("Why"), max_length=limits.TEXT_LENGTH)
+    premises = ("belief", "reason")
+
+
+def _decide(request: HttpRequest, access: Access, round: Round, mode_id: int, factor: str) -> tuple[DecisionForm, bool]:
+    """Records or withdraws a decision, unless it has changed since the page was opened."""
+    meant_for, withdrawing = number_in(request.POST, "round") or round.number, "withdraw" in request.POST
+
+    def build(data: Any) -> DecisionForm:
+        decision = discussion.decisions_of(round).filter(failure_mode=mode_id, factor=factor).first()
+        form = DecisionForm(data, {field: getattr(decision, field, "") for field in DecisionForm.base_fields})
+        for field in form.fields.values():
+            field.required = not withdrawing
+        return form
+
+    def save(form: DecisionForm) -> None:
+        if withdrawing:
+            discussion.withdraw_decision(access, mode_id, factor, round_number=meant_for)
+            messages.success(request, _("The decision is withdrawn. The experts' ratings count again."))
+        else:
+            discussion.decide(access, mode_id, factor, round_number=meant_for, **form.cleaned_data)
+            messages.success(request, _("The team's decision is recorded."))
+
+    return edit(request, access, build, save) if withdrawing or "belief" in request.POST else (build(None), False)
 
 
 class CommentForm(forms.Form):
@@ -110,16 +134,11 @@ def cell(request: HttpRequest, access: Access, mode_id: int, factor: str) -> Htt
     round, index = standings.round, standings.worksheet.position_of(mode_id)
     decision = discussion.decisions_of(round).filter(failure_mode=mode_id, factor=factor).first()
     described = opinions.describe_decision(decision, names) if decision else None
-    decision_form = DecisionForm(request.POST if "belief" in request.POST else None, initial=described)
     comment_form = CommentForm(request.POST if "text" in request.POST else None)
 
     meant_for = number_in(request.POST, "round") or round.number
-    if "withdraw" in request.POST:
-        discussion.withdraw_decision(access, mode_id, factor, round_number=meant_for)
-        messages.success(request, _("The decision is withdrawn. The experts' ratings count again."))
-        return redirect(request.path)
-    if submit(decision_form, lambda data: discussion.decide(access, mode_id, factor, round_number=meant_for, **data)):
-        messages.success(request, _("The team's decision is recorded."))
+    decision_form, decided = _decide(request, access, round, mode_id, factor)
+    if decided:
         return redirect(request.path)
     if submit(
         comment_form, lambda data: discussion.add_comment(access, mode_id, factor, round_number=meant_for, **data)
@@ -134,6 +153,7 @@ def cell(request: HttpRequest, access: Access, mode_id: int, factor: str) -> Htt
         access,
         standings,
         "results/cell.html",
+        status=decision_form.http_status,
         row=standings.worksheet.rows[index],
         factor=factor,
         factors=FACTORS,

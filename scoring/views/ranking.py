@@ -14,7 +14,8 @@ from assessments.services import discussion, opinions, projects
 from assessments.services.access import BELONG, FACILITATE, Access
 from assessments.services.names import Names
 from assessments.views.base import FORM, choice_in, go, number_in, page_of, project_page, show
-from fmea_site.core.forms import submit
+from assessments.views.editing import EditForm, edit
+from assessments.views.fields import WholeNumberField
 from scoring import engine
 from scoring.services import analyses, explanations, insights, selection
 from scoring.services.standings import Standings, number, standings_for
@@ -154,9 +155,11 @@ def movement(request: HttpRequest, access: Access) -> HttpResponse:
     return show_results(request, access, standings, "results/movement.html", **context)
 
 
-class MethodForm(forms.Form):
-    method = forms.ChoiceField(choices=[(key, key) for key in engine.METHODS])
-    conflict_level = forms.IntegerField(
+class MethodForm(EditForm):
+    method = forms.ChoiceField(
+        label=gettext_lazy("Ranking method"), choices=[(key, each.name) for key, each in engine.METHODS.items()]
+    )
+    conflict_level = WholeNumberField(
         label=gettext_lazy("Conflict level"),
         required=False,
         min_value=1,
@@ -170,11 +173,11 @@ class MethodForm(forms.Form):
 
 @project_page(FACILITATE, FORM)
 def choose_method(request: HttpRequest, access: Access) -> HttpResponse:
-    project = access.project
-    form = MethodForm(
-        request.POST or None, initial={"method": project.method, "conflict_level": project.conflict_level}
-    )
-    if submit(form, lambda data: projects.update_project(access, **data)):
+    def build(data: Any) -> MethodForm:
+        return MethodForm(data, {field: getattr(access.project, field) for field in MethodForm.base_fields})
+
+    form, saved = edit(request, access, build, lambda form: projects.update_project(access, **form.edits()))
+    if saved:
         messages.success(request, _("The ranking method is saved."))
         return go(access, "method")
     context: dict[str, Any] = {"form": form, "methods": engine.METHODS.values()}
@@ -185,4 +188,4 @@ def choose_method(request: HttpRequest, access: Access) -> HttpResponse:
         context["importance"] = [
             (names.of(rater.id), rater.importance) for rater in standings.setup.roster if any(rater.importance)
         ]
-    return show(request, access, "results/method.html", **context)
+    return show(request, access, "results/method.html", form.http_status, **context)

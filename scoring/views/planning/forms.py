@@ -7,7 +7,9 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from assessments.models import Action
+from assessments.numbers import write_number
 from assessments.services.access import Access
+from assessments.views.fields import NumberField
 from scoring.models.plan import LARGEST_LIMIT, Plan
 from scoring.services.planning.reading import question_of
 
@@ -77,7 +79,7 @@ def question_for(plan: Plan) -> Question:
 
 class PlanForm(forms.Form):
     question = forms.ChoiceField(choices=[(key, key) for key in QUESTIONS], initial="budget-risk")
-    limit = forms.FloatField(min_value=0, max_value=LARGEST_LIMIT, required=False)
+    limit = NumberField(max_value=LARGEST_LIMIT, required=False)
 
     def __init__(self, data: Any, access: Access, like: Plan | None, limit: str = "") -> None:
         """`like` is a plan to start from. Otherwise work that is under way starts out pinned."""
@@ -102,9 +104,10 @@ class PlanForm(forms.Form):
         question = QUESTIONS[self.cleaned_data["question"]]
         made = self.choices()
         chosen = {kind: [action.pk for action, choice in made if choice == kind] for kind in ("pinned", "excluded")}
-        return {"model": question.model, "objective": question.objective, "limit": self.cleaned_data["limit"], **chosen}
+        limit = None if self.cleaned_data["limit"] is None else float(self.cleaned_data["limit"])
+        return {"model": question.model, "objective": question.objective, "limit": limit, **chosen}
 
 
 def exactly(limit: float | None) -> str:
     """For a field or an address. Rounding a limit that is only just met would make it infeasible."""
-    return "" if limit is None else repr(float(limit)).removesuffix(".0")
+    return "" if limit is None else write_number(limit)
