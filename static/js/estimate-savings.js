@@ -1,39 +1,51 @@
-// The savings page: a column of amounts that saves as one leaves each field.
-import { markDone } from "./save-state.js";
+// The savings page: a column of amounts that saves as one leaves each field. The server reads what is typed.
+import { isComposing, onLeaving, setAria } from "./dom.js";
+import { isBeingTyped, markDone, markTyping, onFreshValues } from "./save-state.js";
 import { save, saves, unsaved } from "./saving.js";
 
 const inputs = [...document.querySelectorAll(".savings input")];
 const byUrl = new Map(inputs.map((input) => [input.dataset.saveUrl, input]));
-const sent = new Map();
+/** What the server is known to hold. Facilitators share these, so each edit says which value it replaces. */
+const stored = new Map(inputs.map((input) => [input, input.defaultValue]));
 
 function complain(input, message) {
-  input.ariaInvalid = String(Boolean(message));
+  setAria(input, "invalid", message ? true : null);
   input.nextElementSibling.textContent = message;
 }
 
 function send(input) {
-  if (sent.get(input) === input.value) return;
-  sent.set(input, input.value);
-  // A comma before one or two last digits is a decimal mark. Before three it groups thousands, as on our pages.
-  const typed = input.value.replace(/\s/g, "");
-  const amount = /^[1-9]\d{0,2}(,\d{3})+(\.\d+)?$/.test(typed) ? typed.replaceAll(",", "") : typed.replace(/^(\d+),(\d{1,2})$/, "$1.$2");
-  if (amount.startsWith("-")) return complain(input, gettext("Not saved. A saving cannot be below 0."));
-  if (!/^(\d+(\.\d{1,2})?)?$/.test(amount)) return complain(input, gettext("Not saved. Write it like 1200.50."));
+  const [body, was] = [input.value.trim(), stored.get(input)].map((amount) => ({ saving: amount || null }));
   complain(input, "");
-  save({ url: input.dataset.saveUrl, method: "PUT", body: { saving: amount || null }, label: input.dataset.name });
+  save({ url: input.dataset.saveUrl, method: "PUT", body, was, label: input.dataset.name });
+  markTyping(input, false);
+}
+
+const commit = (input) => isBeingTyped(input) && send(input);
+
+/** Shows how the server read it, but not over text that is being typed or waits to be corrected. */
+function offer(input, amount) {
+  if (!input || isBeingTyped(input) || input.hasAttribute("aria-invalid")) return;
+  const text = typeof amount === "number" ? amount.toFixed(2).replace(/\.00$/, "") : (amount ?? "");
+  const selected = input === document.activeElement && input.selectionEnd - input.selectionStart === input.value.length;
+  if (!unsaved(input.dataset.saveUrl).length) stored.set(input, text);
+  if (input.value === text) return;
+  input.value = text;
+  if (selected) input.select();
 }
 
 inputs.forEach((input, index) => {
-  for (const { body } of unsaved(input.dataset.saveUrl)) input.value = body.saving ?? "";
-  sent.set(input, input.value);
-  input.addEventListener("change", () => send(input));
+  if (input.value !== input.defaultValue) markTyping(input, true); // on a slow network, before this script had come
+  if (input !== document.activeElement) commit(input);
+  for (const { body } of unsaved(input.dataset.saveUrl)) offer(input, body.saving);
+  input.addEventListener("input", () => markTyping(input, true));
+  for (const type of ["change", "blur"]) input.addEventListener(type, () => commit(input));
   input.addEventListener("keydown", (event) => {
     const step = { Enter: 1, ArrowDown: 1, ArrowUp: -1 }[event.key];
-    if (!step) return;
+    if (!step || isComposing(event)) return;
     event.preventDefault();
     inputs[index + step]?.focus();
     inputs[index + step]?.select();
-    send(input);
+    commit(input);
   });
   input.addEventListener("paste", (event) => {
     const lines = event.clipboardData.getData("text").replace(/\r?\n$/, "").split(/\r?\n/);
@@ -49,9 +61,19 @@ inputs.forEach((input, index) => {
     });
   });
 });
-addEventListener("pagehide", () => inputs.forEach(send));
+onLeaving(() => inputs.forEach(commit));
 
 saves.addEventListener("saved", ({ detail: { entry, answer } }) => {
-  if (byUrl.has(entry.url)) markDone(byUrl.get(entry.url).closest("tr"), answer.saving !== null);
+  const input = byUrl.get(entry.url);
+  if (!input) return;
+  stored.set(input, answer.saving?.toFixed(2) ?? "");
+  offer(input, answer.saving);
+  markDone(input.closest("tr"), answer.saving !== null);
 });
-saves.addEventListener("invalid", ({ detail: { entry, message } }) => byUrl.has(entry.url) && complain(byUrl.get(entry.url), message));
+saves.addEventListener("invalid", ({ detail: { entry, message } }) => {
+  if (byUrl.has(entry.url)) complain(byUrl.get(entry.url), `${gettext("Not saved.")} ${message}`);
+});
+saves.addEventListener("replaced", ({ detail: { url, values } }) => offer(byUrl.get(url), values.saving));
+onFreshValues((fresh) => {
+  for (const input of fresh.querySelectorAll(".savings input")) offer(byUrl.get(input.dataset.saveUrl), input.value);
+});

@@ -1,24 +1,31 @@
 // One factor's panel on the rating page: the scale, its bars, and the typed notation, kept in step.
 import { inWords, read, scaled, shareAt, span, total, write } from "./belief.js";
+import { isComposing, make, onLeaving, setAria } from "./dom.js";
+import { isBeingTyped, markTyping } from "./save-state.js";
 
 const NO_OPINION = "?";
-const make = (tag, properties) => Object.assign(document.createElement(tag), properties);
 
 export class Factor {
-  /** `changed(text)` is called with each new belief, and `finished()` when a key has rated it. */
+  /**
+   * `changed(text, was)` is called with each new belief; `was` is the one that it builds on, if it does.
+   * `finished(factor)` is called when Enter has ended a typed one.
+   */
   constructor(panel, { changed, finished }) {
-    Object.assign(this, { panel, changed, finished, anchor: null });
+    Object.assign(this, { panel, changed, anchor: null });
     this.input = panel.querySelector(".typed input");
     this.keys = [...panel.querySelectorAll("[data-level]")];
-    this.show(this.input.value);
+    const typedEarly = this.input.value; // on a slow network, before this script had come
+    this.show(this.input.defaultValue);
+    if (typedEarly !== this.text) this.typeOn(typedEarly);
 
     panel.addEventListener("click", (event) => this.click(event));
-    panel.querySelector(".scale").addEventListener("keydown", (event) => this.key(event));
-    this.input.addEventListener("change", () => changed(this.input.value));
+    this.input.addEventListener("input", () => markTyping(this.input, true));
+    for (const type of ["change", "blur"]) this.input.addEventListener(type, () => this.commit());
+    onLeaving(() => this.commit());
     this.input.addEventListener("keydown", (event) => {
-      if (event.key !== "Enter") return;
+      if (event.key !== "Enter" || isComposing(event)) return;
       event.preventDefault(); // or it would also press whatever gets the focus next
-      finished();
+      finished(this);
     });
   }
 
@@ -30,40 +37,85 @@ export class Factor {
       this.anchor = null;
       const [first, second] = this.parts;
       this.mode = second ? "split" : first && first.low !== first.high ? "range" : "one";
+      this.modeChosen = false;
     }
     this.input.value = text;
     this.complain("");
+    markTyping(this.input, false);
     this.draw();
   }
 
+  /** Show a stored belief, but not over text that is being typed, or that waits to be corrected. */
+  offer(text, { accepted = false } = {}) {
+    const refused = this.input.hasAttribute("aria-invalid") && !accepted;
+    if (!isBeingTyped(this.input) && !refused) this.show(text);
+  }
+
+  /** Go on in the text box with what was begun on the scale. */
+  typeOn(text) {
+    this.input.value = text;
+    this.input.focus();
+    this.input.setSelectionRange(text.length, text.length);
+    markTyping(this.input, true);
+  }
+
+  commit() {
+    if (!isBeingTyped(this.input)) return;
+    this.changed(this.input.value);
+    markTyping(this.input, false);
+  }
+
   complain(message) {
-    this.input.ariaInvalid = message ? "true" : null;
+    setAria(this.input, "invalid", message ? true : null);
+    this.hint(message);
+  }
+
+  hint(message) {
     this.panel.querySelector(".error").textContent = message;
   }
 
-  focus() {
-    this.keys.find((key) => key.tabIndex === 0).focus();
+  focus(options) {
+    this.keys.find((key) => key.tabIndex === 0).focus(options);
   }
 
   get sureness() {
     return this.parts.length ? Math.max(Math.round(total(this.parts)), 20) : 100;
   }
 
-  set(parts, text = write(parts)) {
+  /** `built` marks a belief that keeps something of the one on show. */
+  set(parts, { built = false, text = write(parts) } = {}) {
+    const was = this.text;
     this.parts = parts;
     this.text = text;
     this.show(text);
-    this.changed(text);
+    this.changed(text, built ? was : undefined);
+  }
+
+  /** A level or a range, for certain, whatever was there before. */
+  choose(low, high) {
+    Object.assign(this, { anchor: null, mode: low === high ? "one" : "range", modeChosen: false });
+    this.set([{ low, high, share: 100 }]);
+  }
+
+  awaitOtherEnd() {
+    Object.assign(this, { anchor: this.parts[0].low, mode: "range" });
+    this.draw();
+    this.focus();
+  }
+
+  abstain() {
+    this.set([], { text: NO_OPINION });
   }
 
   click(event) {
     const data = event.target.closest("button")?.dataset ?? {};
     if (data.level) this.pick(Number(data.level), event.shiftKey);
-    else if (data.sure && this.parts.length) this.set(scaled(this.parts, Number(data.sure)));
-    else if ("noOpinion" in data) this.set([], this.text === NO_OPINION ? "" : NO_OPINION);
-    else if ("wording" in data) event.target.ariaPressed = String(this.panel.classList.toggle("worded"));
+    else if (data.sure && this.parts.length) this.set(scaled(this.parts, Number(data.sure)), { built: true });
+    else if ("noOpinion" in data && this.text === NO_OPINION) this.set([], { built: true });
+    else if ("noOpinion" in data) this.abstain();
+    else if ("wording" in data) setAria(event.target, "pressed", this.panel.classList.toggle("worded"));
     else if (data.mode) {
-      this.mode = data.mode;
+      Object.assign(this, { mode: data.mode, modeChosen: true });
       // A level that is already chosen is the natural first end of a range.
       const [only, more] = this.parts;
       this.anchor = data.mode === "range" && only && !more && only.low === only.high ? only.low : null;
@@ -76,40 +128,21 @@ export class Factor {
     const from = this.anchor ?? (stretch ? this.parts[0]?.low : null);
     if (from) {
       [this.mode, this.anchor] = ["range", null];
-      this.set([{ low: Math.min(from, level), high: Math.max(from, level), share }]);
+      this.set([{ low: Math.min(from, level), high: Math.max(from, level), share }], { built: true });
     } else if (this.mode === "split") {
       const others = this.parts.filter(({ low, high }) => level < low || level > high);
       const chosen = others.length < this.parts.length ? others : [...others, { low: level, high: level }];
-      this.set(scaled(chosen.map((part) => ({ ...part, share: 1 })).sort((a, b) => a.low - b.low), share));
+      const even = chosen.map((part) => ({ ...part, share: 1 })).sort((a, b) => a.low - b.low);
+      this.set(scaled(even, share), { built: this.parts.length > 0 });
     } else {
       this.anchor = this.mode === "range" ? level : null;
       this.set([{ low: level, high: level, share: 100 }]);
     }
   }
 
-  key(event) {
-    if (event.ctrlKey || event.metaKey || event.altKey) return;
-    const step = { ArrowUp: 1, ArrowRight: 1, ArrowDown: -1, ArrowLeft: -1 }[event.key];
-    // Some layouts need Shift for a digit, so Shift means "range" only when it turned the digit into a symbol.
-    const typed = /^\d$/.test(event.key);
-    const digit = typed ? event.key : event.code.match(/^Digit(\d)$/)?.[1];
-    const level = Number(digit) || 10;
-    if (step) {
-      this.keys[this.keys.indexOf(event.target) + step]?.focus();
-    } else if (event.key === NO_OPINION) {
-      this.set([], NO_OPINION);
-      this.finished();
-    } else if (digit && level <= this.keys.length) {
-      this.pick(level, event.shiftKey && !typed);
-      if (this.mode !== "split" && !this.anchor && this.parts.length) this.finished();
-      else this.keys[level - 1].focus();
-    } else return;
-    event.preventDefault();
-  }
-
   draw() {
     const press = (selector, test) => {
-      for (const button of this.panel.querySelectorAll(selector)) button.ariaPressed = String(test(button.dataset));
+      for (const button of this.panel.querySelectorAll(selector)) setAria(button, "pressed", test(button.dataset));
     };
     const silent = this.text === NO_OPINION;
     press("[data-no-opinion]", () => silent);
@@ -118,7 +151,7 @@ export class Factor {
     for (const button of this.panel.querySelectorAll("[data-sure]")) button.disabled = !this.parts.length;
     this.keys.forEach((key, index) => {
       const share = shareAt(this.parts, index + 1);
-      key.ariaPressed = String(share > 0);
+      setAria(key, "pressed", share > 0);
       key.tabIndex = index + 1 === Math.min(this.parts[0]?.low ?? 1, this.keys.length) ? 0 : -1;
       key.classList.toggle("anchor", this.anchor === index + 1);
       key.style.setProperty("--share", `${share}%`);
@@ -130,7 +163,7 @@ export class Factor {
 
   drawReading(silent) {
     const line = (level) => this.keys[level - 1]?.querySelector(".line").textContent ?? "";
-    const likeliest = this.parts.toSorted((a, b) => b.share - a.share)[0];
+    const likeliest = [...this.parts].sort((a, b) => b.share - a.share)[0];
     const ends = likeliest ? new Set([likeliest.low, likeliest.high]) : [1, this.keys.length];
     const bare = this.parts.length === 1 && ends.size === 1;
     const wording = [...ends].map((level) => (bare ? line(level) : `${level}: ${line(level)}`)).join(" … ");
@@ -160,15 +193,21 @@ export class Factor {
   }
 
   slider(part, index) {
-    const ariaLabel = interpolate(gettext("Share for %s"), [span(part)]);
-    const input = make("input", { type: "range", min: 5, max: 95, step: 5, ariaLabel });
+    const input = make("input", { type: "range", min: 5, max: 95, step: 5 });
+    setAria(input, "label", interpolate(gettext("Share for %s"), [span(part)]));
+    let was;
     input.addEventListener("input", () => {
-      const others = this.parts.toSpliced(index, 1);
+      was ??= this.text;
+      const others = this.parts.filter((_part, place) => place !== index);
       const share = Math.min(Number(input.value), this.sureness - others.length);
-      this.parts = scaled(others, this.sureness - share).toSpliced(index, 0, { ...part, share });
+      this.parts = scaled(others, this.sureness - share);
+      this.parts.splice(index, 0, { ...part, share });
       this.show((this.text = write(this.parts)));
     });
-    input.addEventListener("change", () => this.changed(this.text));
+    input.addEventListener("change", () => {
+      this.changed(this.text, was);
+      was = undefined;
+    });
     const label = make("label");
     label.append(make("span", { textContent: span(part) }), input, make("output", { className: "number" }));
     return label;

@@ -1,18 +1,25 @@
-// Two guards for ordinary forms: a double click sends once, and sending one form keeps what was typed in the others.
-const DRAFTS = `quorum-drafts:${document.body.dataset.user}:${location.pathname}`;
+// Guards for ordinary forms: a double click sends once, with the present token, as the person that the page is for.
+import { make } from "./dom.js";
+import { draftIdOf, forgetDrafts } from "./drafts.js";
+import { user } from "./server.js";
+import { cookie } from "./storage.js";
+
 const DOUBLE_CLICK_MS = 1500;
-const typedFields = () => [...document.querySelectorAll('form[method="post"] :is(textarea, input[type="text"])[id]')];
 let lastSent = { form: null, at: 0 };
+
+function setHidden(form, name, value) {
+  const field = form.elements.namedItem(name) ?? form.appendChild(make("input", { type: "hidden", name }));
+  field.value = value;
+}
 
 addEventListener("submit", (event) => {
   const form = event.target;
   if (event.defaultPrevented || form.getAttribute("method") !== "post") return;
   if (lastSent.form === form && event.timeStamp - lastSent.at < DOUBLE_CLICK_MS) return event.preventDefault();
   lastSent = { form, at: event.timeStamp };
-  const drafts = typedFields().filter((field) => field.form !== form && field.value !== field.defaultValue);
-  if (drafts.length) sessionStorage.setItem(DRAFTS, JSON.stringify(Object.fromEntries(drafts.map(({ id, value }) => [id, value]))));
+  if (cookie("csrftoken")) setHidden(form, "csrfmiddlewaretoken", cookie("csrftoken"));
+  if ("signOut" in form.dataset) return forgetDrafts();
+  if (!user) return;
+  setHidden(form, "quorum-user", user);
+  setHidden(form, "quorum-draft", draftIdOf(form));
 });
-
-const drafts = JSON.parse(sessionStorage.getItem(DRAFTS) ?? "{}");
-sessionStorage.removeItem(DRAFTS);
-for (const field of typedFields()) field.value = drafts[field.id] ?? field.value;

@@ -1,5 +1,6 @@
 // The rating grid: a spreadsheet's keys, saved cell by cell.
-import { markDone } from "./save-state.js";
+import { isComposing, onLeaving, setAria } from "./dom.js";
+import { isBeingTyped, markDone, markTyping, onFreshValues } from "./save-state.js";
 import { save, saves, unsaved } from "./saving.js";
 
 const COLUMNS = 3;
@@ -7,18 +8,23 @@ const rows = new Map([...document.querySelectorAll(".grid tbody tr")].map((row) 
 const cells = [...document.querySelectorAll(".grid input")];
 const cellOf = ({ url, key }) => rows.get(url)?.querySelector(`[name="${key}"]`);
 const complaints = new Map();
+const labelOf = (cell) => cell.getAttribute("aria-label");
 
 function send(cell) {
   cell.classList.add("unsaved");
   const url = cell.closest("tr").dataset.saveUrl;
-  save({ url, key: cell.name, body: { [cell.name]: cell.value }, label: cell.ariaLabel });
+  save({ url, key: cell.name, body: { [cell.name]: cell.value }, label: labelOf(cell) });
+  markTyping(cell, false);
 }
 
+const commit = (cell) => isBeingTyped(cell) && send(cell);
+
 function complain(cell, message) {
-  complaints.set(cell, message && `${cell.ariaLabel}: ${message}`);
-  cell.ariaInvalid = message ? "true" : null;
+  complaints.set(cell, message && `${labelOf(cell)}: ${message}`);
+  setAria(cell, "invalid", message ? true : null);
   const row = cell.closest("tr");
-  row.querySelector(".error").textContent = [...row.querySelectorAll("input")].map((each) => complaints.get(each) ?? "").join(" ").trim();
+  const all = [...row.querySelectorAll("input")].map((each) => complaints.get(each) ?? "");
+  row.querySelector(".error").textContent = all.join(" ").trim();
 }
 
 function enter(cell) {
@@ -35,7 +41,7 @@ function key(event, cell, index) {
     ArrowRight: whole || cell.selectionStart === cell.value.length ? 1 : 0,
     ArrowLeft: whole || cell.selectionEnd === 0 ? -1 : 0,
   }[event.key];
-  if (!step || (event.shiftKey && event.key !== "Enter")) return;
+  if (!step || isComposing(event) || (event.shiftKey && event.key !== "Enter")) return;
   event.preventDefault();
   const { saveUrl, name, done } = cell.closest("tr").dataset;
   const leavesRow = event.key === "Enter" && step === 1 && index % COLUMNS === COLUMNS - 1;
@@ -58,7 +64,10 @@ function paste(event, index) {
 }
 
 cells.forEach((cell, index) => {
-  cell.addEventListener("change", () => send(cell));
+  if (cell.value !== cell.defaultValue) markTyping(cell, true); // on a slow network, before this script had come
+  if (cell !== document.activeElement) commit(cell);
+  cell.addEventListener("input", () => markTyping(cell, true));
+  for (const type of ["change", "blur"]) cell.addEventListener(type, () => commit(cell));
   cell.addEventListener("keydown", (event) => key(event, cell, index));
   cell.addEventListener("paste", (event) => paste(event, index));
   cell.addEventListener("focus", () => {
@@ -70,14 +79,42 @@ for (const entry of [...rows.keys()].flatMap(unsaved)) {
   if (entry.key) Object.assign(cellOf(entry), { value: entry.body[entry.key], className: "unsaved" });
 }
 
+/** Shows stored values, but not over text that is being typed, is on its way, or waits to be corrected. */
+function offer(url, values) {
+  for (const cell of rows.get(url)?.querySelectorAll("input") ?? []) {
+    const pending = unsaved(url).find((entry) => entry.key === cell.name);
+    const text = pending ? pending.body[cell.name] : values[cell.name];
+    if (text === undefined || isBeingTyped(cell) || complaints.get(cell)) continue;
+    cell.classList.toggle("unsaved", Boolean(pending));
+    setText(cell, text);
+  }
+}
+
+/** A cell that was just entered stays selected, or the next key would be added to its text. */
+function setText(cell, text) {
+  if (cell.value === text) return;
+  const selected = cell === document.activeElement && cell.selectionEnd - cell.selectionStart === cell.value.length;
+  cell.value = text;
+  if (selected) cell.select();
+}
+
+saves.addEventListener("replaced", ({ detail: { url, values } }) => offer(url, values));
+onFreshValues((fresh) => {
+  for (const row of fresh.querySelectorAll(".grid tbody tr")) {
+    const { saveUrl, done } = row.dataset;
+    offer(saveUrl, Object.fromEntries([...row.querySelectorAll("input")].map(({ name, value }) => [name, value])));
+    if (rows.has(saveUrl)) rows.get(saveUrl).dataset.done = done;
+  }
+});
+
 saves.addEventListener("saved", ({ detail: { entry, answer } }) => {
   if (rows.has(entry.url)) markDone(rows.get(entry.url), answer.done);
   const cell = cellOf(entry);
   if (!cell) return;
   cell.classList.remove("unsaved");
   complain(cell, "");
-  const stored = answer[entry.key] || (cell.value.trim() ? "?" : "");
-  if (cell.value === entry.body[entry.key] && cell.value !== stored) cell.value = stored;
+  const stored = answer[entry.key] || (entry.body[entry.key].trim() ? "?" : "");
+  if (!isBeingTyped(cell)) setText(cell, stored);
 });
 
 saves.addEventListener("invalid", ({ detail: { entry, message } }) => cellOf(entry) && complain(cellOf(entry), message));
@@ -88,5 +125,4 @@ document.getElementById("next-unrated")?.addEventListener("click", () => {
   enter(inputs.find((cell) => !cell.value) ?? inputs[0]);
 });
 
-// A cell that is still being typed in has not fired "change" yet.
-addEventListener("pagehide", () => document.activeElement?.blur());
+onLeaving(() => cells.forEach(commit));

@@ -1,4 +1,5 @@
 // Sends the file, and reads the server's answer line by line. fetch cannot report an upload's progress.
+import { identity } from "./server.js";
 
 function refusalIn(request) {
   const page = new DOMParser().parseFromString(request.responseText, "text/html");
@@ -35,10 +36,11 @@ export function upload(body, { signal, onSent, onStep }) {
       else resolve(last);
     };
     request.onerror = lost;
-    request.onabort = () => reject(signal.reason);
+    request.onabort = () => reject(new Error("aborted"));
     signal.addEventListener("abort", () => request.abort());
     request.open("POST", location.pathname);
     request.setRequestHeader("Accept", "application/x-ndjson");
+    for (const [name, value] of Object.entries(identity())) request.setRequestHeader(name, value);
     request.send(body);
   });
 }

@@ -42,7 +42,6 @@ async function choose(chosen) {
 
 function requestBody(confirm) {
   const body = new FormData();
-  body.set("csrfmiddlewaretoken", form.elements.csrfmiddlewaretoken.value);
   for (const [name, value] of options) body.set(name, value);
   for (const [letter, role] of columns) body.append("column", `${letter}=${role}`);
   for (const [name, member] of experts) body.append("expert", `${name}=${member}`);
@@ -60,11 +59,13 @@ function showStep(text, share) {
 function setBusy(busy, confirm) {
   storing = busy && confirm;
   part("working").hidden = !busy;
-  preview.ariaBusy = String(busy);
-  preview.inert = part("start-over").disabled = storing;
+  preview.setAttribute("aria-busy", String(busy));
+  part("start-over").disabled = storing;
+  preview.toggleAttribute("inert", storing);
 }
 
 async function send(confirm = false) {
+  if (storing) return; // where `inert` is not known
   pending?.abort();
   const { signal } = (pending = new AbortController());
   const onSent = (share) => showStep(gettext("Sending the file…"), share);

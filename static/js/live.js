@@ -1,11 +1,14 @@
 // Polls the project's pulse, and when it moves, redraws the parts marked data-live from a fresh copy of the page.
 import { morph } from "./morph.js";
-import { saves } from "./saving.js";
+import { quietFromNow, saves } from "./saving.js";
+import { request, signInLink } from "./server.js";
 
 const main = document.querySelector("main");
 const offline = document.getElementById("offline");
-const TIMEOUT_MS = 10000;
+const unreachable = offline?.textContent;
 let latestRequest = 0;
+
+class SignedOut extends Error {}
 
 /** In the reader's time zone, and in the order that the server uses for dates. */
 export function localiseTimes(root) {
@@ -16,13 +19,24 @@ export function localiseTimes(root) {
 const liveParts = (root) => [...root.querySelectorAll("[data-live]")];
 const names = (parts) => parts.map((part) => part.id).join();
 
-export async function refresh() {
-  const request = ++latestRequest;
-  const response = await fetch(location.href, { signal: AbortSignal.timeout(TIMEOUT_MS) });
-  if (response.status >= 500) throw new Error(response.statusText);
+async function ask(url) {
+  const reply = await request(url);
+  if (reply.someoneElse) {
+    throw new SignedOut(gettext("Someone else has signed in on this browser, so this page is out of date."));
+  }
+  if (new URL(reply.response.url).pathname === document.body.dataset.signInUrl) {
+    throw new SignedOut(gettext("You are signed out, so this page is out of date."));
+  }
+  if (reply.response.status >= 500) throw new Error(reply.response.statusText);
+  return reply;
+}
+
+async function refresh() {
+  const [number, stayedQuiet] = [++latestRequest, quietFromNow()];
+  const { response, text } = await ask(location.href);
   if (response.redirected) return location.replace(response.url);
-  const fresh = new DOMParser().parseFromString(await response.text(), "text/html");
-  if (request !== latestRequest) return;
+  if (number !== latestRequest) return;
+  const fresh = new DOMParser().parseFromString(text, "text/html");
   const [parts, freshParts] = [liveParts(document), liveParts(fresh)];
   // Other parts mean another page altogether, as when a blind round is revealed.
   if (names(parts) !== names(freshParts)) return location.replace(location.href.split("#")[0]);
@@ -33,18 +47,25 @@ export async function refresh() {
   if (focused?.isConnected && focused !== document.activeElement) focused.focus({ preventScroll: true });
   const { stamp, revision } = fresh.querySelector("main").dataset;
   Object.assign(main.dataset, { stamp, revision });
-  document.dispatchEvent(new Event("live:updated"));
+  document.dispatchEvent(new CustomEvent("live:updated", { detail: { fresh, settled: stayedQuiet() } }));
 }
 
+function showTrouble(error) {
+  offline.hidden = !error;
+  const text = error instanceof SignedOut ? `${error.message} ` : unreachable;
+  if (!error || offline.textContent.startsWith(text)) return;
+  offline.replaceChildren(text, ...(error instanceof SignedOut ? [signInLink()] : []));
+}
+
+/** A failure shows as a notice that the page may be out of date. */
+export const refreshQuietly = () => refresh().then(() => showTrouble(null), showTrouble);
+
 async function check(watched) {
-  const response = await fetch(main.dataset.pulseUrl, { redirect: "manual", signal: AbortSignal.timeout(TIMEOUT_MS) });
-  if (response.type === "opaqueredirect") {
-    offline.textContent = gettext("You are signed out, so this page is out of date. Reload it to sign in again.");
-  }
+  const { response, text } = await ask(main.dataset.pulseUrl);
   if (response.status === 404) return refresh();
-  const pulse = await response.json();
+  const moved = String(JSON.parse(text)[watched]) !== main.dataset[watched];
   // A page whose results were still being computed asks again, although nothing else has changed.
-  if (String(pulse[watched]) !== main.dataset[watched] || document.querySelector("[data-pending]")) await refresh();
+  if (moved || document.querySelector("[data-pending]")) await refresh();
 }
 
 export function watch() {
@@ -60,10 +81,11 @@ export function watch() {
       try {
         if (!confirmed) await check(watched);
         failures = 0;
-      } catch {
+        showTrouble(null);
+      } catch (error) {
         failures += 1;
+        if (failures > 1 || error instanceof SignedOut) showTrouble(error);
       }
-      offline.hidden = failures < 2;
     }
     confirmed = false;
     setTimeout(tick, pause);

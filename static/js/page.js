@@ -1,7 +1,11 @@
 // What every page does: small conveniences, live updates, and retrying ratings that are not saved yet.
-import { localiseTimes, refresh, watch } from "./live.js";
+import { isExpanded, setAria } from "./dom.js";
 import "./forms.js";
-import "./saving.js";
+import { localiseTimes, refreshQuietly, watch } from "./live.js";
+import { request } from "./server.js";
+
+// Before Safari 15.4, a submit event does not name its button.
+let lastButton;
 
 localiseTimes(document);
 watch();
@@ -10,24 +14,25 @@ document.addEventListener("click", (event) => {
   for (const menu of document.querySelectorAll(".menu[open]")) menu.open = menu.contains(event.target);
   const button = event.target.closest("button");
   if (!button) return;
+  lastButton = button;
   if (button.dataset.confirm && !confirm(button.dataset.confirm)) event.preventDefault();
   if ("back" in button.dataset) history.back();
   if ("print" in button.dataset) print();
-  if ("toggle" in button.dataset) button.ariaExpanded = String(button.ariaExpanded !== "true");
+  if ("toggle" in button.dataset) setAria(button, "expanded", !isExpanded(button));
   if ("copy" in button.dataset) copy(button);
 });
 
 document.addEventListener("keydown", (event) => {
   if (event.key !== "Escape") return;
   for (const menu of document.querySelectorAll(".menu[open]")) menu.open = false;
-  for (const toggle of document.querySelectorAll("[data-toggle]")) toggle.ariaExpanded = "false";
+  for (const toggle of document.querySelectorAll("[data-toggle]")) setAria(toggle, "expanded", false);
 });
 
 function copy(button) {
   const field = button.previousElementSibling;
   field.select();
   // The clipboard API exists only under HTTPS, and a LAN is often plain HTTP.
-  if (navigator.clipboard) navigator.clipboard.writeText(field.value);
+  if (navigator.clipboard) navigator.clipboard.writeText(field.value).catch(() => document.execCommand("copy"));
   else document.execCommand("copy");
   button.textContent = gettext("Copied");
 }
@@ -43,7 +48,7 @@ function applyFilter(form) {
   }
   url.searchParams.delete("page");
   history.replaceState(null, "", url);
-  refresh();
+  refreshQuietly();
 }
 
 document.addEventListener("input", ({ target }) => {
@@ -60,11 +65,12 @@ document.addEventListener("submit", async (event) => {
   } else if (form.matches("[data-in-place]")) {
     // Staying on the page keeps the scroll position and the focus, so a row can be moved again at once.
     event.preventDefault();
-    const button = event.submitter;
-    const request = { method: "POST", body: new FormData(form, button), redirect: "manual" };
-    const response = await fetch(button.formAction, request).catch(() => null);
-    if (response?.type === "opaqueredirect") return refresh();
+    const button = lastButton;
+    const body = new URLSearchParams([...new FormData(form), [button.name, button.value]]);
+    body.delete("csrfmiddlewaretoken"); // the request brings the present one
+    const reply = await request(button.formAction, { method: "POST", body, redirect: "manual" }).catch(() => null);
+    if (reply?.response.type === "opaqueredirect") return refreshQuietly();
     form.removeAttribute("data-in-place"); // sent the ordinary way, the refusal gets its own page
-    form.requestSubmit(button);
+    button.click();
   }
 });

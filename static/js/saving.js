@@ -1,28 +1,53 @@
 // Saves in the background and loses nothing: each change stays in the browser's storage until the server has it,
-// and is retried from whichever page is open.
+// and is retried from whichever page is open. Each carries the time at which it was typed, and the server orders them.
+import { now, stopwatch, typingTime } from "./clock.js";
+import { showUnsaved } from "./save-banner.js";
+import { handedOver, request, user } from "./server.js";
+import { inBrowser } from "./storage.js";
 
-const PREFIX = `quorum-unsaved:${document.body.dataset.user}:`;
-const banner = document.getElementById("unsaved");
+const PREFIX = `quorum-unsaved:${user}:`;
 const waiting = new Map();
+const ages = new WeakMap();
 let sending = null;
 let retry = null;
 let failures = 0;
-let problem = "";
+let problem = null;
+let activity = 0;
 
-/** Fires "saved" ({entry, answer}), "invalid" ({entry, message}), "stamp" and "state" ("saving", "saved", "failed"). */
+/**
+ * Fires "saved" ({entry, answer}), "invalid" ({entry, message}), "replaced" ({url, values}: show these instead),
+ * "elsewhere" (another tab has saved something), "stamp" and "state" ("saving", "saved" or "failed").
+ */
 export const saves = new EventTarget();
 const announce = (type, detail) => saves.dispatchEvent(new CustomEvent(type, { detail }));
 
-/** `key` names what is set, so that a later value replaces an earlier one; `label` names it to the user. */
-export function save({ url, key = "", body, label, method = "PATCH" }) {
-  const entry = { url, key, body, label, method, at: Date.now() };
+/**
+ * `key` names what is set, so that a later value replaces an earlier one; `label` names it to the user.
+ * An edit that builds on what the page shows gives that as `was`, and is refused if the server holds something else.
+ */
+export function save({ url, key = "", body, label, method = "PATCH", was }) {
+  const entry = { url, key, body, label, method, was, at: typingTime(), earlier: [] };
+  const last = waiting.get(idOf(entry));
+  if (was && last && !last.refusal) {
+    // It builds on a change of ours, which may or may not have arrived.
+    Object.assign(entry, { was: last.was, earlier: [...(last.earlier ?? []), last.body].slice(-20) });
+  }
+  ages.set(entry, stopwatch());
+  activity += 1;
   waiting.set(idOf(entry), entry);
-  stored((storage) => storage.setItem(idOf(entry), JSON.stringify(entry)));
+  if (handedOver()) disown(entry);
+  else inBrowser.set(idOf(entry), entry);
   return flush();
 }
 
 /** The changes for `url` that have not reached the server, to show in place of what the page was sent with. */
 export const unsaved = (url) => [...waiting.values()].filter((entry) => entry.url === url && !entry.refusal);
+
+/** Gives a test of whether all has stayed quiet since, so that values read in that time are the newest. */
+export function quietFromNow() {
+  const before = nextEntry() ? null : activity;
+  return () => before === activity;
+}
 
 export function flush() {
   clearTimeout(retry);
@@ -37,89 +62,129 @@ export function flush() {
 
 const idOf = (entry) => `${PREFIX}${entry.url}#${entry.key}`;
 const nextEntry = () => [...waiting.values()].find((entry) => !entry.refusal);
+const isLatest = (entry) => waiting.get(idOf(entry)) === entry;
 
-function stored(use) {
-  try {
-    return use(localStorage);
-  } catch {
-    return undefined; // private browsing or a full disk: the copy in memory still gets retried
-  }
+function unstore(entry) {
+  if (inBrowser.get(idOf(entry))?.at <= entry.at) inBrowser.remove(idOf(entry));
 }
 
 function forget(entry) {
-  if (waiting.get(idOf(entry)) !== entry) return false;
+  if (!isLatest(entry)) return false;
   waiting.delete(idOf(entry));
-  stored((storage) => JSON.parse(storage.getItem(idOf(entry))).at <= entry.at && storage.removeItem(idOf(entry)));
+  unstore(entry);
   return true;
+}
+
+/** It stays on show, with its value, until the user has seen it. */
+function refuse(entry, refusal, more) {
+  Object.assign(entry, { refusal }, more);
+  if (isLatest(entry) && !(inBrowser.get(idOf(entry))?.at > entry.at)) inBrowser.set(idOf(entry), entry);
+}
+
+/** Nobody can tell which of the two people typed it, so it is saved for neither. */
+function disown(entry) {
+  entry.refusal = gettext("Someone else has signed in on this browser. Reload the page.");
+  if (inBrowser.get(idOf(entry))?.at === entry.at) inBrowser.remove(idOf(entry));
 }
 
 async function sendAll() {
   for (let entry = nextEntry(); entry; entry = nextEntry()) {
-    // Another tab has sent it, or has a later value: sending it now could undo that.
-    if (failures && entry.wasStored && stored((storage) => JSON.parse(storage.getItem(idOf(entry)))?.at !== entry.at)) {
-      forget(entry);
-      continue;
-    }
-    entry.wasStored = stored((storage) => storage.getItem(idOf(entry)) !== null);
     problem = await send(entry);
     failures = problem ? failures + 1 : 0;
     if (problem) return;
   }
-  problem = "";
+  problem = null;
 }
 
-/** Resolves to why it must be tried again, or to "" when the server has given its last word. */
+/** Resolves to why it must be tried again later, or to null. */
 async function send(entry) {
-  const headers = { "Content-Type": "application/json", "X-CSRFToken": document.cookie.match(/\bcsrftoken=([^;]+)/)?.[1] };
-  const request = { method: entry.method, headers, body: JSON.stringify(entry.body), signal: AbortSignal.timeout(10000) };
+  const url = new URL(entry.url, location.href);
+  url.searchParams.set("typed_at", new Date(entry.at).toISOString());
+  const body = entry.body && JSON.stringify({ ...entry.body, was: entry.was });
+  const justTyped = ages.has(entry) && !failures;
   let response, answer;
   try {
-    response = await fetch(entry.url, request);
-    answer = response.status === 204 ? {} : await response.json();
+    const reply = await request(url, { method: entry.method, headers: { "Content-Type": "application/json" }, body });
+    if (reply.someoneElse && justTyped) return disown(entry) ?? null;
+    if (reply.someoneElse) return { text: gettext("Someone else has signed in on this browser."), signIn: true };
+    response = reply.response;
+    answer = response.status === 204 ? {} : JSON.parse(reply.text);
   } catch {
-    return gettext("The server cannot be reached.");
+    return { text: gettext("The server cannot be reached.") };
   }
-  if (response.status === 401 || /CSRF/.test(answer.detail)) return gettext("You are signed out. Reload the page and sign in.");
-  if (response.status >= 500 || response.status === 429) return gettext("The server is having trouble.");
-  const message = response.ok ? "" : Object.values(answer).flat().join(" ");
+  if (response.status === 401) return { text: gettext("You are signed out."), signIn: true };
+  if (response.status === 403 && /CSRF/.test(answer.detail)) {
+    await request(location.href).catch(() => null); // any page sets the token's cookie again
+    return { text: gettext("The sign-in is being renewed."), signIn: true };
+  }
+  if (response.status >= 500 || response.status === 429) return { text: gettext("The server is having trouble.") };
+  settle(entry, response, answer);
+  return null;
+}
+
+function settle(entry, response, answer) {
+  const message = answer.detail ?? Object.values(answer).flat().join(" ");
   if (response.ok) {
     announce("stamp", response.headers.get("Quorum-Stamp"));
     if (forget(entry)) announce("saved", { entry, answer });
+    else if (waiting.get(idOf(entry))?.earlier?.includes(entry.body)) delete waiting.get(idOf(entry)).was;
+  } else if (answer.current) {
+    if (!isLatest(entry) || deservesAnotherTry(entry, answer.current)) return;
+    refuse(entry, message, { current: answer.current });
+    announce("replaced", { url: entry.url, values: answer.current });
   } else if (response.status === 400 && !entry.restored) {
     if (forget(entry)) announce("invalid", { entry, message });
   } else {
-    entry.refusal = message; // stays on show, with its value, until the user has seen it
+    refuse(entry, message);
   }
-  return "";
+}
+
+function deservesAnotherTry(entry, current) {
+  const isCurrent = (values) => Object.entries(values ?? {}).every(([key, value]) => `${current[key]}` === `${value}`);
+  const ours = entry.was && entry.earlier.find((values) => values && isCurrent(values));
+  if (ours) return Object.assign(entry, { was: ours, earlier: [] });
+  // The clock lagged by a slow answer when this was typed, and the refusal has just set it better.
+  const at = ages.has(entry) ? Math.floor(now() - ages.get(entry)()) : 0;
+  if (at <= entry.at) return false;
+  ages.delete(entry);
+  entry.at = at;
+  typingTime(at);
+  return true;
+}
+
+function insist(entry) {
+  announce("replaced", { url: entry.url, values: entry.body ?? {} });
+  save({ ...entry, was: undefined });
 }
 
 function report() {
   const refused = [...waiting.values()].filter((entry) => entry.refusal);
   const count = waiting.size - refused.length;
-  const lines = refused.map((entry) => {
-    const text = interpolate(gettext("Not saved: %s, “%s”. %s"), [entry.label, Object.values(entry.body ?? {}).join(" "), entry.refusal]);
-    return line(text, gettext("Dismiss"), () => forget(entry) && report());
-  });
-  if (problem && count) {
-    const kept = ngettext("%s change is not saved yet. It is kept here and retried.", "%s changes are not saved yet. They are kept here and retried.", count);
-    lines.unshift(line(`${interpolate(kept, [count])} ${problem}`, gettext("Retry now"), flush));
-  }
-  // Rewriting the same words would make a screen reader say them again on every retry.
-  if (banner && banner.textContent !== lines.map((each) => each.textContent).join("")) banner.replaceChildren(...lines);
-  if (banner) banner.hidden = !lines.length;
+  const dismiss = (entry) => forget(entry) && report();
+  showUnsaved({ refused, count, problem }, { dismiss, insist, retry: flush });
   // A refusal left over from an earlier page has its banner, but says nothing about this one.
   const failed = (problem && count) || refused.some((entry) => !entry.restored);
   announce("state", failed ? "failed" : count ? "saving" : "saved");
 }
 
-function line(text, action, onclick) {
-  const paragraph = document.createElement("p");
-  const button = Object.assign(document.createElement("button"), { type: "button", className: "small", textContent: action, onclick });
-  paragraph.append(`${text} `, button);
-  return paragraph;
-}
+addEventListener("storage", ({ key: id, newValue }) => {
+  if (!id?.startsWith(PREFIX)) return;
+  if (newValue === null) return announce("elsewhere");
+  // A later value for something that waits here too: this tab must show and send that one.
+  const [own, other] = [waiting.get(id), inBrowser.get(id)];
+  if (!own || !other || other.at <= own.at || other.refusal) return;
+  activity += 1;
+  waiting.set(id, { ...other, restored: true });
+  announce("replaced", { url: other.url, values: other.body ?? {} });
+  flush();
+});
 
-const left = stored((storage) => Object.keys(storage).filter((id) => id.startsWith(PREFIX)).map((id) => JSON.parse(storage.getItem(id))));
-for (const entry of (left ?? []).sort((a, b) => a.at - b.at)) waiting.set(idOf(entry), { ...entry, restored: true });
+const left = inBrowser.keys(PREFIX).map(inBrowser.get).filter(Boolean);
+for (const entry of left.sort((a, b) => a.at - b.at)) {
+  // An earlier release stored no `earlier`, and the device's own time.
+  const converted = entry.earlier ? {} : { earlier: [], at: entry.at + now() - Date.now() };
+  waiting.set(idOf(entry), { ...entry, ...converted, restored: true });
+  if (!entry.earlier) inBrowser.set(idOf(entry), waiting.get(idOf(entry)));
+}
 if (waiting.size) setTimeout(flush, 50); // after the page's own scripts have shown what is waiting
 addEventListener("online", () => waiting.size && flush());

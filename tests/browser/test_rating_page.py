@@ -1,27 +1,9 @@
 import pytest
 from playwright.sync_api import expect
 
+from tests.browser.rating import panel, saved, tap
+
 pytestmark = [pytest.mark.browser, pytest.mark.standalone]
-
-
-def panel(page, factor):
-    return page.locator(f'[data-factor="{factor}"]')
-
-
-def tap(page, factor, *buttons):
-    for button in buttons:
-        within = panel(page, factor)
-        (
-            within.locator(f'[data-level="{button}"]')
-            if isinstance(button, int)
-            else within.get_by_role("button", name=button, exact=True)
-        ).click()
-
-
-def saved(page, person, mode):
-    expect(page.locator(".save-state")).to_have_text("✓ Saved")
-    rating = person.get(f"failure-modes/{mode.pk}/rating/")
-    return rating["severity"], rating["occurrence"], rating["detection"]
 
 
 def test_an_expert_rates_and_the_facilitators_open_pages_change(stage):
