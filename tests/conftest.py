@@ -1,7 +1,9 @@
 """Fixtures that every test can use. The shared cast is in tests/cast.py."""
 
+import gc
 import os
 import time
+from pathlib import Path
 
 import pytest
 
@@ -10,17 +12,55 @@ from tests.cast import Cast, Queue
 
 pytest_plugins = ["tests.browser.fixtures"]
 
+SERVER_FIXTURES = {"postgres", "new_redis"}
+PROCESS_FOLDER = Path(__file__).parent / "operations"
+
 
 def pytest_addoption(parser):
-    parser.addoption("--schema-examples", type=int, default=10, help="requests that Schemathesis makes per operation")
+    parser.addoption("--quick", action="store_true", help="leave out the browser and real-process tests")
+    parser.addoption(
+        "--schema-examples", type=int, help="requests that Schemathesis makes per operation (10, or 2 with --quick)"
+    )
+
+
+def pytest_configure(config):
+    gc.set_threshold(20_000)  # the default of 700 has the collector run several times in each request
+    config.addinivalue_line("markers", "process: runs the product as real processes")
+    config.addinivalue_line("markers", "no_process: in tests/operations, but only reads files")
+    if config.option.schema_examples is None:
+        config.option.schema_examples = 2 if config.option.quick else 10
+
+
+def implied_markers(item):
+    """Taken from a test's fixtures and folder, so that a new test cannot lack them."""
+    fixtures = set(item.fixturenames)
+    among_processes = item.path.is_relative_to(PROCESS_FOLDER) and not item.get_closest_marker("no_process")
+    if "chromium" in fixtures:
+        yield "browser"
+    if fixtures & SERVER_FIXTURES:
+        yield "services"
+    if among_processes or fixtures & {"install", *SERVER_FIXTURES} or item.get_closest_marker("services"):
+        yield "process"
+    if not (fixtures & {"db", "transactional_db"} or item.get_closest_marker("django_db")):
+        yield "standalone"  # the same result on either database, so CI runs it once
 
 
 @pytest.hookimpl(tryfirst=True)
-def pytest_collection_modifyitems(items):
-    """A test that uses no database gives the same result on either, so CI runs it once."""
+def pytest_collection_modifyitems(config, items):
+    kept, left_out = [], []
     for item in items:
-        if not ({"db", "transactional_db"} & set(item.fixturenames) or item.get_closest_marker("django_db")):
-            item.add_marker(pytest.mark.standalone)
+        for name in implied_markers(item):
+            item.add_marker(name)
+        slow = item.get_closest_marker("browser") or item.get_closest_marker("process")
+        (left_out if slow and config.option.quick else kept).append(item)
+    if left_out:
+        config.hook.pytest_deselected(items=left_out)
+        items[:] = kept
+
+
+def pytest_collection_finish():
+    """What is imported by now lives for good, so spare the collector from searching it again and again."""
+    gc.freeze()
 
 
 @pytest.hookimpl(wrapper=True)

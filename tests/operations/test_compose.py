@@ -33,6 +33,7 @@ def services():
     return compose_file(POSTGRES_PASSWORD="given")["services"]
 
 
+@pytest.mark.no_process
 def test_there_is_no_default_secret(services):
     with pytest.raises(KeyError, match="POSTGRES_PASSWORD"):
         compose_file()
@@ -42,11 +43,13 @@ def test_there_is_no_default_secret(services):
     assert re.findall(r"^\w+=.*", (ROOT / ".env.example").read_text(), re.MULTILINE) == ["POSTGRES_PASSWORD="]
 
 
+@pytest.mark.no_process
 def test_the_example_settings_are_those_that_the_file_reads():
     read = {match[1] for match in VARIABLE.finditer((ROOT / "docker-compose.yml").read_text())}
     assert set(re.findall(r"^#?(\w+)=", (ROOT / ".env.example").read_text(), re.MULTILINE)) == read
 
 
+@pytest.mark.no_process
 def test_one_step_migrates_and_the_others_wait_for_it(services):
     assert services["migrate"]["depends_on"] == {"db": {"condition": "service_healthy"}}
     assert services["migrate"]["restart"] == "no"
@@ -54,6 +57,7 @@ def test_one_step_migrates_and_the_others_wait_for_it(services):
         assert services[name]["depends_on"]["migrate"] == {"condition": "service_completed_successfully"}
 
 
+@pytest.mark.no_process
 def test_lasting_services_are_checked_and_restarted_and_only_the_web_has_a_port(services):
     for name in services.keys() - {"migrate"}:
         assert services[name]["healthcheck"]["test"]
@@ -63,6 +67,7 @@ def test_lasting_services_are_checked_and_restarted_and_only_the_web_has_a_port(
     }
 
 
+@pytest.mark.no_process
 def test_the_database_and_the_shared_secret_key_are_on_volumes(services):
     assert set(compose_file(POSTGRES_PASSWORD="given")["volumes"]) == {"data", "database"}
     assert services["db"]["volumes"] == ["database:/var/lib/postgresql/data"]
@@ -70,6 +75,7 @@ def test_the_database_and_the_shared_secret_key_are_on_volumes(services):
         assert services[name]["volumes"] == [f"data:{services[name]['environment']['FMEA_DATA_DIR']}"]
 
 
+@pytest.mark.no_process
 def test_the_image_runs_unprivileged_and_is_given_all_that_the_wheel_needs():
     last_stage = (ROOT / "Dockerfile").read_text().split("\nFROM ")[-1]
     assert int(re.findall(r"^USER (\d+)$", last_stage, re.MULTILINE)[-1]) > 0
