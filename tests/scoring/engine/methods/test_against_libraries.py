@@ -1,10 +1,9 @@
+"""The tests import the libraries themselves: that takes seconds, which every worker would spend on collecting."""
+
 import random
 
 import numpy as np
-import pyds
 import pytest
-from pymcdm.methods import TOPSIS
-from pymcdm.normalizations import vector_normalization
 
 from scoring.engine import Panel, explain, rank_rows, score_rows
 from tests.scoring.engine import reference
@@ -13,6 +12,8 @@ from tests.scoring.engine.cases import one_cell, random_belief
 
 @pytest.mark.parametrize("weight", [1.0, 0.9])
 def test_dempsters_rule_and_the_pignistic_transform_agree_with_py_dempster_shafer(weight):
+    import pyds
+
     rng, combined = random.Random(1), 0
     for _ in range(60):
         beliefs = [random_belief(rng, 1, 10) for _ in range(rng.randint(2, 5))]
@@ -39,6 +40,9 @@ def test_dempsters_rule_and_the_pignistic_transform_agree_with_py_dempster_shafe
 @pytest.mark.filterwarnings("ignore:Alternatives with indices")
 @pytest.mark.parametrize("seed", range(5))
 def test_topsis_agrees_with_pymcdm(seed):
+    from pymcdm.methods import TOPSIS
+    from pymcdm.normalizations import vector_normalization
+
     rng = random.Random(seed)
     panel = Panel.build([[[random_belief(rng, 1, 10) for _ in range(3)] for _ in range(3)] for _ in range(20)])
     weights = np.random.default_rng(seed).dirichlet([1, 1, 1])
