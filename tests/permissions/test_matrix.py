@@ -5,8 +5,6 @@ import pytest
 from tests.permissions.routes import MATRIX, PHASES, ROLES, ROUTES
 from tests.permissions.world import World, client_of, undone
 
-pytestmark = pytest.mark.standalone
-
 # Valid bodies, where the input is checked before the finer rule and an empty one would end in 400.
 BODIES = {
     "api:comments": {"factor": "severity", "text": "x"},

@@ -1,11 +1,8 @@
-import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from tests.permissions.routes import READABLE
 from tests.permissions.world import World, client_of, readable_text
-
-pytestmark = pytest.mark.standalone
 
 
 def query_counts(world, targets):

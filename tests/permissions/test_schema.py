@@ -7,6 +7,7 @@ from django.db import connections
 from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
 from schemathesis.checks import not_a_server_error
+from schemathesis.errors import FailureGroup
 from schemathesis.specs.openapi.checks import (
     content_type_conformance,
     response_schema_conformance,
@@ -37,6 +38,7 @@ def test_generated_requests_get_documented_answers(cast, shard, request, monkeyp
     operations = [result.ok() for result in schema.get_all_operations()]
     assert len(operations) == sum(map(len, openapi_schema()["paths"].values()))
 
+    faults = []
     for operation in operations[shard::SHARDS]:
         own = {name: value for name, value in ids.items() if f"{{{name}}}" in operation.path}
         modes = schemathesis.GenerationMode
@@ -56,4 +58,10 @@ def test_generated_requests_get_documented_answers(cast, shard, request, monkeyp
             with undone():
                 case.call_and_validate(headers=headers, checks=CHECKS)
 
-        check()
+        try:
+            check()
+        except (Exception, FailureGroup) as fault:  # a long run should name every faulty operation, not just the first
+            fault.add_note(operation.label)
+            faults.append(fault)
+    if faults:
+        raise BaseExceptionGroup("Operations with a fault", faults)
