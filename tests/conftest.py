@@ -9,10 +9,12 @@ import pytest
 
 from scoring import queueing
 from tests.cast import Cast, Queue
+from tests.operations.installation import Installation
 
 pytest_plugins = ["tests.browser.fixtures"]
 
 SERVER_FIXTURES = {"postgres", "new_redis"}
+PROCESS_FIXTURES = {"install", "installation", *SERVER_FIXTURES}
 PROCESS_FOLDER = Path(__file__).parent / "operations"
 
 
@@ -39,7 +41,7 @@ def implied_markers(item):
         yield "browser"
     if fixtures & SERVER_FIXTURES:
         yield "services"
-    if among_processes or fixtures & {"install", *SERVER_FIXTURES} or item.get_closest_marker("services"):
+    if among_processes or fixtures & PROCESS_FIXTURES or item.get_closest_marker("services"):
         yield "process"
     if not (fixtures & {"db", "transactional_db"} or item.get_closest_marker("django_db")):
         yield "standalone"  # the same result on either database, so CI runs it once
@@ -70,6 +72,14 @@ def pytest_runtest_makereport(item, call):
     if report.skipped and os.environ.get("FMEA_TEST_NO_SKIPS") and not hasattr(report, "wasxfail"):
         report.outcome, report.longrepr = "failed", f"Skipped in CI: {report.longrepr[-1]}"
     return report
+
+
+@pytest.fixture(autouse=True)
+def no_unmarked_installation(request, monkeypatch):
+    """Catches a real-process test that `implied_markers` does not know, before it slows the quick run."""
+    if not (request.node.get_closest_marker("process") or request.node.get_closest_marker("browser")):
+        advice = "This test runs real processes: add its fixture to PROCESS_FIXTURES in tests/conftest.py"
+        monkeypatch.setattr(Installation, "__init__", lambda *_, **__: pytest.fail(advice))
 
 
 @pytest.fixture(autouse=True)
