@@ -13,8 +13,6 @@ from fmea_site.api_docs import openapi_schema
 from tests.permissions.routes import MATRIX, READABLE, RESULTS
 from tests.permissions.world import World, client_of, readable_text
 
-pytestmark = pytest.mark.standalone
-
 
 @cache
 def api_parameters():
