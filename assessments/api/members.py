@@ -169,7 +169,11 @@ class Join(Endpoint):
     @documented("accept_invitation", ProjectDetail, body=InvitationUrl, also={429: None})
     def post(self, request: Request) -> Response:
         """Join a project with the caller's account, by a join link or a personal link."""
-        invitation = invitations.find_invitation(self.body(InvitationUrl)["url"].rstrip("/").rpartition("/")[2])
+        secret = self.body(InvitationUrl)["url"].rstrip("/").rpartition("/")[2]
+        invitation = invitations.find_invitation(secret, even_if_spent=True)
+        # A personal link is spent by its use, but whoever used it may send the request again.
+        if not (invitation and invitation.member_id and invitations.has_seated(invitation, self.account)):
+            invitation = invitations.find_invitation(secret)
         if invitation is None:
             if throttle.WRONG_LINKS.exceeded(request):
                 raise exceptions.Throttled(throttle.WINDOW.seconds)

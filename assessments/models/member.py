@@ -6,7 +6,7 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from assessments.models.fields import proportion
+from assessments.models.fields import new_stamp, proportion
 from assessments.models.project import Project
 
 
@@ -31,10 +31,15 @@ class Member(models.Model):
     severity_importance = models.TextField(blank=True)
     occurrence_importance = models.TextField(blank=True)
     detection_importance = models.TextField(blank=True)
-    # 1 is "Expert A" in an anonymous project. Given on first joining the roster.
+    # 1 is "Expert A" in an anonymous project. All are dealt anew when someone first joins the roster.
     alias = models.PositiveIntegerField(null=True, blank=True)
     joined_at = models.DateTimeField(default=timezone.now)
     removed_at = models.DateTimeField(null=True, blank=True)
+    # A secret that signs the seat's name in exports. A copy of the project has the same one.
+    key = models.CharField(max_length=16, default=new_stamp, editable=False)
+    # The same person's other seat, which replaced this one, and whether this one's answers stand where both gave one.
+    merged_into = models.ForeignKey("self", models.SET_NULL, null=True, blank=True, related_name="+")
+    prevails = models.BooleanField(default=False)
 
     class Meta:
         ordering = ["id"]

@@ -23,6 +23,7 @@ from fmea_site.core.errors import Conflict
 ROLES = [Role.EXPERT.value, Role.VIEWER.value]  # a link that anyone may hold never makes a facilitator
 DEFAULT_HOURS = 24
 MAX_HOURS = 30 * 24
+SECOND_TAP = timedelta(minutes=10)
 
 
 def _secret(invitation: Invitation) -> str:
@@ -42,9 +43,25 @@ def open_invitations(access: Access) -> QuerySet[Invitation]:
     return _valid().filter(project=access.project).select_related("member")
 
 
-def find_invitation(secret: str) -> Invitation | None:
-    invitation = _valid().select_related("project", "member").filter(nonce=secret[:12]).first()
+def find_invitation(secret: str, *, even_if_spent: bool = False) -> Invitation | None:
+    invitations = Invitation.objects.all() if even_if_spent else _valid()
+    invitation = invitations.select_related("project", "member").filter(nonce=secret[:12]).first()
     return invitation if invitation and hmac.compare_digest(_secret(invitation).encode(), secret.encode()) else None
+
+
+def has_seated(invitation: Invitation, user: User) -> bool:
+    """Whether accepting it, perhaps for the second time, has nothing left to do."""
+    seats = members.present(invitation.project).filter(user=user)
+    return (seats.filter(pk=invitation.member_id) if invitation.member_id else seats).exists()
+
+
+def has_just_registered(invitation: Invitation, username: str) -> bool:
+    """Whether an account of that name was made a moment ago, by following a link to this seat or project."""
+    user = User.objects.named(username)
+    if user is None or user.date_joined < max(invitation.created_at, timezone.now() - SECOND_TAP):
+        return False
+    own_acts = invitation.project.events.filter(kind=Event.Kind.MEMBER, actor__user=user, subject__user=user)
+    return has_seated(invitation, user) and own_acts.exists()
 
 
 def invite(
@@ -79,6 +96,8 @@ def accept(invitation: Invitation, user: User) -> Member:
     """Seat `user`, saving the account first if it is new. Either both happen or neither."""
     with write_transaction():
         project = Project.objects.select_for_update().get(pk=invitation.project_id)
+        if user.pk and has_seated(invitation, user):
+            return project.members.get(user=user)
         if not _valid().filter(pk=invitation.pk).exists():
             raise Conflict(_("This link has expired, was used or was revoked. Ask for a new one."))
         if user.pk is None:
@@ -89,8 +108,8 @@ def accept(invitation: Invitation, user: User) -> Member:
             with changing(Access(seat), BELONG) as change:
                 members.give_seat(change, seat, user)
             return seat
-        if held and held.removed_at is None:
-            return held
+        if held and held.merged_into_id:
+            raise Conflict(_("Your seat was merged with that of your other account. Sign in with that one."))
         if held and held.removed_at and held.removed_at > invitation.created_at:
             raise Conflict(_("You were removed from this project. Ask the facilitator to add you again."))
         return _seat_newcomer(project, user, invitation.role)

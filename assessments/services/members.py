@@ -4,15 +4,16 @@ import random
 from typing import Any
 
 from django.core.exceptions import ValidationError
-from django.db.models import Max, QuerySet
+from django.db.models import Max, Q, QuerySet
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from assessments import limits
-from assessments.models import Event, Member, Project, Role
+from assessments.models import Event, Member, Project, Rating, Role
 from assessments.services.access import BELONG, FACILITATE, Access
 from assessments.services.changes import Change, apply, changing
+from assessments.services.merging.handover import hand_over
 from fmea_site.accounts.models import User, name_key
 from fmea_site.core.errors import Conflict
 
@@ -35,27 +36,35 @@ def add_member(access: Access, *, username: str = "", **fields: Any) -> Member:
         return seat(change, _account(username) if username else None, **fields)
 
 
-def seat(change: Change, user: User | None, *, by_link: bool = False, **fields: Any) -> Member:
+def seat(change: Change, user: User | None, *, by_link: bool = False, key: str = "", **fields: Any) -> Member:
     """Someone who was removed gets their old seat back, with their ratings."""
     project = change.access.project
-    limits.check_members(present(project).count() + 1)
     if user:
+        project.members.filter(user=user).exclude(merged_into=None).update(user=None)
         member = project.members.filter(user=user).first()
         if member and member.removed_at is None:
             raise ValidationError({"username": _("%s is already a member.") % user.username})
     else:
-        member = project.members.filter(user=None, name=fields["name"]).exclude(removed_at=None).first()
+        member = (
+            project.members.filter(user=None, name=fields["name"], merged_into=None).exclude(removed_at=None).first()
+        )
     member = member or Member(project=project, user=user)
-    member.removed_at = None
+    member.key = key or member.key
     if user and not fields.get("name"):
         fields["name"] = free_name(project, user.username)
+    return admit(Change(Access(member)) if by_link else change, member, fields)
+
+
+def admit(change: Change, member: Member, fields: dict[str, Any]) -> Member:
+    """Put a new or a removed seat on the team."""
+    limits.check_members(present(member.project).count() + 1)
+    member.removed_at = None
     role = fields.setdefault("role", Role.EXPERT)
     fields.setdefault("rates", role == Role.EXPERT)
     apply(member, fields)
     _save(member)
     changes = [(field, None, value) for field, value in fields.items()]
-    actor = Change(Access(member)) if by_link else change
-    actor.record(Event.Kind.MEMBER, Event.Verb.ADDED, changes, subject=member)
+    change.record(Event.Kind.MEMBER, Event.Verb.ADDED, changes, subject=member)
     return member
 
 
@@ -93,19 +102,30 @@ def remove_member(access: Access, member_id: int) -> None:
 
 
 def give_seat(change: Change, member: Member, user: User) -> None:
-    """Tie a seat without an account to `user`. A seat that they already hold is given up, if it holds no opinions."""
+    """Tie a seat without an account to `user`.
+
+    A seat that they already hold is merged into it, unless it has ratings or estimates: which of those stand is for a
+    facilitator to say. The importance that they gave themselves stands over any that was entered for them.
+    """
     if held := member.project.members.filter(user=user).first():
-        if held.ratings.filter(round__in=member.project.rounds.all()).exists() or held.estimates.exists():
-            raise Conflict(_("%s already has ratings of their own in this project.") % user.username)
-        if held.role == Role.FACILITATOR and held.removed_at is None:
-            member.role = Role.FACILITATOR
-        held.actions.update(owner_member=member)
-        held.user, held.removed_at = None, held.removed_at or timezone.now()
-        held.save()
+        if held.merged_into_id is None:
+            _give_up(change, held, member, user)
+        member.project.members.filter(pk=held.pk).update(user=None)
     member.user = user
     member.save()
     member.invitations.filter(revoked_at=None).update(revoked_at=timezone.now())
     change.record(Event.Kind.MEMBER, Event.Verb.CHANGED, [("account", None, user.username)], subject=member)
+
+
+def _give_up(change: Change, held: Member, member: Member, user: User) -> None:
+    own = Q(member=held) | Q(member__merged_into=held)
+    if Rating.objects.filter(own, round__project=held.project).exists() or held.estimates.exists():
+        message = _("%s already has ratings of their own in this project. A facilitator can merge the two seats.")
+        raise Conflict(message % user.username)
+    if held.role == Role.FACILITATOR and held.removed_at is None:
+        member.role = Role.FACILITATOR
+    change.record(Event.Kind.MEMBER, Event.Verb.CHANGED, [("merged seat", held.name, member.name)], subject=member)
+    hand_over(change, member, held, duplicate_prevails=True)
 
 
 def shuffle_aliases(project: Project) -> None:
@@ -139,9 +159,14 @@ def _save(member: Member) -> None:
         raise ValidationError({"name": _("Another member is already called %s.") % member.name})
     if member.rates and member.role == Role.VIEWER:
         raise ValidationError({"rates": _("A viewer cannot rate. Make them an expert.")})
-    if member.rates and member.alias is None:
+    if member.pk:
+        member.refresh_from_db(fields=["alias"])  # seating someone else may have dealt them anew
+    if needs_alias := member.rates and member.alias is None:
         member.alias = (others.aggregate(last=Max("alias"))["last"] or 0) + 1
     member.save()
+    if needs_alias:
+        shuffle_aliases(member.project)
+        member.refresh_from_db(fields=["alias"])
 
 
 def _keep_a_facilitator(leaving: Member) -> None:

@@ -4,10 +4,13 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from django.contrib import messages
+from django.contrib.auth import authenticate
+from django.core.exceptions import ValidationError
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
+from django.views.decorators.csrf import csrf_exempt, csrf_protect
 
 from assessments.models import Invitation, Role
 from assessments.services import invitations, members, roster
@@ -19,6 +22,7 @@ from fmea_site.accounts import links, throttle
 from fmea_site.accounts.forms import NewAccountForm
 from fmea_site.accounts.services import new_account
 from fmea_site.accounts.views import sign_in_as, signed_in_user
+from fmea_site.core.errors import Conflict
 from fmea_site.core.forms import submit
 
 PERSONAL_LINK_HOURS = 7 * 24
@@ -105,23 +109,41 @@ def revoke_invitation(request: HttpRequest, access: Access, invitation_id: int) 
 
 
 @never_cache
+@csrf_exempt
 def join(request: HttpRequest, secret: str) -> HttpResponse:
-    invitation = invitations.find_invitation(secret)
-    if invitation is None:
-        return throttle.refuse_link(request)
-    project = invitation.project
-    if request.user.is_authenticated:
-        user = signed_in_user(request)
-        if request.method == "POST":
-            invitations.accept(invitation, user)
-        elif invitation.member or not members.present(project).filter(user=user).exists():
-            return render(request, "join.html", {"invitation": invitation})
-        return redirect("project", project.pk)
+    """A second tap on Join may bring the first one's session beside the old form's token. That changes nothing."""
+    invitation = invitations.find_invitation(secret, even_if_spent=True)
+    if invitation and request.user.is_authenticated and invitations.has_seated(invitation, signed_in_user(request)):
+        return redirect("project", invitation.project_id)
+    return _join(request, secret, invitation)
 
+
+@csrf_protect
+def _join(request: HttpRequest, secret: str, invitation: Invitation | None) -> HttpResponse:
+    if invitation and _sign_in_again(request, invitation):
+        return redirect("project", invitation.project_id)
+    if invitation is None or invitations.find_invitation(secret) is None:
+        return throttle.refuse_link(request)
+    if request.user.is_authenticated:
+        if request.method != "POST":
+            return render(request, "join.html", {"invitation": invitation})
+        invitations.accept(invitation, signed_in_user(request))
+        return redirect("project", invitation.project_id)
+    return _register(request, invitation)
+
+
+def _register(request: HttpRequest, invitation: Invitation) -> HttpResponse:
     def register(data: dict[str, Any]) -> None:
+        was_there = invitations.has_just_registered(invitation, data["username"])
         user = new_account(**data)
-        invitations.accept(invitation, user)
-        sign_in_as(request, user)
+        try:
+            invitations.accept(invitation, user)
+        except (Conflict, ValidationError):
+            # The first tap may have got through while this one was on its way.
+            if was_there or not _sign_in_again(request, invitation):
+                raise
+        else:
+            sign_in_as(request, user)
 
     if request.method == "POST":
         if throttle.NEW_ACCOUNTS.exceeded(request):
@@ -131,5 +153,15 @@ def join(request: HttpRequest, secret: str) -> HttpResponse:
         request.POST or None, initial={"username": invitation.member.name if invitation.member else ""}
     )
     if submit(form, register):
-        return redirect("project", project.pk)
+        return redirect("project", invitation.project_id)
     return render(request, "join.html", {"invitation": invitation, "form": form})
+
+
+def _sign_in_again(request: HttpRequest, invitation: Invitation) -> bool:
+    """The browser drops the answer to the first tap, so the second has to sign the new account in."""
+    form = NewAccountForm(request.POST)
+    if not form.is_valid() or not invitations.has_just_registered(invitation, form.cleaned_data["username"]):
+        return False
+    if user := authenticate(request, **form.cleaned_data):
+        sign_in_as(request, user)
+    return user is not None

@@ -9,6 +9,7 @@ from assessments import limits
 from assessments.models import Invitation
 from assessments.services import members
 from assessments.services.names import alias_letters
+from assessments.views import team
 from fmea_site.accounts import throttle
 from fmea_site.accounts.models import User
 from tests.cast import PASSWORD
@@ -86,6 +87,60 @@ class TestJoining:
         browser, response = join(link(cast), "EXPERT  1")
         assert "This name is taken" in response.text
         assert "_auth_user_id" not in browser.session
+
+    @pytest.mark.parametrize("personal", [False, True])
+    def test_a_second_tap_on_join_signs_the_same_person_in(self, cast, personal):
+        seat = members.add_member(cast.facilitator.access, name="Supplier")
+        path = link(cast, member=seat.pk) if personal else link(cast)
+        join(path, "Expert 3")
+        browser, response = join(path, "Expert 3")
+        assert (response.status_code, response.url) == (302, cast.url("project"))
+        assert browser.session["_auth_user_id"] == str(User.objects.named("Expert 3").pk)
+        assert members.present(cast.project).count() == 6 - personal
+
+        stranger = Client()
+        refusal = stranger.post(path, {"username": "Expert 3", "password": "another-horse-8"})
+        assert ("expired" if personal else "This name is taken") in refusal.text
+        assert "_auth_user_id" not in stranger.session
+
+    def test_a_second_tap_that_races_with_the_first_gets_in_too(self, cast, monkeypatch):
+        path = link(cast)
+
+        def first_tap_lands(**data):
+            monkeypatch.undo()
+            join(path, "Expert 3")
+            return team.new_account(**data)
+
+        monkeypatch.setattr(team, "new_account", first_tap_lands)
+        browser, response = join(path, "Expert 3")
+        assert response.status_code == 302 and "_auth_user_id" in browser.session
+
+    def test_a_second_tap_with_the_new_session_gets_in_but_joining_needs_the_forms_token(self, cast):
+        path, browser = link(cast), Client(enforce_csrf_checks=True)
+        data = {"username": "Expert 3", "password": PASSWORD}
+        assert browser.post(path, data).status_code == 403
+        data["csrfmiddlewaretoken"] = str(browser.get(path).context["csrf_token"])
+        assert [browser.post(path, data).status_code for _tap in range(2)] == [302, 302]
+
+    def test_a_personal_link_may_be_sent_twice_over_rest_but_only_by_its_user(self, cast):
+        body = {"url": link(cast, member=members.add_member(cast.facilitator.access, name="Supplier").pk)}
+        people = cast.outsider, cast.outsider, cast.expert
+        assert [person.api.post("/api/v1/join/", body).status_code for person in people] == [200, 200, 400]
+
+    @pytest.mark.parametrize("by_link", [True, False])
+    def test_taking_a_seat_over_keeps_the_persons_importance_and_proposals(self, cast, by_link):
+        lead, expert = cast.facilitator, cast.expert
+        seat = members.add_member(lead.access, name="Supplier")
+        lead.call("put", f"importance/?member={seat.pk}", {"severity": "1", "detection": "3"}, expect=200)
+        expert.call("put", "importance/", {"severity": "7", "occurrence": "2"}, expect=200)
+        proposal = expert.call("post", "proposals/", {"name": "Impeller erodes"}, expect=201).json()["id"]
+        if by_link:
+            expert.browser.post(link(cast, member=seat.pk))
+        else:
+            lead.call("patch", f"members/{seat.pk}/", {"username": "Expert 1"}, expect=200)
+        assert expert.member_id == seat.pk
+        assert expert.get("importance/") == {"severity": "7", "occurrence": "2", "detection": "3"}
+        assert expert.get(f"failure-modes/{proposal}/")["name"] == "Impeller erodes"
 
     def test_a_full_project_leaves_no_half_made_account(self, cast, monkeypatch):
         path = link(cast)

@@ -133,6 +133,8 @@ def test_a_bad_file_is_refused_and_nothing_is_stored(cast, document, monkeypatch
 
 
 def test_no_field_takes_a_value_of_the_wrong_kind(document):
+    document["members"]["fields"] += ["merged_into", "prevails"]
+    document["members"]["rows"] = [[*row, None, False] for row in document["members"]["rows"]]
     for table in format.TABLES:
         for field in table.fields:
             original = table_of(document, table.name)[0][field]

@@ -1,6 +1,7 @@
 """What a project file holds. Writing, checking and storing all follow these tables.
 
-Later releases must open every earlier version, so a change here means a new VERSION and a step that upgrades the old.
+Later releases must open every earlier version, so a change here means a new VERSION and a step that upgrades the old,
+unless it adds `optional` fields that only a project which uses them writes.
 """
 
 from dataclasses import dataclass
@@ -37,6 +38,8 @@ class Table:
     field_names: str
     # No two rows may agree in all of these.
     unique: tuple[str, ...] = ()
+    # A file may lack these, and then means their defaults.
+    optional: tuple[str, ...] = ()
 
     @cached_property
     def fields(self) -> list[str]:
@@ -61,8 +64,10 @@ TABLES = (
         "members",
         Member,
         "id name role rates severity_weight occurrence_weight detection_weight "
-        "severity_importance occurrence_importance detection_importance alias joined_at removed_at",
+        "severity_importance occurrence_importance detection_importance alias joined_at removed_at "
+        "merged_into prevails",
         ("id",),
+        optional=("merged_into", "prevails"),
     ),
     Table(
         "failure_modes",
@@ -111,7 +116,10 @@ LEFT_OUT: dict[type[models.Model], dict[str, str]] = {
         "changed_at": "The import is the latest change.",
         "stamp": "Names a cache entry.",
     },
-    Member: {"user": "Accounts belong to an installation, and a file must not be able to claim one."},
+    Member: {
+        "user": "Accounts belong to an installation, and a file must not be able to claim one.",
+        "key": "A secret: it would tell who is behind an alias in an export. The history's names stand in for it.",
+    },
     FailureMode: {"position": "It is the order of the rows."},
     Round: {
         "rating_count": "Counted from the ratings.",

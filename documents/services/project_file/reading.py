@@ -90,14 +90,17 @@ class _Reader:
 
     def _table(self, table: Table) -> Check:
         checks = self._checks(table)
-        shape = record({"fields": list_of(values.text(100), len(checks), len(checks)), "rows": _a_list})
+        names = list_of(values.text(100), len(checks), len(checks) - len(table.optional))
+        shape = record({"fields": names, "rows": _a_list})
 
         def check(given: Any) -> list[Row]:
             given = shape(given)
-            checked(lambda names: values.check_names(names, checks), given["fields"], "fields")
+            absent = {name: table.field(name).get_default() for name in table.optional if name not in given["fields"]}
+            checked(lambda names: values.check_names(names, checks), [*given["fields"], *absent], "fields")
             if len(given["rows"]) > MOST_ROWS.get(table.name, MAX_VALUES):
                 raise Fault(_("There are more than the limit of %s.") % f"{MOST_ROWS[table.name]:,}")
-            return _rows(given["rows"], {name: checks[name] for name in given["fields"]}, table.unique)
+            rows = _rows(given["rows"], {name: checks[name] for name in given["fields"]}, table.unique)
+            return [row | absent for row in rows] if absent else rows
 
         return check
 
@@ -136,7 +139,9 @@ class _Reader:
         custom_wording = dict.fromkeys(FACTORS, lambda lines: lines if lines == [] else wording(lines))
         special: dict[str, dict[str, Check]] = {
             "project": {"levels": record(custom_wording, partial=True)},
-            "members": {f"{factor}_importance": importance for factor in FACTORS},
+            # A merge may point to a later row, so the rules check it.
+            "members": {f"{factor}_importance": importance for factor in FACTORS}
+            | {"merged_into": values.optional(values.whole_number)},
             "failure_modes": {"extra": extra},
             "rounds": {"scope": list_of(self.mode, limits.FAILURE_MODES)},
             "ratings": dict.fromkeys(FACTORS, belief),

@@ -36,6 +36,9 @@ def check_rules(file: ProjectFile) -> None:
     refuse("members", "alias", _repeats(lambda row: row["alias"]), repeated)
     refuse("members", "alias", lambda row: row["rates"] and not row["alias"], _("A member who rates needs one."))
     refuse("members", "rates", lambda row: row["rates"] and row["role"] == Role.VIEWER, _("A viewer cannot rate."))
+    seats = {row["id"]: row for row in file.tables["members"]}
+    no_merge = _("A merged seat must be removed, and point to a seat that was still there at the time.")
+    refuse("members", "merged_into", lambda row: row["merged_into"] is not None and not _is_merge(row, seats), no_merge)
     refuse("failure_modes", "ref", _repeats(lambda row: row["ref"] or None), repeated)
     no_ref = _("Only a proposal may be without one.")
     refuse("failure_modes", "ref", lambda row: not row["ref"] and row["status"] not in UNACCEPTED, no_ref)
@@ -90,6 +93,14 @@ def _check_plans(file: ProjectFile) -> None:
             plan_of(row).remap(modes, {})
         except ValidationError as error:
             raise Fault(error.messages[0], f"plans.rows[{index}]") from None
+
+
+def _is_merge(row: Row, seats: dict[int, Row]) -> bool:
+    """Each step leads to a later merge, so the steps cannot go round in a circle."""
+    target = seats.get(row["merged_into"])
+    if target is None or not row["removed_at"]:
+        return False
+    return target["merged_into"] is None or bool(target["removed_at"] and target["removed_at"] > row["removed_at"])
 
 
 def _has_twins(ids: Iterable[int]) -> bool:

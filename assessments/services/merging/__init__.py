@@ -1,0 +1,1 @@
+"""Making one seat of two that belong to the same person."""
