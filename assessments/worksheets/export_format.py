@@ -30,13 +30,15 @@ RESULT_HEADERS = {
 # Columns in a CSV file. In a workbook they share one line above the header, which starts with a mark.
 FACTS = ("Round", "Method", "Scale", "Conflict level", "Currency")
 SEAT = "Code"
+# The last column of a table of ratings.
+EXPERT_CODE = "Expert code"
 RATINGS_MARK = "Quorum FMEA ratings"
 RATING_SHEET_MARK = "Quorum FMEA rating sheet"
 
 ACTIONS_SHEET = "Actions"
 ACTION_HEADERS = ("Action", "Cost", "Owner", "Due", "Status", "Failure modes", "Description")
 
-OWN_HEADERS = {*HEADERS.values(), *RESULT_HEADERS.values(), *FACTS}
+OWN_HEADERS = {*HEADERS.values(), *RESULT_HEADERS.values(), *FACTS, EXPERT_CODE}
 _FOLDED = {header.casefold() for header in OWN_HEADERS}
 _KEPT = "Imported: "
 _SEPARATOR = " · "

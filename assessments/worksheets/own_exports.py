@@ -74,6 +74,7 @@ class OwnExport:
             seat=self.facts.get(own.SEAT, ""),
             importance=reader.importance,
             actions=None if self.is_rating_sheet else _actions(grids, {mode.ref for mode in reader.failure_modes}),
+            codes=reader.codes,
         )
 
     def _number(self, label: str, low: int, high: int) -> int | None:
@@ -149,6 +150,8 @@ class _ExactReader(FailureModeReader):
                 self._extras[index] = own.extra_for_header(as_typed(header[index]))[:200]
         titles = [own.HEADERS[f"{factor}_importance"] for factor in FACTORS]
         self._importance_columns = [header.index(title) if title in header else None for title in titles]
+        self.codes: dict[str, str] = {}
+        self._code_column = header.index(own.EXPERT_CODE) if own.EXPERT_CODE in header else None
         self._weights_seen: set[tuple[str, ...]] = set()
 
     def read(self) -> None:
@@ -178,6 +181,8 @@ class _ExactReader(FailureModeReader):
             self._add_row(row, {"name"})
             if "expert" in self._at and (expert := cells[self._at["expert"]]):
                 self._read_importance(self._enrol(expert), row)
+                if self._code_column is not None and (code := cells[self._code_column]):
+                    self.codes.setdefault(self._enrol(expert), code.lower())
         self.ratings.finish()
         self._make_refs_distinct()
 

@@ -144,3 +144,5 @@ class Export:
     # By expert, as canonical text.
     importance: dict[str, tuple[str, ...]]
     actions: ActionSheet | None
+    # By expert: tells which member they are, whatever they are called by now.
+    codes: dict[str, str] = field(default_factory=dict)

@@ -8,8 +8,9 @@ from typing import IO, Any
 from assessments.beliefs import FACTORS
 from assessments.models.failure_mode import TEXT_FIELDS
 from assessments.worksheets import TEAM_DECISION, guard_formula
-from assessments.worksheets.export_format import FACTS, HEADERS, RESULT_HEADERS, header_for_extra
+from assessments.worksheets.export_format import EXPERT_CODE, FACTS, HEADERS, RESULT_HEADERS, header_for_extra
 from assessments.worksheets.headers.mapping import REASONS, WEIGHTS
+from documents.services.expert_codes import expert_code
 from documents.services.findings import Findings
 
 IMPORTANCE = tuple(f"{factor}_importance" for factor in FACTORS)
@@ -23,7 +24,7 @@ _ORDINARY = (1, 1, 1, "", "", "")
 
 
 def headers(findings: Findings) -> list[str]:
-    return [*(HEADERS[column] for column in COLUMNS), *map(header_for_extra, findings.extra_headers)]
+    return [*(HEADERS[column] for column in COLUMNS), *map(header_for_extra, findings.extra_headers), EXPERT_CODE]
 
 
 def facts(findings: Findings) -> dict[str, Any]:
@@ -33,9 +34,11 @@ def facts(findings: Findings) -> dict[str, Any]:
 
 
 def rows(findings: Findings) -> Iterator[tuple[int, list[Any]]]:
-    """Each with its failure mode's index. The first failure mode lists the whole roster, which keeps its order."""
+    """Each with its failure mode's index. The first failure mode lists the whole roster, in order and with codes."""
     nothing_more = [""] * (len(ON_FIRST_ROW) + len(findings.extra_headers))
     experts = [(rater.id, _expert_name(rater.name), (*rater.weights, *rater.importance)) for rater in findings.experts]
+    seats, hidden = findings.names.members, findings.names.hidden
+    codes = {name: expert_code(seats[member], name, is_alias=hidden) for member, name, _about in experts}
     for index, mode, given in findings.ratings():
         lines = [
             [name, *given.get(member, _UNRATED), *(about if index == 0 or about != _ORDINARY else _UNRATED)]
@@ -51,7 +54,10 @@ def rows(findings: Findings) -> Iterator[tuple[int, list[Any]]]:
             *(extra.get(key, "") for key in findings.extra_headers),
         ]
         for line in lines or [["", *_UNRATED, *_UNRATED]]:
-            yield index, [mode.ref, mode.item, mode.name, *line, *more]
+            yield (
+                index,
+                [mode.ref, mode.item, mode.name, *line, *more, codes.get(str(line[0]), "") if index == 0 else ""],
+            )
             more = nothing_more
 
 
@@ -64,14 +70,14 @@ def write_csv(file: IO[bytes], findings: Findings) -> None:
     text = io.TextIOWrapper(file, encoding="utf-8-sig", newline="")
     writer, stated, split = csv.writer(text), facts(findings), len(ON_EVERY_ROW)
     header = headers(findings)
-    writer.writerow(map(_cell, [*header[:split], *RESULT_HEADERS.values(), *header[split:], *stated]))
+    writer.writerow(map(_cell, [*header[:split], *RESULT_HEADERS.values(), *header[split:-1], *stated, header[-1]]))
     last_index, results = -1, []
     for index, row in rows(findings):
         if index != last_index:
             result = findings.result(index)
             result["flags"] = " ".join(result["flags"])
             last_index, results = index, [result[key] for key in RESULT_HEADERS]
-        writer.writerow(map(_cell, [*row[:split], *results, *row[split:], *stated.values()]))
+        writer.writerow(map(_cell, [*row[:split], *results, *row[split:-1], *stated.values(), row[-1]]))
     text.detach()
 
 

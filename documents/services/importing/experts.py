@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field
 from decimal import Decimal
-from hashlib import sha256
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -12,11 +11,12 @@ from assessments.beliefs import FACTORS
 from assessments.models import Member, Project, Role
 from assessments.services import members
 from assessments.worksheets import Worksheet
+from documents.services.importing.identities import NAME_LENGTH, Identities, Unsure
 from documents.services.importing.options import NOBODY
 from documents.services.importing.report import Report
+from documents.services.importing.settings import is_from_earlier_round
 from fmea_site.accounts.models import name_key
 
-NAME_LENGTH = 110  # leaves room for a number in brackets
 _WEIGHT_STEP = Decimal("0.000001")
 
 
@@ -31,30 +31,24 @@ class Seat:
     fields: dict[str, Any] = field(default_factory=dict)
 
     @property
+    def is_newcomer(self) -> bool:
+        return self.member is None or self.member.removed_at is not None
+
+    @property
     def outcome(self) -> str:
-        if self.left_out or not self.member:
+        if self.left_out or self.is_newcomer:
             return "left_out" if self.left_out else "new"
         return "joins_roster" if "rates" in self.fields else "matched"
 
 
-def seat_code(member: Member, shown_name: str) -> str:
-    """Ties a rating sheet to its member through a renaming or an alias, until someone writes another name on it."""
-    project = member.project
-    return sha256(
-        repr((project.pk, project.created_at.isoformat(), member.pk, name_key(shown_name))).encode()
-    ).hexdigest()[:12]
-
-
 def match_experts(project: Project, sheet: Worksheet, chosen: dict[str, int | str], report: Report) -> dict[str, Seat]:
     """By the name in the file, in the file's order."""
-    present = {member.pk: member for member in members.present(project)}
+    identities = Identities(project, sheet)
+    present = {pk: member for pk, member in identities.seats.items() if member.removed_at is None}
     if strangers := [member for member in chosen.values() if isinstance(member, int) and member not in present]:
         raise ValidationError({"expert": _("This project has no member %s.") % strangers[0]})
     if unknown := chosen.keys() - set(sheet.experts):
         raise ValidationError({"expert": _("The file has no expert called “%s”.") % min(unknown)})
-    by_name = {name_key(each.user.username): each for each in present.values() if each.user}
-    by_name |= {name_key(each.name): each for each in present.values()}
-    code = sheet.export.seat if sheet.export else ""
     first_rows: dict[str, int] = {}
     for mode in sheet.failure_modes:
         for name in mode.ratings:
@@ -62,22 +56,62 @@ def match_experts(project: Project, sheet: Worksheet, chosen: dict[str, int | st
 
     seats: dict[str, Seat] = {}
     for name in sheet.experts:
+        row = first_rows.get(name)
         # Columns that nobody has filled in yet are no reason to add a member.
-        if name not in first_rows and (sheet.shape == "single" or not (sheet.export or name in sheet.weights)):
+        if row is None and (sheet.shape == "single" or not (sheet.export or name in sheet.weights)):
             continue
         seat = Seat(name[:NAME_LENGTH].strip())
         if name in chosen:
             choice = chosen[name]
             seat.member, seat.left_out = present[choice] if isinstance(choice, int) else None, choice == NOBODY
+            seat.fields = _fields(sheet, name, seat.member)
         else:
-            coded = (each for each in present.values() if code and seat_code(each, name) == code)
-            seat.member = next(coded, None) or by_name.get(name_key(name)) or by_name.get(name_key(seat.name))
-        seat.fields = _fields(sheet, name, seat.member)
-        _check(seat, list(seats.values()), report, first_rows.get(name))
-        if seat.member is None and name not in chosen:
-            _check_newcomer(project, seat, sheet, report)
+            _identify(seat, name, identities, report, row)
+        # The roster, weights and importance of an earlier round must not undo what has been changed since.
+        if seat.member and is_from_earlier_round(sheet, project) and report.content != "rating_sheet":
+            seat.fields = {}
+        if not seat.left_out:
+            _check(seat, list(seats.values()), report, row)
+            if seat.left_out:
+                report.unplaced.add(name)
         seats[name] = seat
+    for name, seat in seats.items():
+        if seat.member is None and not seat.left_out and name not in chosen:
+            _check_newcomer(project, seat, sheet, list(seats.values()), report)
     return seats
+
+
+def _identify(seat: Seat, name: str, identities: Identities, report: Report, row: int | None) -> None:
+    """A name without ratings is left out, where one with ratings would need a decision."""
+    try:
+        coded = identities.by_code(name)
+        found = coded or identities.by_name(name)
+    except Unsure as reason:
+        seat.left_out = True
+        if row is not None:
+            report.unplaced.add(name)
+            report.error(f"{reason} {_('Choose the member for these ratings, or leave them out.')}", row, "expert")
+        return
+    member = seat.member = found and identities.person(found)
+    # The weights and importance of a merged seat are no longer the person's.
+    seat.fields = _fields(identities.sheet, name, member) if found == member else {}
+    if member is None:
+        return
+    names = {"expert": seat.name, "member": member.name}
+    if row is None and (found != member or member.removed_at):
+        seat.left_out = True
+    elif member.removed_at and (member.user or is_from_earlier_round(identities.sheet, identities.project)):
+        seat.left_out = True
+        report.unplaced.add(name)
+        message = _(
+            "“%(expert)s” is %(member)s, who was removed from the project. "
+            "Add them again on the Team page, or leave these ratings out."
+        )
+        report.error(message % names, row, "expert")
+    elif member.removed_at:
+        report.warn(_("%s was removed from the project, and comes back with any earlier ratings.") % member.name)
+    elif not coded and name_key(seat.name) not in map(name_key, (member.name, str(member.user or ""))):
+        report.warn(_("“%(expert)s” is now called %(member)s, who gets these ratings.") % names, row, "expert")
 
 
 def _fields(sheet: Worksheet, name: str, member: Member | None) -> dict[str, Any]:
@@ -91,11 +125,12 @@ def _fields(sheet: Worksheet, name: str, member: Member | None) -> dict[str, Any
     return {key: value for key, value in fields.items() if member is None or getattr(member, key) != value}
 
 
-def _check_newcomer(project: Project, seat: Seat, sheet: Worksheet, report: Report) -> None:
-    without_account = project.members.filter(user=None)
-    if without_account.filter(name=seat.name).exclude(removed_at=None).exists():
-        report.warn(_("%s was removed from the project, and comes back with any earlier ratings.") % seat.name)
-    elif sheet.shape == "single" and not sheet.export and without_account.filter(removed_at=None, rates=True).exists():
+def _check_newcomer(project: Project, seat: Seat, sheet: Worksheet, seats: list[Seat], report: Report) -> None:
+    unmatched = members.present(project).filter(rates=True).exclude(pk__in=[s.member.pk for s in seats if s.member])
+    if sheet.export and not sheet.export.is_rating_sheet and unmatched.exists() and project.failure_modes.exists():
+        message = _("%s becomes one more expert. If they are on the team under another name, choose that member.")
+        report.warn(message % seat.name)
+    elif sheet.shape == "single" and not sheet.export and unmatched.filter(user=None).exists():
         message = _(
             "These ratings count as those of one more expert, named after the file: %s. "
             "If they replace ratings imported before, choose that member for them."
@@ -109,15 +144,17 @@ def _check(seat: Seat, earlier: list[Seat], report: Report, row: int | None) -> 
     names = {"expert": seat.name, "member": member.name}
     if twin := next((each for each in earlier if each.member == member and not each.left_out), None):
         seat.left_out = True
-        message = _("“%(expert)s” and “%(twin)s” are both the member %(member)s. Choose another member for one.")
+        message = _(
+            "“%(expert)s” and “%(twin)s” are both the member %(member)s. Leave one out, or choose another member."
+        )
         report.error(message % (names | {"twin": twin.name}), row, "expert")
-    elif member.role == Role.VIEWER:
+    elif member.role == Role.VIEWER and not member.removed_at:
         seat.left_out = True
         message = _(
             "“%(expert)s” is the viewer %(member)s, and a viewer cannot rate. "
             "Make them an expert on the Team page, or choose another member."
         )
         report.error(message % names, row, "expert")
-    elif not member.rates:
+    elif "rates" in seat.fields:
         message = _("“%(expert)s” is %(member)s, who is not on the rating roster. The import puts them on it.")
         report.warn(message % names, row, "expert")

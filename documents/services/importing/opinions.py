@@ -10,10 +10,11 @@ from assessments.models.rating import NO_OPINION
 from assessments.services.bulk_ratings import BLANK, store_ratings
 from assessments.services.changes import Change
 from assessments.services.ratings import RATING_TEXTS, REASONS, is_opinion
-from assessments.worksheets import SheetRating
+from assessments.worksheets import SheetRating, Worksheet
 from documents.services.importing.experts import Seat
 from documents.services.importing.matching import Match
 from documents.services.importing.report import ROWS_SHOWN, Report
+from documents.services.importing.settings import is_from_earlier_round
 from fmea_site.core.database import insert_rows
 
 _DECISIONS_PER_QUERY = 500
@@ -22,16 +23,24 @@ _DECISIONS_PER_QUERY = 500
 class OpinionChanges:
     """Keyed by a failure mode's ID and an expert's name, since new ones have no id yet."""
 
-    def __init__(self, round: Round, matches: list[Match], seats: dict[str, Seat], report: Report) -> None:
+    def __init__(
+        self, round: Round, sheet: Worksheet, matches: list[Match], seats: dict[str, Seat], report: Report
+    ) -> None:
         self.round, self.report = round, report
         self.ratings: dict[tuple[str, str], dict[str, str]] = {}
         self.decisions: list[tuple[str, str, str, str, Decision | None]] = []
         self._seats = {name: seat for name, seat in seats.items() if not seat.left_out}
         self._spellings: dict[int, tuple[Belief | None, str]] = {}
         self._gained = 0
+        self._is_old = is_from_earlier_round(sheet, round.project)
+        self._is_export = sheet.export is not None and not sheet.export.is_rating_sheet
+        # Handing in an unchanged rating keeps one that was carried over from the last round. An export merely lists it.
+        self._confirms = not (self._is_old or self._is_export)
         known = [seat.member for seat in self._seats.values() if seat.member]
         rows = round.ratings.filter(member__in=known).values_list("failure_mode", "member", *RATING_TEXTS)
         self._stored = {row[:2]: row[2:] for row in rows.iterator(5000)}
+        answered = round.ratings.filter(member__in=known, done=True).values_list("failure_mode", "member")
+        self._answered = set(answered) if self._is_old else set()
         self._decided = {(each.failure_mode_id, each.factor): each for each in round.decisions.all()}
         self._scope = set(round.scope)
         for match in matches:
@@ -56,7 +65,7 @@ class OpinionChanges:
         mode, tally = match.stored, self.report.summary["ratings"]
         is_archived = mode is not None and mode.status != FailureMode.Status.ACTIVE
         is_out_of_scope = mode is not None and bool(self._scope) and mode.pk not in self._scope
-        held_back = False
+        held_back = outdated = False
         for name, rating in match.row.ratings.items():
             if name not in self._seats or not (texts := self._texts(rating)):
                 continue
@@ -66,15 +75,19 @@ class OpinionChanges:
             new = tuple(texts.get(field, text) for field, text in zip(RATING_TEXTS, old, strict=True))
             if new == old:
                 tally.unchanged += 1
+                if not self._confirms:
+                    continue
             elif is_archived or is_out_of_scope or self.round.closed:
                 held_back = True
+            elif stored and mode and member and self._is_outdated(mode.pk, member.pk):
+                outdated = True
+                continue
             else:
                 tally.added += stored is None
                 tally.updated += stored is not None
                 self._gained += sum(map(is_opinion, new[:3])) - sum(map(is_opinion, old[:3]))
                 if stored and mode:
                     self._show_edit(mode, name, old, new)
-            # An unchanged one is stored too: that keeps a rating which was carried over from the last round.
             if not (is_archived or is_out_of_scope or self.round.closed):
                 self.ratings[match.ref, name] = texts
         if match.row.decision and not is_archived and not self.round.closed:
@@ -85,8 +98,21 @@ class OpinionChanges:
         elif held_back and not self.round.closed:
             message = _("%s is not being re-rated in this round, so its ratings cannot change.")
             self.report.error(message % match.ref, match.row.row, "severity")
+        if outdated:
+            self._refuse_outdated(match)
         if mode is None and len(self.report.additions) < ROWS_SHOWN:
             self._show_addition(match)
+
+    def _is_outdated(self, mode_id: int, member_id: int) -> bool:
+        """A rating sheet may come in a round late, unless its expert has answered in this round since."""
+        return self._is_old and (self._is_export or (mode_id, member_id) in self._answered)
+
+    def _refuse_outdated(self, match: Match) -> None:
+        message = _(
+            "The file is from an earlier round, and would replace what round %(now)s holds for %(ref)s. "
+            "Make your changes in an export of round %(now)s."
+        )
+        self.report.error(message % {"ref": match.ref, "now": self.round.number}, match.row.row, "severity")
 
     def _plan_decisions(self, match: Match, decided: SheetRating) -> None:
         tally = self.report.summary["decisions"]
@@ -97,6 +123,9 @@ class OpinionChanges:
             old = self._decided.get((match.stored.pk, factor)) if match.stored else None
             if old and old.belief == text and reason in ("", old.reason):
                 tally.unchanged += 1
+                continue
+            if old and self._is_old:
+                self._refuse_outdated(match)
                 continue
             tally.added += not (old and old.belief)
             tally.updated += bool(old and old.belief)

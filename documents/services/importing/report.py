@@ -46,6 +46,8 @@ class Report:
     scale_is_fixed: bool = False
     settings: list[dict[str, Any]] = field(default_factory=list)
     experts: list[dict[str, Any]] = field(default_factory=list)
+    # The names in the file for which the person importing has to choose a member.
+    unplaced: set[str] = field(default_factory=set)
     # The first few failure modes to add, and the first few edits.
     additions: list[dict[str, Any]] = field(default_factory=list)
     edits: list[dict[str, Any]] = field(default_factory=list)

@@ -4,7 +4,7 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from assessments.models import Round
+from assessments.models import Project, Round
 from assessments.models.project import METHOD_KEYS
 from assessments.services.access import Access
 from assessments.worksheets import Worksheet
@@ -13,6 +13,11 @@ from documents.services.importing.report import Report
 
 def scale_is_fixed(round: Round) -> bool:
     return bool(round.number > 1 or round.closed or round.rating_count or round.decisions.exclude(belief="").exists())
+
+
+def is_from_earlier_round(sheet: Worksheet, project: Project) -> bool:
+    assert project.current_round is not None
+    return bool(sheet.export and sheet.export.round and sheet.export.round < project.current_round.number)
 
 
 def plan_settings(access: Access, sheet: Worksheet, read_on_scale: int, report: Report) -> dict[str, Any]:
@@ -39,6 +44,9 @@ def plan_settings(access: Access, sheet: Worksheet, read_on_scale: int, report: 
             wanted["currency"] = export.currency[:8].strip()
     if export and export.is_rating_sheet and export.round not in (None, access.round.number):
         message = _("This sheet was made for round %(made)s. Its ratings go into round %(now)s.")
+        report.warn(message % {"made": export.round, "now": access.round.number})
+    elif export and is_from_earlier_round(sheet, project):
+        message = _("This is an export of round %(made)s. It confirms and replaces no rating of round %(now)s.")
         report.warn(message % {"made": export.round, "now": access.round.number})
     report.settings = [
         {"field": field, "old": getattr(project, field), "new": value}

@@ -8,7 +8,7 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from assessments import limits
-from assessments.models import Event, FailureMode
+from assessments.models import Event, FailureMode, Member
 from assessments.services import members, projects
 from assessments.services.access import FACILITATE, Access
 from assessments.services.changes import Change, changing
@@ -118,7 +118,7 @@ class _Plan:
         elif not access.round.closed:
             self._plan_seats(sheet)
         self.modes = ModeChanges(access.project, sheet, self.options.id_clashes, report)
-        self.opinions = OpinionChanges(access.round, self.modes.matches, self.seats, report)
+        self.opinions = OpinionChanges(access.round, sheet, self.modes.matches, self.seats, report)
 
         if export and export.actions:
             accepted = access.project.failure_modes.exclude(status__in=UNACCEPTED)
@@ -139,16 +139,18 @@ class _Plan:
         self.seats = match_experts(project, sheet, self.options.chosen_members(), report)
         counts = Counter(name for row in sheet.failure_modes for name in row.ratings)
         for name, seat in self.seats.items():
-            member = {"member": seat.member.pk, "member_name": seat.member.name} if seat.member else {}
+            known = None if seat.is_newcomer else seat.member
+            member = {"member": known.pk, "member_name": known.name} if known else {}
             described = {"name": name, "member": None, "member_name": None, "outcome": seat.outcome}
             report.experts.append(described | member | {"ratings": counts[name]})
             if not seat.left_out:
-                tally.added += seat.member is None
-                tally.updated += bool(seat.member and seat.fields)
-                tally.unchanged += bool(seat.member and not seat.fields)
+                tally.added += known is None
+                tally.updated += bool(known and seat.fields)
+                tally.unchanged += bool(known and not seat.fields)
         limits.check_members(members.present(project).count() + tally.added)
         # New members join the end of the roster.
-        order = [(seat.member is None, seat.member.pk if seat.member else 0) for seat in self.seats.values()]
+        seated = [seat for seat in self.seats.values() if not seat.left_out]
+        order = [(seat.member is None, seat.member.pk if seat.member else 0) for seat in seated]
         if sheet.export and order != sorted(order):
             report.warn(
                 _(
@@ -183,12 +185,14 @@ def _take_seat(change: Change, seat: Seat) -> int:
     # Every member may read the history of seats, but importance is an opinion, hidden while the round is blind.
     importance = {field: text for field, text in seat.fields.items() if field.endswith("_importance")}
     fields = {field: value for field, value in seat.fields.items() if field not in importance}
-    if member := seat.member:
-        members.edit_seat(change, member, fields)
+    project = change.access.project
+    member = seat.member or Member(project=project, name=seat.name)
+    if seat.is_newcomer:
+        members.admit(change, member, {"name": members.free_name(project, member.name), **fields})
     else:
-        member = members.seat(change, None, name=members.free_name(change.access.project, seat.name), **fields)
+        members.edit_seat(change, member, fields)
     if importance:
         differences = [(field, getattr(member, field), text) for field, text in importance.items()]
-        change.access.project.members.filter(pk=member.pk).update(**importance)
+        project.members.filter(pk=member.pk).update(**importance)
         change.record(Event.Kind.IMPORTANCE, Event.Verb.CHANGED, differences, subject=member)
     return member.pk

@@ -6,7 +6,8 @@ from django.utils.translation import gettext as _
 from assessments import limits
 from assessments.models import Member, Role
 from assessments.services.access import Access
-from documents.services.importing.experts import NAME_LENGTH
+from assessments.services.members import shuffle_aliases
+from documents.services.importing.identities import NAME_LENGTH
 from documents.services.importing.report import Report
 from documents.services.project_file.reading import ProjectFile, Row
 from fmea_site.accounts.models import name_key
@@ -66,7 +67,7 @@ class Seating:
         before_own = self.rows[: self.rows.index(self.own)] if self.own else []
         keeps_row = not (self.own and self.own["alias"] and any(row["alias"] for row in before_own))
         for row in self.rows:
-            member = Member(**row | {"id": None, "name": self.names[row["id"]]}, project=project)
+            member = Member(**row | {"id": None, "merged_into": None, "name": self.names[row["id"]]}, project=project)
             if row is self.own:
                 member.user, member.role = you.user, Role.FACILITATOR
                 if keeps_row:
@@ -77,4 +78,9 @@ class Seating:
                 self.access.member = member
             member.save()
             ids[row["id"]] = member.pk
+        for row in self.rows:
+            if row["merged_into"] is not None:
+                Member.objects.filter(pk=ids[row["id"]]).update(merged_into=ids[row["merged_into"]])
+        if any(member.alias for member in self.others):
+            shuffle_aliases(project)
         return ids

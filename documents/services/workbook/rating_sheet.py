@@ -11,7 +11,7 @@ from assessments.services.access import RATE_OR_FACILITATE, Access
 from assessments.services.names import Names
 from assessments.services.setup import Row, setup_of
 from assessments.worksheets.export_format import HEADERS, RATING_SHEET_MARK, SEAT, facts_line
-from documents.services.importing.experts import seat_code
+from documents.services.expert_codes import expert_code
 from documents.services.workbook.sheets import Book, Column, Sheet, new_book
 
 # As on an FMEA form, each rating follows the texts that it judges.
@@ -60,7 +60,8 @@ def write_rating_sheet(file: IO[bytes], access: Access, member: Member | None) -
         sheet.row += 1
         task = _("Fill in the yellow cells, from 1 to %s. The second sheet explains the levels and how to show doubt.")
         sheet.line(task % setup.scale + ("" if name else " " + _("Write your name above.")))
-        facts = {"Round": round.number, "Scale": setup.scale, SEAT: member and seat_code(member, name)}
+        code = member and expert_code(member, name, is_alias=not access.sees_names)
+        facts = {"Round": round.number, "Scale": setup.scale, SEAT: code}
         sheet.line(facts_line(RATING_SHEET_MARK, facts))
         sheet.table(map(row, modes), frozen_columns=1)
         sheet.keep_beliefs_as_text()
