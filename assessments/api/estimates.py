@@ -40,7 +40,7 @@ def describe(estimate: Estimate, names: Names) -> dict[str, Any]:
         "expert": names.of(estimate.member_id),
         "low": float(estimate.low),
         "high": float(estimate.high),
-        "entered_by": names.of_facilitator(estimate.entered_by_id) or None,
+        "entered_by": names.of_scribe(estimate.entered_by_id, estimate.member_id) or None,
         "updated_at": estimate.updated_at,
     }
 

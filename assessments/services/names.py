@@ -1,10 +1,12 @@
 """What one member may call the others."""
 
+from collections import defaultdict
+from datetime import datetime
 from functools import cached_property
 
 from django.utils.translation import gettext as _
 
-from assessments.models import Member, Role
+from assessments.models import Event, Member, Role
 from assessments.services.access import Access
 
 
@@ -21,6 +23,7 @@ class Names:
 
     def __init__(self, access: Access, *, for_room: bool = False) -> None:
         self.access = access
+        self.for_room = for_room
         self.hidden = not access.sees_names or (for_room and access.project.anonymous)
 
     @cached_property
@@ -39,6 +42,57 @@ class Names:
     def of_facilitator(self, member_id: int | None) -> str:
         """The name beside a facilitator's act. Everyone saw who did that, so the alias here would give it away."""
         return _("Facilitator") if self.hidden and member_id else self.of(member_id)
+
+    def of_scribe(self, entered_by: int | None, member_id: int) -> str:
+        """Who entered a member's opinion for them. The room knows who is absent, so beside an alias it is nobody."""
+        return "" if self._conceals(member_id) else self.of_facilitator(entered_by)
+
+    def of_commenter(self, author_id: int, round_id: int, at: datetime) -> str:
+        return _("Facilitator") if self.betrays_facilitator(author_id, round_id, at) else self.of(author_id)
+
+    def of_event(self, event: Event) -> tuple[str, str | None]:
+        """Who did it, and for whom if that is someone else."""
+        actor, subject = event.actor_id, event.subject_id
+        if subject is None:
+            return self.of_facilitator(actor), None
+        if event.kind == Event.Kind.COMMENT and actor == subject:
+            return self.of_commenter(actor, event.round_id, event.at), None
+        if actor == subject or self._conceals(subject):
+            return self.of(subject), None
+        return self.of_facilitator(actor), self.of(subject)
+
+    def betrays_facilitator(self, author_id: int, round_id: int, commented_at: datetime) -> bool:
+        """Whether an alias on this comment would be known for a facilitator's.
+
+        Only they can comment while a round is blind, and what they wrote before they rated was shown as theirs.
+        """
+        if not self.hidden or not self.members[author_id].alias:
+            return False
+        revealed_at = self._reveals[round_id]
+        if revealed_at is None or commented_at < revealed_at:
+            return True
+        return self.members[author_id].role == Role.FACILITATOR and commented_at < self._rating_since(author_id)
+
+    def _rating_since(self, member_id: int) -> datetime:
+        for at, old, new in self._roster_changes.get(member_id, ()):
+            if old or new:
+                return at if old is False else self.access.project.created_at
+        return self.access.project.created_at
+
+    @cached_property
+    def _roster_changes(self) -> dict[int, list[tuple[datetime, bool | None, bool]]]:
+        found: dict[int, list[tuple[datetime, bool | None, bool]]] = defaultdict(list)
+        events = self.access.project.events.filter(kind=Event.Kind.MEMBER).order_by("id")
+        for member, at, changes in events.values_list("subject", "at", "changes"):
+            found[member] += [(at, old, new) for field, old, new in changes if field == "rates"]
+        return found
+
+    @cached_property
+    def _reveals(self) -> dict[int, datetime | None]:
+        return dict(self.access.project.rounds.values_list("id", "revealed_at"))
+
+    def _conceals(self, member_id: int) -> bool:
+        return self.hidden and (self.for_room or member_id != self.access.member.pk)
 
     def id_of(self, member_id: int | None) -> int | None:
         """Ids follow the order of joining, which would undo an alias."""

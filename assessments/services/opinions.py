@@ -25,7 +25,7 @@ def describe_rating(rating: Rating, names: Names, frozen_name: str | None = None
         **dict(zip(REASONS, rating.reasons, strict=True)),
         "no_opinion": [factor for factor, text in zip(FACTORS, rating.beliefs, strict=True) if text == NO_OPINION],
         "done": rating.done,
-        "entered_by": names.of_facilitator(rating.entered_by_id) or None,
+        "entered_by": names.of_scribe(rating.entered_by_id, rating.member_id) or None,
         "updated_at": rating.updated_at if rating.revision else None,
     }
 
@@ -47,7 +47,7 @@ def describe_comment(comment: Comment, names: Names) -> dict[str, Any]:
         "id": comment.pk,
         "failure_mode": comment.failure_mode_id,
         "factor": comment.factor,
-        "author": names.of(comment.author_id),
+        "author": names.of_commenter(comment.author_id, comment.round_id, comment.at),
         "text": comment.text,
         "at": comment.at,
     }
@@ -76,7 +76,7 @@ def opinions_by_cell(
                         "belief": opinion(belief),
                         "reason": reason,
                         "weight": weight,
-                        "entered_by": names.of_facilitator(rating.entered_by_id),
+                        "entered_by": names.of_scribe(rating.entered_by_id, rating.member_id),
                     }
                 )
     return cells

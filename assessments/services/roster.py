@@ -12,12 +12,14 @@ from assessments.services.names import Names
 def describe_member(member: Member, names: Names) -> dict[str, Any]:
     you = member.pk == names.access.member.pk
     disguised = names.hidden and not you
+    # The room knows who does not rate, so the alias of someone who once did would give their old ratings away.
+    nameless = disguised and not member.rates
     return {
         "id": names.id_of(member.pk),
-        "name": names.of(member.pk),
+        "name": str(Role(member.role).label) if nameless else names.of(member.pk),
         "username": member.user.username if member.user and not disguised else None,
         # The room knows who facilitates, so that role beside an alias would give it away.
-        "role": Role.EXPERT.value if disguised and member.alias else member.role,
+        "role": Role.EXPERT.value if disguised and member.rates else member.role,
         "rates": member.rates,
         "you": you,
         **{f"{factor}_weight": float(weight) for factor, weight in zip(FACTORS, member.weights, strict=True)},
@@ -26,7 +28,8 @@ def describe_member(member: Member, names: Names) -> dict[str, Any]:
 
 def team(names: Names) -> list[dict[str, Any]]:
     present = [member for member in names.members.values() if member.removed_at is None]
-    return [describe_member(member, names) for member in sorted(present, key=lambda each: names.sort_key(each.pk))]
+    present.sort(key=lambda each: names.sort_key(each.pk) if each.rates else (1, each.pk))
+    return [describe_member(member, names) for member in present]
 
 
 def progress(access: Access) -> list[dict[str, Any]]:

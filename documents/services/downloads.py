@@ -40,7 +40,8 @@ def export(access: Access, format: str, choice: ExportChoice) -> FileResponse:
 def _write_json(file: IO[bytes], access: Access, choice: ExportChoice) -> str:
     with read_snapshot():
         refresh(access)
-        names, round = names_for(access, choice.aliases), access.results_round(choice.round)
+        round = access.results_round(choice.round)
+        names = names_for(access, round, choice.aliases)
         if choice.gzip:
             with gzip.GzipFile("", "wb", 6, file) as packed:
                 write_project(cast(IO[bytes], packed), names, round)

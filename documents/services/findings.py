@@ -9,9 +9,8 @@ from typing import Any
 
 import numpy as np
 from django.utils import timezone
-from django.utils.translation import gettext as _
 
-from assessments.models import Action, Decision
+from assessments.models import Decision, Member, Role, Round
 from assessments.services import actions, estimates
 from assessments.services.access import Access, refresh
 from assessments.services.discussion import decisions_of
@@ -37,17 +36,31 @@ class ExportChoice:
     gzip: bool = False
 
 
-def names_for(access: Access, aliases: bool) -> Names:
-    names = Names(access)
-    names.hidden |= aliases
-    return names
+@dataclass
+class Onlooker(Access):
+    """A viewer who has said nothing and knows no names."""
+
+    # The facilitator asked for the blind round itself.
+    looks_into_blind_round: bool = False
+
+    @property
+    def sees_names(self) -> bool:
+        return False
+
+    def sees_results_of(self, round: Round) -> bool:
+        return self.looks_into_blind_round or not round.blind
 
 
-def owner_of(action: Action, names: Names) -> str:
-    """A file gets handed on, so with aliases it does not name even the person who exports it."""
-    if names.hidden and actions.owns(action, names):
-        return _("A team member")
-    return actions.owner_label(action, names)
+def names_for(access: Access, round: Round, aliases: bool) -> Names:
+    """Read the file's contents with the result's `access`.
+
+    A file with aliases gets handed on, so it is the same whoever exports it. What only the exporter may see, such as
+    their own proposals, would tell which alias is theirs.
+    """
+    if access.sees_names and not aliases:
+        return Names(access)
+    nobody = Member(pk=0, project=access.project, role=Role.VIEWER, rates=False)
+    return Names(Onlooker(nobody, looks_into_blind_round=round.blind))
 
 
 class CurrentStandings(Standings):
@@ -83,11 +96,11 @@ def findings_of(access: Access, choice: ExportChoice) -> Iterator["Findings"]:
 
 class Findings:
     def __init__(self, access: Access, standings: Standings, choice: ExportChoice) -> None:
-        self.access, self.project, self.standings = access, access.project, standings
+        self.names = names_for(access, standings.round, choice.aliases)
+        self.access, self.project, self.standings = self.names.access, access.project, standings
         self.round, self.setup, self.modes = standings.round, standings.setup, standings.worksheet.rows
         self.method = engine.METHODS[choice.method or self.setup.method]
         self.ranking = standings.ranking(self.method.key)
-        self.names = names_for(access, choice.aliases)
         self.made_at = timezone.localtime()
 
     def result(self, index: int) -> dict[str, Any]:
@@ -135,7 +148,7 @@ class Findings:
         return [
             {
                 "action": action,
-                "owner": owner_of(action, self.names),
+                "owner": actions.owner_label(action, self.names),
                 "modes": [sheet.row(mode) for mode in linked[action.pk] if mode in sheet.index],
             }
             for action in self.project.actions.all()

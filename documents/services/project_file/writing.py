@@ -14,18 +14,17 @@ from django.utils.translation import gettext as _
 from assessments.beliefs import FACTORS
 from assessments.models import ActionLink, Comment, Decision, Estimate, Event, Rating, Role, Round, RoundSnapshot
 from assessments.services import history
+from assessments.services.actions import owner_label
 from assessments.services.estimates import visible_estimates
 from assessments.services.failure_modes import visible_modes
 from assessments.services.names import Names
-from documents.services.findings import owner_of
 from documents.services.project_file.format import FORMAT, PROJECT, TABLES, VERSION, Table
 from scoring.services.planning.plans import visible_plans
 
 Row = dict[str, Any]
 
 # The room saw who did these, so an alias here would tie it to a name.
-_FACILITATORS_ACTS = ("entered_by", "decided_by", "edited_by", "created_by")
-_NAMING_EVENTS = (*history.NAMING, Event.Kind.INVITATION, Event.Kind.IMPORT)
+_FACILITATORS_ACTS = ("decided_by", "edited_by", "created_by")
 _FACILITATOR = -1
 
 
@@ -46,7 +45,7 @@ def write_project(file: IO[bytes], names: Names, last_round: Round) -> None:
     file.write(_encode(head).removesuffix("}").encode())
     file.write(f',\n"project":{_encode(writer.project_row())}'.encode())
     for table in TABLES:
-        file.write(f',\n"{table.name}":{{"fields":{_encode(table.fields)},"rows":['.encode())
+        file.write(f',\n"{table.name}":{{"fields":{_encode(writer.fields(table))},"rows":['.encode())
         for index, values in enumerate(writer.rows(table)):
             file.write(f"{',' if index else ''}\n{_encode(values)}".encode())
         file.write(b"]}")
@@ -76,16 +75,24 @@ class _Writer:
         levels = {factor: row["levels"][factor] for factor in FACTORS if factor in row["levels"]}
         return row | {"focus": self.ids["failure_modes"].get(row["focus"]), "levels": levels}
 
+    def fields(self, table: Table) -> list[str]:
+        """The room knows who joined twice, so with aliases a merged seat is just a removed one."""
+        has_merges = not self.names.hidden and any(each.merged_into_id for each in self.names.members.values())
+        return [name for name in table.fields if has_merges or name not in table.optional]
+
     def rows(self, table: Table) -> Iterator[list[Any]]:
-        targets = {name: table.name if name == "id" else table.target(name) for name in table.fields}
+        fields = self.fields(table)
+        targets = {name: table.name if name == "id" else table.target(name) for name in fields}
         pointers = [(name, self.ids[target]) for name, target in targets.items() if target]
         disguised = [name for name in _FACILITATORS_ACTS if name in table.fields and self.names.hidden]
         for row in self._stored(table):
+            if self.names.hidden and "entered_by" in row:
+                row["entered_by"] = None  # the room knows who is absent
             for name in disguised:
                 row[name] = row[name] and _FACILITATOR
             for name, ids in pointers:
                 row[name] = ids.get(row[name])
-            yield [row[name] for name in table.fields]
+            yield [row[name] for name in fields]
 
     def _stored(self, table: Table) -> Iterator[Row]:
         access, project, in_rounds = self.access, self.project, {"round__in": list(self.ids["rounds"])}
@@ -156,7 +163,7 @@ class _Writer:
     def _prepare_actions(self, stored: Iterator[Row]) -> Iterator[Row]:
         if not self.names.hidden:
             return stored
-        owners = {action.pk: owner_of(action, self.names) for action in self.project.actions.all()}
+        owners = {action.pk: owner_label(action, self.names) for action in self.project.actions.all()}
         return (row | {"owner": owners[row["id"]], "owner_member": None} for row in stored)
 
     def _prepare_plans(self, stored: Iterator[Row]) -> Iterator[Row]:
@@ -165,14 +172,21 @@ class _Writer:
                 row["inputs"][part] = [each | {"id": self.ids[table].get(each["id"])} for each in row["inputs"][part]]
             yield row
 
+    def _prepare_comments(self, stored: Iterator[Row]) -> Iterator[Row]:
+        for row in stored:
+            if self.names.betrays_facilitator(row["author"], row["round"], row["at"]):
+                row["author"] = _FACILITATOR
+            yield row
+
     def _prepare_history(self, stored: Iterator[Row]) -> Iterator[Row]:
         if not self.names.hidden:
-            return stored
-        return (
-            row if row["actor"] == row["subject"] else row | {"actor": _FACILITATOR}
-            for row in stored
-            if row["kind"] not in _NAMING_EVENTS
-        )
+            yield from stored
+            return
+        for row in stored:
+            author = row["subject"] if row["kind"] == Event.Kind.COMMENT else None
+            if author and self.names.betrays_facilitator(author, row["round"], row["at"]):
+                row["subject"] = _FACILITATOR
+            yield row | {"actor": row["subject"] or _FACILITATOR}
 
 
 def _numbered(ids: Any) -> dict[int, int]:
