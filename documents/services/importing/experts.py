@@ -108,6 +108,11 @@ def _identify(seat: Seat, name: str, identities: Identities, report: Report, row
             "Add them again on the Team page, or leave these ratings out."
         )
         report.error(message % names, row, "expert")
+    elif member.removed_at and (namesake := identities.namesake(member)):
+        seat.left_out = True
+        report.unplaced.add(name)
+        message = _("“%(expert)s” was removed, and may be %(member)s now. Choose the member for these ratings.")
+        report.error(message % (names | {"member": namesake.name}), row, "expert")
     elif member.removed_at:
         report.warn(_("%s was removed from the project, and comes back with any earlier ratings.") % member.name)
     elif not coded and name_key(seat.name) not in map(name_key, (member.name, str(member.user or ""))):

@@ -30,6 +30,11 @@ class Identities:
             seat = self.seats[seat.merged_into_id]
         return seat
 
+    def namesake(self, removed: Member) -> Member | None:
+        """Someone on the team whose name or account is that of a removed seat."""
+        key, present = name_key(removed.name), (seat for seat in self.seats.values() if seat.removed_at is None)
+        return next((seat for seat in present if key in map(name_key, (seat.name, str(seat.user or "")))), None)
+
     def by_code(self, name: str) -> Member | None:
         code = self._code(name)
         return next((seat for seat in self.seats.values() if code and is_code_of(seat, name, code)), None)

@@ -130,6 +130,13 @@ def test_after_a_merge(cast, project, absent, coded):
     assert_changes_nothing(project, sheet)
 
 
+def test_a_stand_in_does_not_come_back_beside_the_person_who_has_joined_since(cast, project, absent):
+    data = project.download("export.xlsx")
+    cast.join("Absent 1")
+    members.remove_member(project.access, absent)
+    assert "may be Absent 1 (2) now" in project.upload(data, expect=400)["detail"]
+
+
 def test_a_copy_knows_the_people_by_their_codes_but_not_by_their_aliases(cast, project, absent):
     data, aliased = project.download("export.xlsx"), project.download("export.xlsx", aliases="true")
     rename(project, absent, "Supplier")
