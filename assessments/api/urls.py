@@ -1,6 +1,6 @@
 from django.urls import URLPattern, URLResolver, include, path
 
-from assessments.api import discussion, failure_modes, members, projects, ratings
+from assessments.api import discussion, failure_modes, members, merging, projects, ratings
 
 failure_mode = [
     path("", failure_modes.OneFailureMode.as_view(), name="failure-mode"),
@@ -26,6 +26,7 @@ project: list[URLPattern | URLResolver] = [
     path("rounds/current/close/", projects.CloseRound.as_view(), name="close"),
     path("members/", members.Members.as_view(), name="members"),
     path("members/<int:member_id>/", members.OneMember.as_view(), name="member"),
+    path("members/<int:member_id>/merge/", merging.MergeMember.as_view(), name="merge-member"),
     path("progress/", members.Progress.as_view(), name="progress"),
     path("invitations/", members.Invitations.as_view(), name="invitations"),
     path("invitations/<int:invitation_id>/", members.OneInvitation.as_view(), name="invitation"),

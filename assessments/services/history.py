@@ -95,6 +95,8 @@ def sentence(event: Event) -> str:
     kind, verb = Kind(event.kind), Verb(event.verb)
     if (kind, verb) == (Kind.ROUND, Verb.CHANGED):
         return _("closed the round") if ["phase", "revealed", "closed"] in event.changes else _("revealed the ratings")
+    if kind == Kind.MEMBER and any(field == "merged seat" for field, _old, _new in event.changes):
+        return _("merged two seats")
     if (kind, verb) == (Kind.RATING, Verb.CHANGED) and not any(old for _field, old, _new in event.changes):
         verb = Verb.ADDED  # the page saves factor by factor
     return special.get((kind, verb)) or _("%(verb)s %(thing)s") % {
@@ -104,12 +106,12 @@ def sentence(event: Event) -> str:
 
 
 def describe(event: Event, names: Names) -> dict[str, Any]:
-    own_act = event.actor_id == event.subject_id
+    by, for_member = names.of_event(event)
     return {
         "at": event.at,
         "round": event.round.number,
-        "by": names.of(event.actor_id) if own_act else names.of_facilitator(event.actor_id),
-        "for_member": None if own_act or event.subject_id is None else names.of(event.subject_id),
+        "by": by,
+        "for_member": for_member,
         "kind": event.kind,
         "verb": event.verb,
         "failure_mode": event.failure_mode_id,

@@ -119,10 +119,11 @@ def copy_project(access: Access, *, name: str, with_members: bool = True) -> Acc
             )
             new_ids = dict(zip((row.id for row in rows), copy.failure_modes.values_list("id", flat=True), strict=True))
             _copy_actions(source, copy, new_ids)
+            copy.members.update(key=access.member.key)
             if with_members:
                 for member in source.members.filter(removed_at=None).exclude(pk=access.member.pk):
                     fields = {field: getattr(member, field) for field in members.EDITABLE}
-                    members.seat(change, member.user, **fields)
+                    members.seat(change, member.user, key=member.key, **fields)
             change.record(Event.Kind.IMPORT, Event.Verb.ADDED, [("failure modes", None, len(rows))], topic=source.name)
     return change.access
 

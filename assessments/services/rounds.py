@@ -10,6 +10,7 @@ from assessments.models import Decision, Event, FailureMode, Phase, Rating, Roun
 from assessments.services import members, setup
 from assessments.services.access import FACILITATE, Access
 from assessments.services.changes import Change, changing
+from assessments.services.merging.opinions import move_ratings
 from assessments.services.ratings import RATING_TEXTS
 from fmea_site.core.database import insert_rows
 from fmea_site.core.errors import Conflict
@@ -55,6 +56,7 @@ def start_round(access: Access, *, failure_modes: Collection[int] = (), after_ac
         project.save(update_fields=["current_round", "focus"])
         scope = [("failure modes to re-rate", None, len(round.scope))] if round.scope else []
         change.record(Event.Kind.ROUND, Event.Verb.ADDED, [("phase", None, round.phase), *scope])
+        move_ratings(change)
     return round
 
 

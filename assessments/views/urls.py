@@ -1,6 +1,6 @@
 from django.urls import URLPattern, URLResolver, include, path
 
-from assessments.views import projects, rating, room, team, worksheet
+from assessments.views import merging, projects, rating, room, team, worksheet
 
 project: list[URLPattern | URLResolver] = [
     path("", projects.home, name="project"),
@@ -16,6 +16,7 @@ project: list[URLPattern | URLResolver] = [
     path("team/", team.team, name="team"),
     path("team/<int:member_id>/", team.edit_member, name="member"),
     path("team/<int:member_id>/remove/", team.remove_member, name="remove-member"),
+    path("team/<int:member_id>/merge/", merging.merge_member, name="merge-member"),
     path("invitations/", team.invite, name="invite"),
     path("invitations/<int:invitation_id>/revoke/", team.revoke_invitation, name="revoke-invitation"),
     path("worksheet/", worksheet.worksheet, name="worksheet"),
