@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from .belief import Belief, Share
+from .characters import odd_numeral
 from .errors import BeliefError, quoted
 from .formatting import format_belief
 from .spelling import is_no_opinion, looks_like_date, plain_spelling, without_label
@@ -118,10 +119,12 @@ def _why_unreadable(text: str, typed: str) -> str:
         return f"{quoted(typed)} is not on the scale, which starts at 1."
     if re.fullmatch(rf"{_NUMBER} ?%", text):
         return f"{quoted(typed)} is a share without a level. Put the level first, as in 7:60%."
-    if re.fullmatch(r"[0-9]+(?:(?: ?(?:[,;/&+]|or|and) ?| )[0-9]+)+", text):
+    if re.fullmatch(r"[0-9]+(?:(?: ?(?:[,;/&+・･·•]|or|and) ?| )[0-9]+)+", text):
         return f"{quoted(typed)} can be read in more than one way. Write a range (6-8) or give shares (6:50% 8:50%)."
     if re.search(r"\b(?:nan|inf|infinity)\b", text):
         return f"{quoted(typed)} is not a number. {_HOW}"
+    if numeral := odd_numeral(text):
+        return f"{quoted(typed)} is not a rating: {quoted(numeral)} is not a plain digit. {_HOW}"
     return f"{quoted(typed)} is not a rating. {_HOW}"
 
 

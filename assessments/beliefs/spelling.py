@@ -3,15 +3,9 @@
 import re
 import unicodedata
 
-# Not NFKC, which would turn "6½" into "61/2" and "1²" into "12".
-_SIGNS = {
-    **{code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)},
-    **dict.fromkeys(map(ord, "‐‑‒–—―−﹣"), "-"),
-    **dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff\u00ad\u202a\u202b\u202c"), ""),
-    **{ord(sign): plain for sign, plain in zip("、。〜٪٫∶", ",.~%.:", strict=True)},
-    ord("…"): "..",
-}
-_RANGE_SIGN = re.compile(r"(?<=\d) ?(?:-{1,2}|~|\.{2,3}|to|through|bis|à|a|até|到|至) ?(?=\d)")
+from .characters import plain_characters
+
+_RANGE_SIGN = re.compile(r"(?<=\d) ?(?:-{1,2}|~|\.{2,3}|to|through|bis|à|a|até|到|至|から|до) ?(?=\d)")
 _BETWEEN = re.compile(r"between (\d+) and (\d+)")
 
 _NO_OPINION = re.compile(
@@ -32,18 +26,23 @@ _LEVEL_WORD = re.compile(
 # Words that change what the number means, so that they cannot be dropped like a label.
 _QUALIFIER = re.compile(
     r"^(?:or|to|and|oder|bis|ou|not)\b(?! [a-z]{4,}(?:able|ed)\b)|\bor (?:more|less|higher|lower|above|below)\b"
-    r"|^(?:others?|outside|nan|inf|infinity|e|x|percent|max|min|at least|at most|up to)\.?$|以[上下]"
+    r"|^(?:others?|outside|nan|inf|infinity|e|x|percent|max|min|at least|at most|up to)\.?$|以[上下]|未満|より"
 )
+# Before a number, these make a bound of it: "high > 7", "高于7".
+_BOUND = re.compile(r"(?:[<>≤≥≦≧≈~±于於]|\b(?:as|than|to)|^[最至][高低])$")
+_SPELT_LEVELS = {
+    word: level
+    for words in ("two three four five six seven eight nine ten", "ii iii iv v vi vii viii ix x")
+    for level, word in enumerate(words.split(), 2)
+}
 _LEVELS = r"(\d+(?:[.,]\d+|-\d+)?)"
 _LABEL_AFTER = re.compile(_LEVELS + r" ?([-:=(.)]?) ?([^\W\d_][^\d%]*)")
 _LABEL_BEFORE = re.compile(r"([^\W\d_][^\d%():=]*?) ?([-:=(]?) ?" + _LEVELS + r"\)?")
-_FAILURE_RATE = re.compile(r"(?<=[a-z ])[(,:<>≤≥= ]+\d+ (?:in|per) \d[\d,. ]*\)?$")
+_FAILURE_RATE = re.compile(r"(?<=[a-z ])[(,;:<>≤≥= ]+\d+ (?:in|per) \d[\d,. ]*\)?$")
 
 
 def plain_spelling(text: str) -> str:
-    if not text.isascii():
-        text = "".join(str(unicodedata.decimal(char, char)) for char in text.translate(_SIGNS))
-    text = " ".join(text.lower().split())
+    text = " ".join(plain_characters(text).lower().split())
     return _RANGE_SIGN.sub("-", _BETWEEN.sub(r"\1-\2", text))
 
 
@@ -62,13 +61,22 @@ def without_label(text: str) -> str:
     """The "8" of a drop-down's "8 - High" or "High (8)"; any other text as it is."""
     if match := _LABEL_AFTER.fullmatch(_FAILURE_RATE.sub("", text)):
         levels, sign, label = match.groups()
-        is_label = bool(sign or _LEVEL_WORD.search(label))
+        is_label = bool(sign or _LEVEL_WORD.search(label)) and not (sign != "(" and _ends_a_range(levels, label))
     elif match := _LABEL_BEFORE.fullmatch(text):
         label, sign, levels = match.groups()
         # "High -8" holds a minus sign rather than a dash.
         is_label = sign == "(" or bool(_LEVEL_WORD.search(label) and f" -{levels}" not in text)
+        if _BOUND.search(label) and (not sign or label[-1] in "<>"):
+            return text
     else:
         return text
     if not is_label or _QUALIFIER.search(label.strip(" )")) or any(char.isnumeric() for char in label if char < "⺀"):
         return text
     return levels
+
+
+def _ends_a_range(levels: str, label: str) -> bool:
+    """As in "6-eight" or "6-八", where dropping the word would leave half of what was meant."""
+    word = label.rstrip("点分级級")
+    value = _SPELT_LEVELS.get(word, 0) or (unicodedata.numeric(word, 0) if len(word) == 1 else 0)
+    return value > float(levels.partition("-")[0].replace(",", "."))

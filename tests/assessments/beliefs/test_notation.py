@@ -89,3 +89,32 @@ def test_any_text_is_refused_or_survives_printing(text):
         return
     assert parse_belief(format_belief(belief)) == belief
     assert belief is None or belief.unassigned >= 0
+
+
+@pytest.mark.parametrize(
+    ("canonical", "texts"),
+    {
+        "6-8": ["6ー8", "６ｰ８", "6 ─ 8", "6∼8", "6から8", "6 a\u0300 8", "⑥ー⑧", "\u2066٦-٨\u2069", "۶–۸", "६-८"],
+        "3:40% 4:60%": ["3：40％、4：60％", "3:40、4:60", "٣:٤٠٪، ٤:٦٠٪", "3:0，4 4:0，6", "3:⅖ 4:⅗", "3:2⁄5 4:3⁄5"],
+        "6:50% 7:50%": ["６。５", "٦٫٥", "6:½ 7:½"],
+        "8": ["⑧", "8ー高", "8【高】", "8 - エラー", "8 - 一般", "8 (eight)", "8 - II", "最高 (8)", "8 - 最高"],
+        "10": ["⑩", "１０"],
+        "": ["ー", "؟"],
+    }.items(),
+)
+def test_input_methods_and_other_scripts_mean_what_was_meant(canonical, texts):
+    assert {text: format_belief(parse_belief(text)) for text in texts} == dict.fromkeys(texts, canonical)
+
+
+@pytest.mark.parametrize(
+    ("cause", "texts"),
+    {
+        "more than one way": ["6、8", "６，８", "6､8", "٦،٨", "6・8", "6·8", "1、10", "10、5", "⑥、⑧"],
+        "not a plain digit": ["6½", "1⁰", "⁷", "7₁", "½", "①⓪", "1①", "⑥.⑧", "Ⅶ", "七", "6一8", "6ー八", "6-八分"],
+        "not a rating": ["3:40、4", "6、8:50%", "6-eight", "6-VIII", "高于7", "最低6", "7より高い", "high >= 7"],
+    }.items(),
+)
+def test_what_they_leave_open_is_refused(cause, texts):
+    for text in texts:
+        with pytest.raises(BeliefError, match=cause):
+            parse_belief(text)
