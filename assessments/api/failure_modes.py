@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from django.db.models import Q
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -11,7 +10,7 @@ from assessments import limits
 from assessments.api.base import ProjectEndpoint, id_field
 from assessments.models import FailureMode
 from assessments.models.failure_mode import TEXT_FIELDS
-from assessments.services import failure_modes
+from assessments.services import failure_modes, searching
 from assessments.services.access import BELONG, CONTRIBUTE, FACILITATE
 from fmea_site.core.api.base import Input, PageQuery, documented, ordering_field, page_of
 
@@ -73,13 +72,8 @@ class FailureModes(ProjectEndpoint):
     @documented("list_failure_modes", page_of(FailureModeDetail), query=FailureModeQuery)
     def get(self, request: Request) -> Response:
         query = self.query(FailureModeQuery)
-        modes = failure_modes.visible_modes(self.access).order_by(query.get("ordering", "position"), "id")
-        if query["status"] != "all":
-            modes = modes.filter(status=query["status"])
-        if "item" in query:
-            modes = modes.filter(item=query["item"])
-        for word in query.get("search", "").split()[:10]:
-            modes = modes.filter(Q(*((f"{field}__icontains", word) for field in TEXT_FIELDS), _connector=Q.OR))
+        wanted = {name: value for name, value in query.items() if name not in ("page", "page_size")}
+        modes = searching.search_modes(self.access, **wanted)
         return self.paged(modes, FailureModeDetail().to_representation)
 
     @documented("add_failure_mode", FailureModeDetail, body=NewFailureMode, status=201)

@@ -10,7 +10,7 @@ from assessments import limits
 from assessments.api.base import ProjectEndpoint, id_field
 from assessments.levels import wording
 from assessments.models import Member, Project, Round
-from assessments.services import projects, rounds
+from assessments.services import projects, rounds, searching
 from assessments.services.access import BELONG, FACILITATE, Access
 from fmea_site.core.api.base import Endpoint, Input, PageQuery, documented, ordering_field, page_of
 
@@ -94,12 +94,11 @@ class Projects(Endpoint):
     @documented("list_projects", page_of(ProjectDetail), query=ProjectQuery)
     def get(self, request: Request) -> Response:
         query = self.query(ProjectQuery)
-        seats = projects.seats_of(self.account).filter(project__name__icontains=query.get("search", ""))
+        seats = projects.seats_of(self.account)
         if "archived" in query:
             seats = seats.filter(project__archived_at__isnull=not query["archived"])
-        if ordering := query.get("ordering"):
-            seats = seats.order_by(f"{'-' * ordering.startswith('-')}project__{ordering.lstrip('-')}", "id")
-        return self.paged(seats, describe_project)
+        wanted = {name: query[name] for name in ("search", "ordering") if name in query}
+        return self.paged(searching.search_seats(seats, **wanted) if wanted else seats, describe_project)
 
     @documented("create_project", ProjectDetail, body=NewProject, status=201)
     def post(self, request: Request) -> Response:
