@@ -5,9 +5,6 @@ from collections.abc import Callable
 
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse
-from django.utils.translation import gettext as _
-
-from fmea_site.core.errors import error_response
 
 Handler = Callable[[HttpRequest], HttpResponse]
 
@@ -62,19 +59,5 @@ def protect_responses(get_response: Handler) -> Handler:
         is_page = response.get("Content-Type", "").startswith("text/html")
         response.headers.setdefault("Cache-Control", "no-store" if is_page else "private, no-cache")
         return response
-
-    return middleware
-
-
-def refuse_unusable_requests(get_response: Handler) -> Handler:
-    """Refuses, before reading the body, what is too large or what PostgreSQL cannot hold."""
-
-    def middleware(request: HttpRequest) -> HttpResponse:
-        length = request.META.get("CONTENT_LENGTH") or "0"
-        if length.isdecimal() and int(length) > settings.DATA_UPLOAD_MAX_MEMORY_SIZE:
-            return error_response(request, 413, _("The upload is larger than the limit of 20 MB."))
-        if "%00" in request.META.get("QUERY_STRING", "") or "\0" in request.path:
-            return error_response(request, 400, _("The address holds a NUL character."))
-        return get_response(request)
 
     return middleware

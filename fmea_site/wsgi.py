@@ -2,16 +2,19 @@ import gc
 import os
 import warnings
 
+import django
 from django.conf import settings
 from django.core.handlers.wsgi import WSGIHandler
-from django.core.wsgi import get_wsgi_application
 from django.urls import get_resolver
+
+from fmea_site.gateway import Gateway
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "fmea_site.settings")
 warnings.filterwarnings("ignore", "No directory at", module="whitenoise|django")
 
 gc.set_threshold(50_000)  # for a quick start, as in the command
-application = get_wsgi_application()
+django.setup(set_prefix=False)
+application = Gateway()
 
 
 def serving_application() -> WSGIHandler:

@@ -6,7 +6,7 @@ from typing import Any
 
 from django.contrib.auth.decorators import login_required
 from django.core.paginator import Page, Paginator
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import redirect, render
 from django.utils.http import url_has_allowed_host_and_scheme
@@ -14,6 +14,7 @@ from django.views.decorators.http import require_http_methods
 
 from assessments.services.access import Access, Rule, StillBlind, project_access
 from fmea_site.accounts.views import signed_in_user
+from fmea_site.core.queries import number_in as number_in
 
 SHOWN_ROUNDS = "shown_rounds"
 READ, WRITE, FORM = ("GET", "HEAD"), ("POST",), ("GET", "HEAD", "POST")
@@ -63,14 +64,6 @@ def go_back(request: HttpRequest, access: Access, fallback: str) -> HttpResponse
     if target.startswith("/") and url_has_allowed_host_and_scheme(target, allowed_hosts=None):
         return redirect(target)
     return go(access, fallback)
-
-
-def number_in(values: Any, name: str) -> int | None:
-    """An id or a round's number from a query or form. Something else there names nothing that exists."""
-    text = values.get(name, "").strip()
-    if text and not (text.isdecimal() and len(text) < 10):
-        raise Http404
-    return int(text) if text else None
 
 
 def choice_in(request: HttpRequest, name: str, allowed: Any, default: str = "") -> str:

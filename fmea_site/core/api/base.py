@@ -105,6 +105,12 @@ class Endpoint(APIView):
         return cast("User", self.request.user)
 
     def body(self, schema: type[serializers.Serializer], answer: Any = None) -> dict[str, Any]:
+        meta = self.request.META
+        # A PUT clears what it leaves out, and a chunked body that broke off before its first byte looks empty too.
+        needs_body = self.request.method == "PUT" or "HTTP_TRANSFER_ENCODING" in meta
+        if needs_body and not int(meta.get("CONTENT_LENGTH") or 0):
+            message = _("The request has no body. Send a JSON object, or {} if it is meant to be empty.")
+            raise serializers.ValidationError({"non_field_errors": [message]})
         if not isinstance(self.request.data, Mapping):
             raise serializers.ValidationError({"non_field_errors": [_("Send a JSON object.")]})
         return dict(_validator(schema, self.request.method == "PATCH", answer).run_validation(self.request.data))
