@@ -9,9 +9,11 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from fmea_site.accounts import links, services
+from fmea_site.accounts import links, names, services
 from fmea_site.accounts.models import AccountEvent, ApiToken, User
 from fmea_site.core.api.base import Endpoint, Input, PageQuery, documented, page_of
+from fmea_site.core.api.fields import Moment
+from fmea_site.core.database import write_transaction
 
 
 class Account(serializers.Serializer):
@@ -25,7 +27,11 @@ class NewAccount(Input):
     username = serializers.CharField(max_length=100)
 
 
-class AccountChange(Input):
+class OwnAccountChange(Input):
+    username = serializers.CharField(max_length=100)
+
+
+class AccountChange(OwnAccountChange):
     enabled = serializers.BooleanField()
 
 
@@ -43,15 +49,19 @@ class AccountLogEntry(serializers.Serializer):
     kind = serializers.CharField()
     account = serializers.CharField(source="user.username")
     by = serializers.CharField(source="actor.username", allow_null=True, help_text="null: the command line")
+    old_name = serializers.CharField(allow_blank=True, help_text="Only when `kind` is `renamed`, as is `new_name`.")
+    new_name = serializers.CharField(allow_blank=True)
 
 
 class NewToken(Input):
     name = serializers.CharField(max_length=100)
     read_only = serializers.BooleanField(default=False)  # type: ignore[assignment]
-    expires_at = serializers.DateTimeField(allow_null=True, default=None)
+    expires_at = Moment(allow_null=True, default=None)
 
 
 class Token(serializers.ModelSerializer):
+    expires_at = Moment(allow_null=True, required=False)
+
     class Meta:
         model = ApiToken
         fields = ["id", "name", "hint", "read_only", "created_at", "expires_at", "last_used_at"]
@@ -68,6 +78,14 @@ class Me(Endpoint):
     @documented("get_own_account", Account)
     def get(self, request: Request) -> Response:
         return Response(Account(self.account).data)
+
+    @documented("rename_own_account", Account, body=OwnAccountChange)
+    def patch(self, request: Request) -> Response:
+        """Seats that carried the old name follow."""
+        user = self.account
+        if "username" in (data := self.body(OwnAccountChange, Account)):
+            user = names.rename_account(user, data["username"], by=user)
+        return Response(Account(user).data)
 
 
 class Password(Endpoint):
@@ -110,7 +128,7 @@ class Accounts(AdministratorEndpoint):
     @documented("list_accounts", page_of(Account), query=PageQuery)
     def get(self, request: Request) -> Response:
         self.query(PageQuery)
-        return self.paged(User.objects.order_by("username_key"), Account().to_representation)
+        return self.paged(names.accounts_by_name(), Account().to_representation)
 
     @documented("create_account", Account, body=NewAccount, status=201)
     def post(self, request: Request) -> Response:
@@ -122,8 +140,12 @@ class OneAccount(AdministratorEndpoint):
     @documented("change_account", Account, body=AccountChange)
     def patch(self, request: Request, user_id: int) -> Response:
         user = get_object_or_404(User, pk=user_id)
-        if data := self.body(AccountChange):
-            services.set_enabled(user, data["enabled"], by=self.account)
+        data = self.body(AccountChange)
+        with write_transaction():
+            if "enabled" in data:
+                services.set_enabled(user, data["enabled"], by=self.account)
+            if "username" in data:
+                user = names.rename_account(user, data["username"], by=self.account)
         return Response(Account(user).data)
 
 

@@ -28,6 +28,14 @@ class NameForm(forms.Form):
     username = forms.CharField(label=_("Name"), max_length=100)
 
 
+class RenameForm(forms.Form):
+    username = forms.CharField(
+        label=_("Name"),
+        max_length=100,
+        help_text=_("It is the name to sign in with. Projects that show the old name will show the new one."),
+    )
+
+
 class NewAccountForm(forms.Form):
     username = forms.CharField(
         label=_("Your name"),

@@ -1,4 +1,3 @@
-import unicodedata
 from typing import Any, ClassVar
 
 from django.contrib.auth import models as auth_models
@@ -7,18 +6,29 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from fmea_site.core.database import one_or_none
+from fmea_site.core.text import caseless, fold
+
 
 def name_key(name: str) -> str:
-    """Names that a person would call the same, such as "Expert 1" and "expert  1", share a key."""
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+    """Names that a person would call the same, such as "Expert O'1" and "expert  o’1", share a key."""
+    return fold(name)
+
+
+def twin_key(name: str) -> str:
+    """For an account made when quotes and dashes still told names apart, whose `name_key` an older account has."""
+    return f"{name_key(name)}\n{caseless(name)}"
 
 
 class UserManager(auth_models.UserManager["User"]):
     def get_by_natural_key(self, username: str | None) -> "User":
-        return self.get(username_key=name_key(username or ""))
+        if (user := self.named(username or "")) is None:
+            raise self.model.DoesNotExist
+        return user
 
     def named(self, username: str) -> "User | None":
-        return self.filter(username_key=name_key(username)).first()
+        twin = one_or_none(self.filter(username_key=twin_key(username)))
+        return twin or one_or_none(self.filter(username_key=name_key(username)))
 
 
 class User(auth_models.AbstractUser):
@@ -35,7 +45,8 @@ class User(auth_models.AbstractUser):
     objects: ClassVar[UserManager] = UserManager()
 
     def save(self, *args: Any, **kwargs: Any) -> None:
-        self.username_key = name_key(self.username)
+        if self.username_key != twin_key(self.username):
+            self.username_key = name_key(self.username)
         super().save(*args, **kwargs)
 
 
@@ -70,10 +81,13 @@ class AccountEvent(models.Model):
         TOKEN_REVOKED = "token_revoked", _("API token revoked")
         DISABLED = "disabled", _("Account disabled")
         ENABLED = "enabled", _("Account enabled")
+        RENAMED = "renamed", _("Account renamed")
 
     user = models.ForeignKey(User, models.PROTECT, related_name="events")
     actor = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")  # none: the command line
     kind = models.CharField(max_length=20, choices=Kind)
+    old_name = models.CharField(max_length=100, blank=True, default="")  # these two only for a renaming
+    new_name = models.CharField(max_length=100, blank=True, default="")
     at = models.DateTimeField(default=timezone.now)
 
     class Meta:

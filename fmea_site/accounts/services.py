@@ -5,6 +5,7 @@ import logging
 import secrets
 from datetime import datetime, timedelta
 
+from axes.models import AccessAttempt
 from axes.utils import reset as reset_lockouts
 from django.contrib.auth import authenticate
 from django.contrib.contenttypes.models import ContentType
@@ -16,7 +17,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from fmea_site.accounts import links, throttle
-from fmea_site.accounts.models import AccountEvent, ApiToken, Attempt, User
+from fmea_site.accounts.models import AccountEvent, ApiToken, Attempt, User, name_key
 from fmea_site.core.database import one_or_none, write_transaction
 from fmea_site.core.errors import Conflict
 
@@ -36,11 +37,19 @@ def require_administrator(user: User) -> None:
         raise PermissionDenied(_("Only the installation's administrator can do this."))
 
 
+def set_name(user: User, username: str) -> None:
+    """Tidies and checks it, without saving."""
+    user.username = " ".join(User.normalize_username(username).split())
+    user.clean_fields(exclude=[field.name for field in User._meta.fields if field.name != "username"])
+    if not name_key(user.username):
+        raise ValidationError({"username": _("A name needs at least one visible character.")})
+
+
 def new_account(username: str, password: str | None = None, *, admin: bool = False) -> User:
     """An account not yet saved, so that the slow hashing happens outside any transaction."""
-    user = User(username=" ".join(User.normalize_username(username).split()), is_superuser=admin, is_staff=admin)
+    user = User(is_superuser=admin, is_staff=admin)
+    set_name(user, username)
     user.set_password(password)
-    user.clean_fields(exclude=["username_key"])
     return user
 
 
@@ -86,7 +95,7 @@ def set_password(user: User, password: str) -> None:
     with write_transaction():
         user.save(update_fields=["password"])
         _record(user, Kind.PASSWORD_SET, user)
-        reset_lockouts(username=user.username_key)
+        reset_lockouts(username=throttle.lockout_name(user))
 
 
 def change_password(request: HttpRequest, user: User, current_password: str, password: str) -> None:
@@ -146,4 +155,5 @@ def find_token(secret: str) -> ApiToken | None:
 def forget_expired() -> None:
     with write_transaction():
         Attempt.objects.filter(at__lt=timezone.now() - throttle.WINDOW).delete()
+        AccessAttempt.objects.filter(attempt_time__lt=timezone.now() - throttle.WINDOW).delete()
         Session.objects.filter(expire_date__lt=timezone.now()).delete()

@@ -6,9 +6,10 @@ from typing import Any
 
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
+from django.utils.crypto import salted_hmac
 from django.utils.translation import gettext as _
 
-from fmea_site.accounts.models import Attempt, name_key
+from fmea_site.accounts.models import Attempt, User, name_key
 from fmea_site.core.errors import error_response
 
 WINDOW = timedelta(minutes=10)
@@ -34,8 +35,22 @@ WRONG_LINKS = Throttle("link", 20)
 NEW_ACCOUNTS = Throttle("join", 120)
 
 
+def lockout_name(user: User) -> str:
+    return f"account {user.pk}"
+
+
 def attempted_name(request: HttpRequest, credentials: dict[str, Any] | None) -> str:
-    return name_key(str((credentials or {}).get("username") or request.POST.get("username", "")))[:200]
+    """What django-axes stores and logs as the name. Never the typed text, which is sometimes the password."""
+    typed = str((credentials or {}).get("username") or request.POST.get("username", ""))
+    if user := User.objects.named(typed):
+        return lockout_name(user)
+    # Unknown names lock like real ones, or the lock would tell them apart. 12 bits are too few to confirm a guess.
+    return f"unknown {salted_hmac('attempted name', name_key(typed), algorithm='sha256').hexdigest()[:3]}"
+
+
+def forget_request(instance: Any, **kwargs: Any) -> None:
+    """Before a failed attempt is saved. Counting needs none of what was sent, and any of it may be a secret."""
+    instance.get_data = instance.post_data = instance.path_info = instance.http_accept = ""
 
 
 def too_many_attempts(request: HttpRequest, *args: Any) -> HttpResponse:

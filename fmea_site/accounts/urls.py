@@ -11,4 +11,5 @@ urlpatterns = [
     path("account/", views.account, name="account"),
     path("account/tokens/<int:token_id>/revoke/", views.revoke_token, name="revoke-token"),
     path("administration/", views.administration, name="administration"),
+    path("administration/accounts/<int:user_id>/rename/", views.rename_account, name="rename-account"),
 ]

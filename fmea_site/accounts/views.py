@@ -15,9 +15,10 @@ from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
-from fmea_site.accounts import forms, links, services, throttle
+from fmea_site.accounts import forms, links, names, services, throttle
 from fmea_site.accounts.models import AccountEvent, User
 from fmea_site.core.forms import submit
+from fmea_site.core.queries import number_in
 
 
 def signed_in_user(request: HttpRequest) -> User:
@@ -76,7 +77,10 @@ def account(request: HttpRequest) -> HttpResponse:
     user = signed_in_user(request)
     password_form = forms.ChangePasswordForm(request.POST if "password" in request.POST else None)
     token_form = forms.TokenForm(request.POST if "days" in request.POST else None)
-    context: dict[str, Any] = {"password_form": password_form, "token_form": token_form}
+    name_form = forms.RenameForm(
+        request.POST if "username" in request.POST else None, initial={"username": user.username}
+    )
+    context: dict[str, Any] = {"name_form": name_form, "password_form": password_form, "token_form": token_form}
 
     def change_password(data: dict[str, Any]) -> None:
         services.change_password(request, user, **data)
@@ -89,6 +93,9 @@ def account(request: HttpRequest) -> HttpResponse:
         _token, secret = services.create_token(user, name=data["name"], read_only=data["read_only"], expires_at=expiry)
         context.update(new_secret=secret, token_form=forms.TokenForm())
 
+    if submit(name_form, lambda data: names.rename_account(user, data["username"], by=user)):
+        messages.success(request, _("Your name is saved. Use it the next time you sign in."))
+        return redirect("account")
     if submit(password_form, change_password):
         messages.success(request, _("Your password is changed."))
         return redirect("account")
@@ -119,14 +126,27 @@ def administration(request: HttpRequest) -> HttpResponse:
 
     submit(form, lambda data: show_link(services.save_account(services.new_account(data["username"]))))
     for action in ("reset", "disable", "enable"):
-        if request.POST.get(action, "").isdecimal():
-            user = get_object_or_404(User, pk=request.POST[action])
+        if (user_id := number_in(request.POST, action)) is not None:
+            user = get_object_or_404(User, pk=user_id)
             if action == "reset":
                 show_link(user)
             else:
                 services.set_enabled(user, action == "enable", by=administrator)
     context.update(
-        page=Paginator(User.objects.order_by("username_key"), 100).get_page(request.GET.get("page")),
+        page=Paginator(names.accounts_by_name(), 100).get_page(request.GET.get("page")),
         events=AccountEvent.objects.select_related("actor", "user")[:100],
     )
     return render(request, "accounts/administration.html", context)
+
+
+@login_required
+@never_cache
+def rename_account(request: HttpRequest, user_id: int) -> HttpResponse:
+    administrator = signed_in_user(request)
+    services.require_administrator(administrator)
+    user = get_object_or_404(User, pk=user_id)
+    form = forms.RenameForm(request.POST or None, initial={"username": user.username})
+    if submit(form, lambda data: names.rename_account(user, data["username"], by=administrator)):
+        messages.success(request, _("The name is saved. Tell the account's owner to sign in with it."))
+        return redirect("administration")
+    return render(request, "accounts/rename.html", {"form": form, "account": user})

@@ -31,7 +31,7 @@ def dump(file: IO[bytes]) -> archive.Manifest:
             secret_key=settings.SECRET_KEY,
             migrations=applied,
             tables=[
-                archive.Table(name, list(schema.columns_of(model)), model._base_manager.count())
+                archive.Table(name, list(schema.columns_of(model)), _rows(model).count())
                 for name, model in sorted(tables.items())
             ],
         )
@@ -43,12 +43,17 @@ def dump(file: IO[bytes]) -> archive.Manifest:
     return manifest
 
 
+def _rows(model: type[models.Model]) -> models.QuerySet:
+    """Failed sign-ins are left out: in a database that is not yet migrated, they hold mistyped passwords."""
+    return model._base_manager.none() if model._meta.app_label == "axes" else model._base_manager.all()
+
+
 def _batches(model: type[models.Model]) -> Iterator[bytes]:
     """A rating is a few bytes and a stored ranking some megabytes, so each batch is sized by the one before."""
     fields = schema.columns_of(model).values()
     encoders = [values.encoder(field) for field in fields]
     key = model._meta.pk.attname
-    everything = model._base_manager.order_by(key).values_list(*map(values.selected, fields))
+    everything = _rows(model).order_by(key).values_list(*map(values.selected, fields))
     rest, size = everything, 1
     while rows := list(rest[:size]):
         batch = b"".join(map(archive.line, values.converted(rows, encoders)))

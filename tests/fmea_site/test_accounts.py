@@ -1,6 +1,7 @@
 from datetime import timedelta
 
 import pytest
+from axes.models import AccessAttempt
 from django.contrib.sessions.models import Session
 from django.test import Client
 from django.utils import timezone
@@ -126,3 +127,20 @@ def test_an_expired_session_is_signed_out(cast):
     assert cast.expert.page("worksheet").status_code == 200
     Session.objects.update(expire_date=timezone.now() - timedelta(seconds=1))
     assert cast.expert.page("worksheet").status_code == 302
+
+
+def test_nothing_typed_in_a_failed_attempt_is_stored_or_logged(cast, caplog):
+    secret = "mistyped-horse"
+    for _again in range(2):
+        cast.expert.browser.post(f"/account/?x={secret}", {"current_password": secret, "password": "another-horse-8"})
+        Client().post(f"/sign-in/?next=/join/{secret}/", {"username": secret, "password": "x", "next": secret})
+    stored = list(AccessAttempt.objects.values())
+    assert [row["failures_since_start"] for row in stored] == [2, 2]
+    assert secret not in str(stored) + caplog.text
+
+
+def test_an_unknown_name_locks_like_a_real_one_and_a_new_password_unlocks(cast, settings):
+    for name in ("Expert 1", "Nobody"):
+        assert [sign_in(name, "wrong") for _try in range(settings.AXES_FAILURE_LIMIT)][-2:] == [200, 429]
+    services.set_password(cast.expert.user, PASSWORD)
+    assert sign_in("Expert 1") == 302

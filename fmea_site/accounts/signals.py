@@ -1,0 +1,4 @@
+from django.dispatch import Signal
+
+# Sent inside the renaming's transaction, with `user` (already saved), `old_name` and `by`.
+account_renamed = Signal()
