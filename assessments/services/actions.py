@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from datetime import date
 from decimal import ROUND_HALF_UP, Decimal
+from functools import cached_property
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -21,8 +22,10 @@ from assessments.services.changes import Change, Difference, apply, changing
 from assessments.services.names import Names, alias_letters
 from assessments.worksheets import SheetAction
 from fmea_site.accounts.models import name_key
+from fmea_site.accounts.names import former_names
 from fmea_site.core.database import insert_rows
 from fmea_site.core.errors import Conflict
+from fmea_site.core.text import natural_key
 
 Status = Action.Status
 ORDERINGS = ("id", "name", "cost", "owner", "due", "status")
@@ -35,9 +38,18 @@ class _Team:
         present = [member for member in members if member.removed_at is None]
         self.by_name = {name_key(member.name): member.pk for member in present}
         self.by_name |= {name_key(member.user.username): member.pk for member in present if member.user}
-        known = [member.name for member in members] + [member.user.username for member in members if member.user]
-        known += [_("Expert %s") % alias_letters(member.alias) for member in members if member.alias]
-        self.mention = re.compile(r"(?<!\w)(?:{})(?!\w)".format("|".join(re.escape(name_key(each)) for each in known)))
+        self.by_spelling = {member.name: member.pk for member in present}
+        self.members = members
+
+    def find(self, name: str) -> int | None:
+        return self.by_spelling.get(name) or self.by_name.get(name_key(name))
+
+    @cached_property
+    def mention(self) -> re.Pattern[str]:
+        accounts = [member.user for member in self.members if member.user]
+        known = [member.name for member in self.members] + [user.username for user in accounts] + former_names(accounts)
+        known += [_("Expert %s") % alias_letters(member.alias) for member in self.members if member.alias]
+        return re.compile(r"(?<!\w)(?:{})(?!\w)".format("|".join(re.escape(name_key(each)) for each in known)))
 
 
 _teams: WeakKeyDictionary[Names, _Team] = WeakKeyDictionary()
@@ -50,7 +62,7 @@ def _team(names: Names) -> _Team:
 
 
 def owns(action: Action, names: Names) -> bool:
-    owner_id = action.owner_member_id or _team(names).by_name.get(name_key(action.owner))
+    owner_id = action.owner_member_id or _team(names).find(action.owner)
     return owner_id == names.access.member.pk
 
 
@@ -95,7 +107,7 @@ def search_actions(
         )
 
     def key(action: Action) -> Any:
-        texts = {"name": name_key(action.name), "owner": owners[action.pk] or None}
+        texts = {"name": natural_key(action.name), "owner": natural_key(owners[action.pk]) or None}
         field = ordering.removeprefix("-")
         return Status.values.index(action.status) if field == "status" else texts.get(field, getattr(action, field))
 
@@ -232,7 +244,7 @@ def _store(action: Action, fields: dict[str, Any], names: Names) -> list[Differe
     differences = apply(action, fields)
     changed = {field for field, _old, _new in differences}
     if "owner" in changed:
-        action.owner_member_id = _team(names).by_name.get(name_key(action.owner))
+        action.owner_member_id = _team(names).find(action.owner)
     if "status" in changed:
         action.done_at, action.rerated_in = timezone.now() if action.status == Status.DONE else None, None
     if differences:

@@ -10,6 +10,7 @@ from assessments.models import Event
 from assessments.services.access import Access
 from assessments.services.failure_modes import UNACCEPTED
 from assessments.services.names import Names
+from fmea_site.core.time_zones import end_of, start_of
 
 Kind, Verb = Event.Kind, Event.Verb
 
@@ -61,8 +62,8 @@ def search_events(
         "kind": kind or None,
         "failure_mode__id": failure_mode,
         "round__number": round,
-        "at__date__gte": since,
-        "at__date__lte": until,
+        "at__gte": since and start_of(since),
+        "at__lte": until and end_of(until),
     }
     return events.filter(**{lookup: value for lookup, value in lookups.items() if value is not None})
 

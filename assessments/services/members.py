@@ -155,7 +155,9 @@ def _account(username: str) -> User:
 def _save(member: Member) -> None:
     others = member.project.members.exclude(pk=member.pk)
     # Worksheets know experts only by name, so two of one name could not be told apart on import.
-    if name_key(member.name) in map(name_key, others.filter(removed_at=None).values_list("name", flat=True)):
+    taken = map(name_key, others.filter(removed_at=None).values_list("name", flat=True))
+    # Two who differ only in a quote or a dash may be seated already, and can still be edited.
+    if name_key(member.name) in taken and not present(member.project).filter(pk=member.pk, name=member.name).exists():
         raise ValidationError({"name": _("Another member is already called %s.") % member.name})
     if member.rates and member.role == Role.VIEWER:
         raise ValidationError({"rates": _("A viewer cannot rate. Make them an expert.")})

@@ -1,6 +1,5 @@
 """What a round is rated against: live while it is open, from its snapshot once it is closed."""
 
-import re
 import threading
 from collections import OrderedDict
 from collections.abc import Callable
@@ -14,6 +13,8 @@ from django.http import Http404
 from assessments.beliefs import FACTORS
 from assessments.levels import wording
 from assessments.models import FailureMode, Project, Round, RoundSnapshot
+from assessments.models.failure_mode import TEXT_FIELDS
+from fmea_site.core.text import fold, natural_key, search_words
 
 T = TypeVar("T")
 
@@ -70,10 +71,7 @@ class Worksheet:
 
     @cached_property
     def _search_texts(self) -> list[str]:
-        return [
-            "\n".join((row.ref, row.item, row.function, row.name, row.effect, row.cause)).casefold()
-            for row in self.rows
-        ]
+        return [fold(" ".join([getattr(row, field) for field in TEXT_FIELDS])) for row in self.rows]
 
     @cached_property
     def _alphabetical(self) -> dict[str, list[int]]:
@@ -82,9 +80,7 @@ class Worksheet:
     def alphabetical_places(self, field: str) -> list[int]:
         """Each row's place when sorted by a text field, with FM2 before FM10. Equal texts share a place."""
         if field not in self._alphabetical:
-            keys = [
-                re.sub(r"\d+", lambda digits: digits[0].zfill(20), getattr(row, field).casefold()) for row in self.rows
-            ]
+            keys = [natural_key(getattr(row, field)) for row in self.rows]
             places = {key: place for place, key in enumerate(sorted(set(keys)))}
             self._alphabetical[field] = [places[key] for key in keys]
         return self._alphabetical[field]
@@ -103,7 +99,7 @@ class Worksheet:
     def matches(self, search: str = "", item: str = "") -> list[bool]:
         """For each row, whether it holds every word of `search` and belongs to `item`."""
         found = [row.item == item for row in self.rows] if item else [True] * len(self.rows)
-        for word in search.casefold().split()[:10]:
+        for word in search_words(search):
             found = [so_far and word in text for so_far, text in zip(found, self._search_texts, strict=True)]
         return found
 

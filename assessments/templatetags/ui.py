@@ -10,13 +10,14 @@ from typing import Any
 import segno
 from django import template
 from django.urls import reverse
-from django.utils import formats, timezone
+from django.utils import formats
 from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString, mark_safe
 from django.utils.translation import gettext as _
 
 from assessments.beliefs import Belief, parse_belief
 from assessments.models import Factor, Role
+from fmea_site.core.time_zones import local
 
 register = template.Library()
 
@@ -114,10 +115,10 @@ def recorded(value: Any) -> str:
 
 @register.filter
 def moment(when: datetime | None) -> str:
-    """In the server's time zone, until the page's script puts it in the reader's."""
+    """In the reader's time zone as far as the server knows it. The page's script writes it again."""
     if when is None:
         return NO_VALUE
-    shown = formats.date_format(timezone.localtime(when), "j M Y, H:i T")
+    shown = formats.date_format(local(when), "j M Y, H:i T")
     return format_html('<time datetime="{}">{}</time>', when.isoformat(), shown)
 
 

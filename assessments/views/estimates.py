@@ -12,6 +12,7 @@ from assessments.services.access import FACILITATE, RATE_OR_FACILITATE, Access
 from assessments.services.estimates import Pair
 from assessments.services.setup import Row, Worksheet, open_worksheet
 from assessments.views.base import number_in, page_of, project_page, show
+from fmea_site.core.text import fold
 
 PAIRS_PER_PAGE, SAVINGS_PER_PAGE, SUGGESTIONS = 20, 100, 500
 # In per cent.
@@ -25,7 +26,7 @@ TYPICAL = [
 
 
 def _find(worksheet: Worksheet, text: str) -> Row | None:
-    exact = (row for row in worksheet.rows if row.ref.casefold() == text.casefold())
+    exact = (row for row in worksheet.rows if fold(row.ref) == fold(text))
     similar = (row for row, match in zip(worksheet.rows, worksheet.matches(text), strict=True) if match)
     return next(exact, None) or next(similar, None)
 

@@ -12,6 +12,7 @@ from assessments.services.access import FACILITATE, Access
 from assessments.services.setup import worksheet_of
 from assessments.views.base import WRITE, go, go_back, number_in, project_page, show
 from assessments.views.team import join_link
+from fmea_site.core.text import fold
 
 
 def progress_context(access: Access) -> dict[str, Any]:
@@ -69,7 +70,7 @@ def focus(request: HttpRequest, access: Access) -> HttpResponse:
     mode_id = number_in(request.POST, "mode")
     if wanted := request.POST.get("find", "").strip():
         worksheet = worksheet_of(access.round)
-        by_ref = [row for row in worksheet.rows if row.ref.casefold() == wanted.casefold()]
+        by_ref = [row for row in worksheet.rows if fold(row.ref) == fold(wanted)]
         found = by_ref or [row for row, match in zip(worksheet.rows, worksheet.matches(wanted), strict=True) if match]
         if not found:
             messages.error(request, _("No failure mode matches “%s”.") % wanted[:100])

@@ -36,7 +36,7 @@ PAGES = {
     **_all(SIGNED_IN, "get", "projects"),
     **_all(SIGNED_IN, "get post", "account new-project"),
     **_all(SIGNED_IN, "post", "revoke-token"),
-    **_all(ADMINISTRATOR, "get post", "administration"),
+    **_all(ADMINISTRATOR, "get post", "administration rename-account"),
     **_all(MEMBERS, "get", "project pulse worksheet history mode-history actions my-actions action plans export"),
     **_all(RATERS, "get", "rate rate-mode grid importance estimate"),
     **_all(CONTRIBUTORS, "get", "rating-sheet"),
@@ -53,7 +53,8 @@ PAGES = {
 
 API = {
     **_all(PUBLIC, "get", "schema docs"),
-    **_all(SIGNED_IN, "get", "account methods"),
+    **_all(SIGNED_IN, "get", "methods"),
+    **_all(SIGNED_IN, "get patch", "account"),
     **_all(SIGNED_IN, "get post", "projects tokens"),
     **_all(SIGNED_IN, "post", "password join"),
     **_all(SIGNED_IN, "delete", "token"),

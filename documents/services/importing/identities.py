@@ -11,6 +11,7 @@ from assessments.models import Event, Member, Project, Rating
 from assessments.worksheets import Worksheet
 from documents.services.expert_codes import is_code_of, stands_beside_a_name
 from fmea_site.accounts.models import name_key
+from fmea_site.core.text import caseless
 
 NAME_LENGTH = 110  # leaves room for a number in brackets
 
@@ -43,7 +44,8 @@ class Identities:
         """None for someone new."""
         keys, export = {name_key(name), name_key(name[:NAME_LENGTH])}, self.sheet.export
         present = [seat for seat in self.seats.values() if seat.removed_at is None]
-        now = [seat for seat in present if name_key(seat.name) == name_key(name)]
+        now = [seat for seat in present if caseless(seat.name) == caseless(name)]
+        now = now or [seat for seat in present if name_key(seat.name) == name_key(name)]
         now = now or [seat for seat in present if name_key(seat.name) in keys]
         accounts = [seat for seat in self.seats.values() if seat.user and name_key(seat.user.username) in keys]
         ever = [seat for seat in self.seats.values() if keys & self._names[seat.pk]]

@@ -15,7 +15,7 @@ from assessments.services.failure_modes import UNACCEPTED
 from assessments.services.ratings import is_opinion
 from documents.services.project_file.reading import ProjectFile, Row
 from documents.services.project_file.values import Fault
-from fmea_site.accounts.models import name_key
+from fmea_site.core.text import caseless
 from scoring.models import Plan
 
 _PLAN_FIELDS = ("model", "objective", "limit", "status", "value", "inputs", "solution", "curve")
@@ -32,7 +32,7 @@ def check_rules(file: ProjectFile) -> None:
     if (file.project["conflict_level"] or 0) > scale:
         raise Fault(off_scale, "project.conflict_level")
 
-    refuse("members", "name", _repeats(lambda row: None if row["removed_at"] else name_key(row["name"])), repeated)
+    refuse("members", "name", _repeats(lambda row: None if row["removed_at"] else caseless(row["name"])), repeated)
     refuse("members", "alias", _repeats(lambda row: row["alias"]), repeated)
     refuse("members", "alias", lambda row: row["rates"] and not row["alias"], _("A member who rates needs one."))
     refuse("members", "rates", lambda row: row["rates"] and row["role"] == Role.VIEWER, _("A viewer cannot rate."))
