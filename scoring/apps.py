@@ -1,11 +1,15 @@
 from django.apps import AppConfig
+from django.db.models.signals import post_migrate
 
 
 class ScoringConfig(AppConfig):
     name = "scoring"
 
     def ready(self) -> None:
-        from assessments.signals import project_changed
-        from scoring.tasks import on_project_changed
+        from assessments import signals
+        from scoring import receivers, tasks  # noqa: F401  importing the tasks registers them
 
-        project_changed.connect(on_project_changed)
+        signals.project_changed.connect(receivers.on_project_changed)
+        signals.undoing_round.connect(receivers.on_undoing_round)
+        signals.deleting_rounds.connect(receivers.on_deleting_rounds)
+        post_migrate.connect(receivers.on_migrated, sender=self)

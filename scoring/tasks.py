@@ -1,7 +1,5 @@
 """The Celery tasks. Each takes ids, reads the database, and is harmless when delivered twice or late."""
 
-from typing import Any
-
 from celery import Task
 
 from fmea_site.core.celery import app
@@ -30,10 +28,6 @@ def solve_plan(task: Task, plan_id: int) -> None:
 @app.task(bind=True, name="scoring.draw_curve")
 def draw_curve(task: Task, plan_id: int) -> None:
     LANES[PLANS].run((task.name, (plan_id,)), lambda: solving.draw_curve(plan_id))
-
-
-def on_project_changed(round_id: int, **kwargs: Any) -> None:
-    queueing.queue_ranking(round_id)
 
 
 def sweep() -> None:

@@ -7,6 +7,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from assessments.models import Decision, Event, FailureMode, Phase, Rating, Round
+from assessments.models.fields import new_stamp
 from assessments.services import members, setup
 from assessments.services.access import FACILITATE, Access
 from assessments.services.changes import Change, changing
@@ -30,7 +31,7 @@ def close_round(access: Access, expected_number: int | None = None) -> Round:
     with changing(access, FACILITATE) as change:
         round = _current(access, Phase.REVEALED, expected_number, _("Only a revealed round can be closed."))
         setup.freeze(round)
-        round.closed_at, round.closed_revision = timezone.now(), change.revision
+        round.closed_at, round.closed_revision, round.stamp = timezone.now(), change.revision, new_stamp()
         _move(change, round, Phase.CLOSED)
     return round
 

@@ -116,13 +116,16 @@ class StampedCache:
         self.entries: OrderedDict[Any, tuple[Any, Any]] = OrderedDict()
         self.lock = threading.Lock()
 
-    def get(self, key: Any, stamp: Any, load: Callable[[], T]) -> T:
+    def get(self, key: Any, stamp: Any, load: Callable[[], T], still_holds: Callable[[], bool] = lambda: True) -> T:
+        """`still_holds` is asked after loading: what was loaded after the stamp moved on must not be kept under it."""
         with self.lock:
             entry = self.entries.get(key)
             if entry is not None and entry[0] == stamp:
                 self.entries.move_to_end(key)
                 return cast(T, entry[1])
         value = load()
+        if not still_holds():
+            return value
         with self.lock:
             self.entries[key] = (stamp, value)
             while len(self.entries) > self.size:
@@ -141,22 +144,36 @@ def open_worksheet(project: Project) -> Worksheet:
 
 def worksheet_of(round: Round) -> Worksheet:
     """Cached. Inside a write, use `read_worksheet`: the stamp is new before the rows are."""
-    key, stamp = (round.pk, round.stamp) if round.closed else (None, round.project.stamp)
-    return _worksheets.get((round.project_id, key), stamp, lambda: read_worksheet(round))
+    if round.closed:
+        key, stamp, unchanged = round.pk, round.stamp, _unchanged(round)
+    else:
+        key, stamp, unchanged = None, round.project.stamp, _unchanged(round.project)
+    return _worksheets.get((round.project_id, key), stamp, lambda: read_worksheet(round), unchanged)
+
+
+def _unchanged(owner: Project | Round) -> Callable[[], bool]:
+    return lambda: type(owner).objects.filter(pk=owner.pk, stamp=owner.stamp).exists()
+
+
+def _frozen(round: Round, *fields: str) -> tuple[Any, ...] | None:
+    """None for an open round, and for one that was reopened after the caller read it."""
+    return RoundSnapshot.objects.filter(round=round).values_list(*fields).first() if round.closed else None
 
 
 def read_worksheet(round: Round) -> Worksheet:
-    if round.closed:
-        frozen = RoundSnapshot.objects.values_list("worksheet", flat=True).get(round=round)
-        return Worksheet([Row(**row | {"saving": row["saving"] and Decimal(row["saving"])}) for row in frozen])
+    if frozen := _frozen(round, "worksheet"):
+        return Worksheet([Row(**row | {"saving": row["saving"] and Decimal(row["saving"])}) for row in frozen[0]])
     active = FailureMode.objects.filter(project=round.project_id, status=FailureMode.Status.ACTIVE)
     return Worksheet([Row(*values) for values in active.values_list(*Row._fields)])
 
 
 def setup_of(round: Round) -> Setup:
     if round.closed:
-        return _setups.get(round.pk, round.stamp, lambda: _frozen_setup(round))
-    project = round.project
+        return _setups.get(round.pk, round.stamp, lambda: _frozen_setup(round), _unchanged(round))
+    return _live_setup(round.project)
+
+
+def _live_setup(project: Project) -> Setup:
     by_factor = [f"{factor}_{part}" for part in ("weight", "importance") for factor in FACTORS]
     raters = project.members.filter(rates=True, removed_at=None).values_list("id", "name", *by_factor)
     return Setup(
@@ -165,7 +182,7 @@ def setup_of(round: Round) -> Setup:
         conflict_level=project.conflict_level,
         top_n=project.top_n,
         currency=project.currency,
-        levels=levels_of(round),
+        levels=wording(project.scale, project.levels),
         roster=[Rater(pk, name, tuple(map(float, rest[:3])), tuple(rest[3:])) for pk, name, *rest in raters],
     )
 
@@ -175,7 +192,9 @@ def levels_of(round: Round) -> dict[str, list[str]]:
 
 
 def _frozen_setup(round: Round) -> Setup:
-    settings, roster = RoundSnapshot.objects.values_list("settings", "roster").get(round=round)
+    if (frozen := _frozen(round, "settings", "roster")) is None:
+        return _live_setup(round.project)
+    settings, roster = frozen
     raters = [Rater(each["id"], each["name"], tuple(each["weights"]), tuple(each["importance"])) for each in roster]
     return Setup(**settings, roster=raters)
 

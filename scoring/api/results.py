@@ -1,5 +1,6 @@
 """Rankings and everything else that follows from the ratings."""
 
+from contextlib import ExitStack
 from typing import Any
 
 import numpy as np
@@ -9,9 +10,10 @@ from rest_framework.response import Response
 
 from assessments.api.base import ProjectEndpoint, RoundPageQuery
 from assessments.beliefs import FACTORS
-from assessments.services.access import BELONG
+from assessments.services.access import BELONG, refresh
 from assessments.services.names import Names
 from fmea_site.core.api.base import Endpoint, PageQuery, documented, page_of
+from fmea_site.core.database import read_snapshot
 from scoring import engine
 from scoring.api import schemas
 from scoring.services import analyses, explanations, insights, selection, store
@@ -21,8 +23,15 @@ from scoring.services.standings import Standings, number, standings_for
 class ResultEndpoint(ProjectEndpoint):
     rules = {"get": BELONG}  # whether a round's results are open depends on the round: `standings_for` decides
 
+    def dispatch(self, request: Any, *args: Any, **kwargs: Any) -> Any:
+        with ExitStack() as self.until_answered:
+            return super().dispatch(request, *args, **kwargs)
+
     def read(self, schema: Any) -> tuple[Standings, dict[str, Any]]:
+        """From here on the request sees one moment, so an answer never mixes two states under one `revision`."""
         query = self.query(schema)
+        self.until_answered.enter_context(read_snapshot())
+        refresh(self.access)
         query.pop("page", None)
         query.pop("page_size", None)
         return standings_for(self.access, query.pop("round", None)), query
@@ -32,6 +41,14 @@ def _freshness(standings: Standings, analysis: analyses.Analysis) -> dict[str, A
     return standings.freshness() | {"stale": analysis.stale, "failed": standings.failed or analysis.failed}
 
 
+def _etag(standings: Standings, request: Request) -> str:
+    """Revisions repeat after a restore, so the random stamps and the factor weights tell such states apart."""
+    round, result = standings.round, standings.result
+    stamps = round.stamp if round.closed else round.project.stamp, result.stamp
+    state = round.revision, stamps, result.factor_weights, standings.freshness(), request.get_full_path()
+    return f'"{store.digest(state)}"'
+
+
 class Ranking(ResultEndpoint):
     @documented(
         "get_ranking", page_of(schemas.RankingRow, schemas.RankingPage), query=schemas.RankingQuery, also={304: None}
@@ -39,8 +56,7 @@ class Ranking(ResultEndpoint):
     def get(self, request: Request) -> Response:
         """Poll with `If-None-Match` until `stale` is false. In a blind round, only for facilitators."""
         standings, query = self.read(schemas.RankingQuery)
-        state = standings.round.revision, standings.result.stamp, standings.freshness(), request.get_full_path()
-        etag = f'"{store.digest(state)}"'
+        etag = _etag(standings, request)
         if etag in [tag.removeprefix("W/") for tag in parse_etags(request.headers.get("If-None-Match", ""))]:
             return Response(status=304, headers={"ETag": etag})
         method = query.setdefault("method", standings.setup.method)
@@ -130,7 +146,11 @@ class Movement(ResultEndpoint):
         movement = insights.movement_of(self.access, standings, query.get("since"))
         if movement is None:
             return self.paged([], dict, **standings.freshness())
-        freshness = standings.freshness() | {"stale": standings.stale or movement.before.stale}
+        both = standings, movement.before
+        freshness = standings.freshness() | {
+            "stale": any(each.stale for each in both),
+            "failed": any(each.failed for each in both),
+        }
         return self.paged(standings.ranking().order, movement.row, **freshness)
 
 

@@ -16,8 +16,9 @@ from scoring.engine.methods.base import Scores
 from scoring.engine.panel import Panel
 from scoring.engine.priority import PRIORITY_SCALE, action_priorities
 
-# Raise this whenever the record's layout or any calculation changes, so that stored records are made again.
-ROW_VERSION = 1
+# Raise this whenever the record's layout or any calculation changes, or when stored records may be wrong, so that
+# they are made again.
+ROW_VERSION = 2
 ROW_DTYPE = np.dtype(
     [
         ("values", "<f8", (len(METHODS), 3)),

@@ -11,7 +11,7 @@ from django.utils import timezone
 from assessments.models import Round
 from fmea_site.core.database import read_snapshot
 from scoring import engine, queueing
-from scoring.services import store
+from scoring.services import recompute, store
 from scoring.services.panels import importance_of, load_panel
 from scoring.services.records import places_in
 from scoring.services.standings import Standings, number
@@ -39,17 +39,23 @@ class Analysis:
 
 
 def _basis(standings: Standings) -> str:
+    """The ranking's stamp stands for the ratings only.
+
+    An analysis may run while the ranking is behind, and the ranking never learns of a weight that is changed back
+    before it catches up. So all else that an analysis reads is named here.
+    """
     setup = standings.setup
     importance = [rater.importance for rater in setup.roster]
-    return store.digest(standings.result.stamp, standings.ids.tobytes(), setup.top_n, importance)
+    settings = recompute.basis_of(setup), setup.top_n, importance
+    return store.digest(standings.result.stamp, standings.ids.tobytes(), *settings)
 
 
 def analysis_of(standings: Standings, kind: str) -> Analysis:
     result = store.header(standings.round, kind)
-    outdated = result.basis != _basis(standings)
+    arrays = store.arrays_of(result)
+    outdated = not arrays or result.basis != _basis(standings)
     if outdated:
         queueing.queue_analysis(standings.round.pk, kind)
-    arrays = store.arrays_of(result)
     places = places_in(arrays.get("ids", standings.ids[:0]), standings.ids)
     return Analysis(arrays, outdated or standings.stale, outdated and result.failed, places)
 
@@ -74,7 +80,7 @@ def update_analysis(round_id: int, kind: str) -> None:
             standings, previous = Standings(round), store.header(round, kind)
             rest = timedelta(seconds=min(previous.seconds * REST_FACTOR, 30))
             resting = previous.computed_at is not None and timezone.now() < previous.computed_at + rest
-            unready = not standings.result.stamp or store.failed_just_now(previous, round.revision)
+            unready = not recompute.is_readable(standings.result) or store.failed_just_now(previous, round.revision)
             if unready or resting or previous.basis == _basis(standings):
                 return
             setup, rows = standings.setup, standings.rows

@@ -6,11 +6,13 @@ from django.utils import timezone
 
 from assessments.models import Rating, Round
 from scoring.models import Result
-from scoring.services import store
+from scoring.services import recompute, store
 
 
 def rounds_behind() -> QuerySet[Round]:
-    current = Result.objects.filter(round=OuterRef("pk"), kind=Result.RANKING, revision__gte=OuterRef("target"))
+    """Those for which `recompute.is_current` is false."""
+    readable = Result.objects.filter(kind=Result.RANKING, basis__startswith=recompute.version_mark())
+    current = readable.filter(round=OuterRef("pk"), revision__gte=OuterRef("target"))
     return Round.objects.annotate(target=Coalesce("closed_revision", "project__revision")).filter(~Exists(current))
 
 

@@ -154,10 +154,16 @@ def movement_of(access: Access, standings: Standings, since: int | None = None) 
 def before_and_after_actions(
     access: Access, standings: Standings, method: str | None = None
 ) -> dict[int, dict[str, Any]]:
-    """By failure mode id: its ranking row from before its first re-rating after actions, up to this round."""
+    """By failure mode id: its ranking row from before its first re-rating after actions, up to this round.
+
+    While an earlier round's ranking is behind, its rows are left out and `standings` counts as behind too.
+    """
     before: dict[int, dict[str, Any]] = {}
     for round in access.project.rounds.filter(after_actions=True, number__lte=standings.round.number):
         earlier = standings_for(access, round.number - 1)
+        if earlier.stale:
+            standings.stale = True
+            break
         for mode_id in round.scope:
             if mode_id in earlier.worksheet.index and mode_id not in before:
                 row = earlier.ranking_row(earlier.worksheet.index[mode_id], method or standings.setup.method)

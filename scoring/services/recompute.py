@@ -2,6 +2,9 @@
 
 A failure mode's record depends only on its own ratings, so the last result is patched with the failure modes that
 changed since its revision. A change of roster, weights, scale or conflict level redoes them all.
+
+Every record of a result is right for that result's revision, also one whose failure mode has left the worksheet: it
+may come back.
 """
 
 import time
@@ -17,14 +20,19 @@ from scoring.services import records, store
 from scoring.services.panels import factor_weights_of, load_panel
 
 
+def version_mark() -> str:
+    """What the basis of a ranking starts with, if this engine made it."""
+    return f"{engine.ROW_VERSION}:"
+
+
 def basis_of(setup: Setup) -> str:
     roster = [(rater.id, rater.weights) for rater in setup.roster]
-    return f"{engine.ROW_VERSION}:{store.digest(setup.scale, setup.conflict_level, roster)}"
+    return version_mark() + store.digest(setup.scale, setup.conflict_level, roster)
 
 
 def is_readable(result: Result) -> bool:
     """False for records of another engine version, which are computed again."""
-    return result.basis.startswith(f"{engine.ROW_VERSION}:")
+    return result.basis.startswith(version_mark())
 
 
 def is_current(result: Result, round: Round) -> bool:
@@ -46,7 +54,7 @@ def update_ranking(round_id: int) -> None:
             afresh = previous.basis != basis_of(setup)
             if not afresh:
                 missing = records.places_in(records.records_of(previous).ids, ids) < 0
-                ids = ids[missing | np.isin(ids, _changed_since(round, previous.revision))]
+                ids = np.union1d(ids[missing], np.array(_changed_since(round, previous.revision), np.int64))
             panel = load_panel(round, setup, ids.tolist())
 
         stored = records.save(

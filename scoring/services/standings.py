@@ -15,6 +15,7 @@ from assessments.services.setup import Setup, Worksheet, setup_of, worksheet_of
 from scoring import engine, queueing
 from scoring.models import Result
 from scoring.services import backlog, recompute, records, store
+from scoring.services.panels import load_panel
 
 LAGGING_AFTER_SECONDS = 4
 
@@ -34,7 +35,8 @@ class Standings:
     def __init__(self, round: Round) -> None:
         self.round = round
         self.result = store.header(round, Result.RANKING)
-        self.stale = not recompute.is_current(self.result, round)
+        # A result that overtook this reader belongs to a later worksheet and roster than the reader's.
+        self.stale = not recompute.is_current(self.result, round) or self.result.revision > round.revision
         self._rankings: dict[str, engine.Ranking] = {}
         if self.stale:
             queueing.queue_ranking(round.pk)
@@ -86,6 +88,14 @@ class Standings:
         rows = records.take(stored.rows, places) if len(stored.ids) else np.empty(len(places), engine.ROW_DTYPE)
         rows[places < 0] = _unrated_record()
         return rows
+
+    def exact_records(self, mode_ids: Iterable[int]) -> dict[int, np.void]:
+        """By id, for a page that has no way to say "behind": scored on the spot if need be, so ask for few."""
+        index = self.worksheet.index
+        wanted = [mode_id for mode_id in mode_ids if mode_id in index]
+        if self.stale:
+            return dict(zip(wanted, engine.score_rows(load_panel(self.round, self.setup, wanted)), strict=True))
+        return {mode_id: self.rows[index[mode_id]] for mode_id in wanted}
 
     def ranking(self, method: str | None = None) -> engine.Ranking:
         method = method or self.setup.method

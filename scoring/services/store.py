@@ -4,13 +4,15 @@ import hashlib
 import io
 import logging
 import zlib
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from datetime import timedelta
 from typing import Any
 
 import numpy as np
+from django.core.exceptions import ObjectDoesNotExist
 from django.db import Error as DatabaseError
+from django.db import IntegrityError
 from django.db.models import Q
 from django.utils import timezone
 
@@ -40,17 +42,20 @@ def header(round: Round, kind: str) -> Result:
 
 
 def arrays_of(result: Result) -> Arrays:
-    """Cached and shared, so read-only."""
+    """Cached and shared, so read-only. Empty if there are none, or if they were replaced since `result` was read."""
 
     def load() -> Arrays:
-        packed = Result.objects.values_list("arrays", flat=True).get(pk=result.pk)
+        packed = Result.objects.values_list("arrays", flat=True).get(pk=result.pk, stamp=result.stamp)
         with np.load(io.BytesIO(zlib.decompress(packed)), allow_pickle=False) as archive:
             arrays = dict(archive)
         for array in arrays.values():
             array.flags.writeable = False
         return arrays
 
-    return _arrays.get((result.round_id, result.kind), result.stamp, load) if result.stamp else {}
+    try:
+        return _arrays.get((result.round_id, result.kind), result.stamp, load) if result.stamp else {}
+    except Result.DoesNotExist:
+        return {}
 
 
 def advance(previous: Result, revision: int, condition: Q, **fields: Any) -> bool:
@@ -71,7 +76,7 @@ def save_arrays(previous: Result, revision: int, arrays: Arrays, **fields: Any) 
 
 
 def _ensure_row(result: Result) -> None:
-    if result.pk is None:
+    if result.pk is None and Round.objects.filter(pk=result.round_id).exists():
         Result.objects.bulk_create([Result(round_id=result.round_id, kind=result.kind)], ignore_conflicts=True)
 
 
@@ -85,12 +90,28 @@ def failed_just_now(result: Result, revision: int) -> bool:
 def marking_failure(round_id: int, kind: str) -> Iterator[None]:
     """A run that fails shows as failed, and the last good result stays. A database outage is only a delay."""
     try:
-        yield
+        with _unless_deleted(round_id):
+            yield
     except DatabaseError:
         raise
     except Exception:
         logger.exception("Computing the %s of round %s failed", kind, round_id)
-        revision = Round.objects.select_related("project").get(pk=round_id).revision
-        with write_transaction():
+        with _unless_deleted(round_id), write_transaction():
+            revision = Round.objects.select_related("project").get(pk=round_id).revision
             _ensure_row(Result(round_id=round_id, kind=kind))
             Result.objects.filter(round=round_id, kind=kind).update(failed_at=timezone.now(), failed_revision=revision)
+
+
+@contextmanager
+def _unless_deleted(round_id: int) -> Iterator[None]:
+    """A round may be deleted under a running task, which then has nothing left to do."""
+    try:
+        yield
+    except (IntegrityError, ObjectDoesNotExist):
+        if Round.objects.filter(pk=round_id).exists():
+            raise
+
+
+def hold_results(round_ids: Collection[int]) -> None:
+    """Before rounds are deleted: wait for any task that is storing records for them, and keep later ones out."""
+    list(Result.objects.select_for_update().filter(round__in=round_ids).values_list("id"))

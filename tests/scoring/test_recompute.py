@@ -1,82 +1,16 @@
-import random
 from datetime import timedelta
 
-import numpy as np
-import pytest
 from django.utils import timezone
 
-from assessments.beliefs import FACTORS
 from assessments.models import Project, Rating
-from assessments.services import discussion, failure_modes, members, rounds
+from assessments.services import comments, members
 from scoring import engine
 from scoring.models import Result
 from scoring.services import recompute, records, store
-from scoring.services.standings import Standings
-
-BELIEFS = ["1", "7", "8", "10", "6-8", "3:40% 4:60%", "7:60%", "7:80% other:20%", "?", ""]
 
 
 def stored(cast):
     return store.header(cast.facilitator.access.round, Result.RANKING)
-
-
-def random_change(cast, generator, experts):
-    access = cast.facilitator.access
-    modes = list(cast.project.failure_modes.all())
-    mode = generator.choice([each for each in modes if each.status == "active"])
-    step, factor = generator.randrange(14), generator.choice(FACTORS)
-    if step < 6:
-        generator.choice(experts).rate(mode, *generator.choices(BELIEFS, k=3))
-    elif step == 6:
-        generator.choice(experts).call("post", "ratings/", {"ratings": [{"ref": mode.ref, factor: "2-9"}]}, expect=200)
-    elif step == 7:
-        discussion.decide(access, mode.pk, factor, belief=generator.choice(BELIEFS[:7]), reason="Test")
-    elif step == 8:
-        for decision in discussion.decisions_of(access.round).filter(failure_mode__status="active")[:1]:
-            discussion.withdraw_decision(access, decision.failure_mode_id, decision.factor)
-    elif step == 9:
-        failure_modes.take_step(access, generator.choice(modes).pk, generator.choice(["archive", "restore"]))
-        cast.add_mode("Added")
-    elif step == 10:
-        failure_modes.move_failure_mode(access, mode.pk, generator.randint(1, 5))
-    elif step == 11:
-        weight = {f"{factor}_weight": generator.choice(["0", "0.5", "1"])}
-        members.update_member(access, generator.choice(experts).member_id, **weight)
-    elif step == 12:
-        cast.configure(conflict_level=generator.randint(1, 10))
-    else:
-        cast.close()
-        rounds.start_round(access)
-
-
-@pytest.mark.parametrize("seed", range(4))
-def test_patching_the_last_result_equals_a_full_recompute(cast, seed):
-    generator, experts = random.Random(seed), [cast.expert, cast.other_expert, cast.join("Expert 3")]
-    for _ in range(25):
-        for _ in range(generator.randint(1, 3)):
-            random_change(cast, generator, experts)
-        cast.queue.run()
-        round = cast.facilitator.access.round
-        patched = Standings(round)
-        assert not patched.stale
-
-        roster = list(cast.project.members.filter(rates=True))
-        said = {(each.failure_mode_id, each.member_id): each.beliefs for each in round.ratings.all()}
-        decided = {(each.failure_mode_id, each.factor): each.belief for each in round.decisions.all()}
-        ids = list(cast.project.failure_modes.filter(status="active").values_list("id", flat=True))
-        full = engine.score_rows(
-            engine.Panel.build(
-                [[said.get((mode, member.pk)) for member in roster] for mode in ids],
-                weights=np.array([member.weights for member in roster], float).T,
-                decisions=[[decided.get((mode, factor)) for factor in FACTORS] for mode in ids],
-                conflict_level=cast.project.conflict_level,
-            )
-        )
-        for field in full.dtype.names:
-            if full[field].dtype.kind == "f":
-                np.testing.assert_allclose(patched.rows[field], full[field], atol=1e-10, err_msg=field)
-            else:
-                np.testing.assert_array_equal(patched.rows[field], full[field], err_msg=field)
 
 
 def test_one_changed_rating_scores_one_failure_mode_and_a_comment_none(cast, monkeypatch):
@@ -86,7 +20,7 @@ def test_one_changed_rating_scores_one_failure_mode_and_a_comment_none(cast, mon
     monkeypatch.setattr(engine, "score_rows", lambda panel: scored.append(panel.modes) or score_rows(panel))
     cast.expert.rate(cast.leak, 1, 1, 1)
     cast.queue.run()
-    discussion.add_comment(cast.facilitator.access, cast.leak.pk, "severity", "Low?")
+    comments.add_comment(cast.facilitator.access, cast.leak.pk, "severity", "Low?")
     cast.queue.run()
     assert scored == [1, 0]
     assert stored(cast).revision == cast.project.revision

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection
+from copy import copy
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -14,7 +15,7 @@ from assessments.beliefs import FACTORS
 from assessments.models import Action, Event, Round
 from assessments.models.rating import NO_OPINION
 from assessments.services import actions
-from assessments.services.access import FACILITATE, Access
+from assessments.services.access import FACILITATE, Access, refresh
 from assessments.services.changes import apply, changing
 from assessments.services.discussion import decisions_of
 from assessments.services.setup import StampedCache
@@ -23,7 +24,7 @@ from fmea_site.core.errors import Conflict
 from scoring import queueing
 from scoring.models import Plan
 from scoring.services.planning.inputs import Inputs, Usable, read_inputs, with_risks
-from scoring.services.planning.reading import PlanReading
+from scoring.services.planning.reading import PlanReading, question_of
 from scoring.services.recompute import is_readable
 from scoring.services.standings import Standings
 
@@ -57,6 +58,14 @@ def adopted_plan(access: Access) -> Plan | None:
 
 def adopted_plan_id(access: Access) -> int | None:
     return _adopted(access).values_list("id", flat=True).first()
+
+
+def resting_on(round: Round) -> list[str]:
+    """Why this round cannot go back a step. A plan that nobody adopted survives a reopening, and shows what changed."""
+    if not round.closed:
+        return [_("a plan has been made in it")] if round.plans.exists() else []
+    adopted = round.plans.exclude(adopted_at=None).order_by("-adopted_at").values_list("model", "objective").first()
+    return [_("the adopted plan “%s” rests on its ranking") % question_of(*adopted)] if adopted else []
 
 
 def queue_plan(plan_id: int, status: str) -> None:
@@ -138,9 +147,11 @@ def _rated(round: Round) -> set[int]:
 
 def current_inputs(access: Access) -> tuple[Inputs | None, bool]:
     """What a plan would be made from now, and whether the ranking in it is behind. None while the round is blind."""
-    if not access.sees_current_results:
-        return None, False
     with read_snapshot():
+        access = copy(access)
+        refresh(access)  # so that the settings, the inputs and the ranking are of one moment
+        if not access.sees_current_results:
+            return None, False
         project, standings = access.project, Standings(access.round)
         inputs = _current.get(
             project.pk, (project.stamp, project.changed_at, project.revision), lambda: read_inputs(access)

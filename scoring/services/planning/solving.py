@@ -45,11 +45,13 @@ def solve_plan(plan_id: int) -> None:
 
 
 def _ranked_inputs(plan: Plan) -> Inputs | None:
-    """With risks that reflect every write up to the start of this task; None if another run got in the way."""
+    """With risks that reflect every write up to the start of this task; None if something got in the way."""
     wanted = plan.round.revision
     recompute.update_ranking(plan.round_id)
     with read_snapshot():
-        standings = Standings(Round.objects.select_related("project").get(pk=plan.round_id))
+        if (round := Round.objects.select_related("project").filter(pk=plan.round_id).first()) is None:
+            return None
+        standings = Standings(round)
         if recompute.is_readable(standings.result) and standings.revision >= wanted:
             return with_risks(plan.inputs, standings)
     if standings.failed:

@@ -1,0 +1,77 @@
+"""What a project's results must be: from its tables and the engine alone, without a stored result or a cache."""
+
+from functools import cached_property
+
+import numpy as np
+
+from assessments.beliefs import FACTORS, parse_belief
+from assessments.models import Estimate, Project
+from scoring import engine
+
+
+class FromNothing:
+    """The current round as it stands now. Take it just before a round closes, and it holds for that round for good."""
+
+    def __init__(self, project_id):
+        project = Project.objects.select_related("current_round").get(pk=project_id)
+        round, roster = project.current_round, list(project.members.filter(rates=True, removed_at=None))
+        self.method, self.top_n = project.method, project.top_n
+        self.names = dict(project.failure_modes.filter(status="active").values_list("id", "name"))
+        self.ids, self.members = list(self.names), [member.pk for member in roster]
+        said = {(each.failure_mode_id, each.member_id): each.beliefs for each in round.ratings.all()}
+        decided = {(each.failure_mode_id, each.factor): each.belief for each in round.decisions.all()}
+        self.weights = np.array([member.weights for member in roster], float).reshape(-1, 3).T
+        self.importance = [[parse_belief(text, 7) for text in member.importance] for member in roster]
+        self.panel = engine.Panel.build(
+            [[said.get((mode, member)) for member in self.members] for mode in self.ids],
+            scale=project.scale,
+            weights=self.weights,
+            decisions=[[decided.get((mode, factor)) for factor in FACTORS] for mode in self.ids],
+            conflict_level=project.conflict_level,
+        )
+
+    @cached_property
+    def rows(self):
+        return engine.score_rows(self.panel)
+
+    def ranking(self, method):
+        return engine.rank_rows(self.rows, method, engine.factor_weights(self.importance, self.weights))
+
+    def analysis(self, kind):
+        if kind == "stability":
+            return vars(engine.stability(self.rows, self.top_n))
+        if kind == "agreement":
+            return vars(engine.agreement(self.panel)) | {"members": self.members}
+        ranks = engine.ranks_without_each(self.panel, kind.removeprefix("without:"), self.importance)
+        return {"ranks": ranks, "members": self.members}
+
+
+def plan_inputs(project_id, results):
+    """All that a plan depends on. `results` are the current round's."""
+    project = Project.objects.get(pk=project_id)
+    savings = dict(project.failure_modes.filter(status="active").values_list("id", "saving"))
+    costs = dict(project.actions.exclude(status__in=("done", "dropped")).values_list("id", "cost"))
+    estimates = Estimate.objects.filter(
+        action__in=costs, failure_mode__in=savings, member__rates=True, member__removed_at=None
+    )
+    ranking = results.ranking("rpn" if results.method == "d_topsis" else results.method)
+    risks = {
+        mode: (f"{score:.9g}", f"{values[0]:.9g}", str(priority), "high_severity" in engine.flag_names(int(flags)))
+        for mode, score, values, priority, flags in zip(
+            results.ids, ranking.score, ranking.values, results.rows["action_priority"], ranking.flags, strict=True
+        )
+    }
+    return {
+        "savings": savings,
+        "risks": {mode: risks.get(mode, ("nan", "nan", "", False)) for mode in savings},
+        "costs": (costs, project.currency),
+        "estimates": sorted(estimates.values_list("action", "failure_mode", "low", "high")),
+    }
+
+
+def assert_same(found, expected, what):
+    expected = np.asarray(expected)
+    if expected.dtype.kind == "f":
+        np.testing.assert_allclose(np.asarray(found, float), expected, atol=1e-10, err_msg=what)
+    else:
+        np.testing.assert_array_equal(found, expected, err_msg=what)

@@ -1,0 +1,93 @@
+"""A result that says it is current equals a computation from nothing, after any writes in any order.
+
+FMEA_TEST_MACHINE_RUNS=500 makes a long search with fresh seeds.
+"""
+
+import os
+import random
+import sys
+
+import pytest
+from django.db import transaction
+from hypothesis import HealthCheck, Phase, seed, settings
+from hypothesis import strategies as st
+from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_state_machine_as_test
+
+from scoring.services import analyses
+from tests import planning
+from tests.permissions.routes import ROUTES
+from tests.scoring.freshness.session import Session
+from tests.scoring.freshness.writes import IRRELEVANT, WRITES
+
+LONG_SEARCH = int(os.environ.get("FMEA_TEST_MACHINE_RUNS", "0"))
+# The writes that take something away and bring it back come up most, since that is where a patch goes wrong.
+NAMES = [*WRITES, *["archive_row", "change_weight", "remove_member", "reopen"] * 3]
+
+
+@pytest.fixture
+def prepared(cast, monkeypatch):
+    monkeypatch.setattr(analyses, "REST_FACTOR", 0)
+    assert cast.facilitator.api and cast.outsider.api  # their tokens must outlive each run's rollback
+    return planning.prepare(cast)
+
+
+def test_whatever_says_it_is_current_equals_a_computation_from_nothing(prepared):
+    class Machine(RuleBasedStateMachine):
+        session = None
+
+        @initialize()
+        def begin(self):
+            self.savepoint = transaction.savepoint()
+            self.session = Session(prepared, random.Random(0))
+
+        @rule(name=st.sampled_from(NAMES), choices=st.integers(0, 2**32))
+        def write(self, name, choices):
+            self.session.random.seed(choices)
+            getattr(self.session, name)()
+            self.session.pause()
+
+        def teardown(self):
+            if self.session:
+                try:
+                    if sys.exception() is None:
+                        self.session.finish()
+                finally:
+                    transaction.savepoint_rollback(self.savepoint)
+
+    run_state_machine_as_test(
+        Machine if LONG_SEARCH else seed(1)(Machine),
+        settings=settings(
+            max_examples=LONG_SEARCH or 8,
+            stateful_step_count=25,
+            deadline=None,
+            database=None,
+            phases=[Phase.generate, Phase.shrink] if LONG_SEARCH else [Phase.generate],
+            suppress_health_check=list(HealthCheck),
+        ),
+    )
+
+
+def test_every_write_route_is_in_the_machine_or_listed_as_irrelevant():
+    offered = {
+        f"{method.upper()} {route.name.removeprefix('api:')}"
+        for route in ROUTES
+        for method in ("post", "put", "patch", "delete")
+        if route.is_api and hasattr(route.view.cls, method)
+    }
+    exercised = set().union(*WRITES.values())
+    irrelevant = {route for routes in IRRELEVANT.values() for route in routes.split(", ")}
+    assert sorted(offered) == sorted([*exercised, *irrelevant]), "See tests/scoring/freshness/writes.py."
+
+
+def test_each_write_uses_the_routes_that_it_claims(prepared, monkeypatch):
+    session = Session(prepared, random.Random(0))
+    monkeypatch.setattr(session, "pause", lambda: None)
+    for name, routes in WRITES.items():
+        session.used.clear()
+        for _attempt in range(30):
+            savepoint = transaction.savepoint()
+            getattr(session, name)()
+            transaction.savepoint_rollback(savepoint)
+            if routes <= session.used:
+                break
+        assert routes <= session.used, name
