@@ -16,7 +16,20 @@ def _refuse(*args: Any, **kwargs: Any) -> NoReturn:
 
 
 class AppendOnly(models.QuerySet["Event"]):
+    """Three narrow exceptions, each of which leaves a line of its own in the history or in the accounts' log."""
+
     update = delete = _refuse
+
+    def forget_wording(self) -> None:
+        """For a comment that its author reworded or withdrew. Who commented, where and when stays."""
+        super(AppendOnly, self.filter(kind=Event.Kind.COMMENT)).update(changes=[])
+
+    def refile(self, taken_back: Round, under: Round) -> None:
+        """For the lines of a round that is taken back."""
+        super(AppendOnly, self.filter(project=under.project_id, round=taken_back)).update(round=under)
+
+    def delete_with(self, project: Project) -> None:
+        super(AppendOnly, self.filter(project=project)).delete()
 
 
 class Event(models.Model):

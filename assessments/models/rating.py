@@ -24,7 +24,8 @@ class Rating(models.Model):
     """
 
     round = models.ForeignKey(Round, models.CASCADE, related_name="ratings", db_index=False)
-    failure_mode = models.ForeignKey(FailureMode, models.CASCADE, related_name="ratings", db_index=False)
+    # Indexed for deleting a project: otherwise the database reads every rating once for each failure mode.
+    failure_mode = models.ForeignKey(FailureMode, models.CASCADE, related_name="ratings")
     member = models.ForeignKey(Member, models.CASCADE, related_name="ratings", db_index=False)
     severity = models.TextField(blank=True)
     occurrence = models.TextField(blank=True)

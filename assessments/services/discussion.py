@@ -1,4 +1,4 @@
-"""Team decisions and comments on a cell."""
+"""Team decisions on a cell."""
 
 from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
@@ -6,8 +6,8 @@ from django.http import Http404
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from assessments.models import Comment, Decision, Event, Round
-from assessments.services.access import CONTRIBUTE, FACILITATE, SEE_RESULTS, Access
+from assessments.models import Decision, Event, Round
+from assessments.services.access import FACILITATE, Access
 from assessments.services.changes import apply, changing
 from assessments.services.failure_modes import find_active_mode
 from assessments.services.ratings import canonical, is_opinion
@@ -52,17 +52,3 @@ def withdraw_decision(access: Access, mode_id: int, factor: str, *, round_number
         decision.needs_review, decision.revision = False, change.revision
         decision.save()
         change.record(Event.Kind.DECISION, Event.Verb.REMOVED, differences, failure_mode=mode, topic=factor)
-
-
-def add_comment(access: Access, mode_id: int, factor: str, text: str, *, round_number: int | None = None) -> Comment:
-    with changing(access, CONTRIBUTE, private=True) as change:
-        access.require(SEE_RESULTS)
-        mode = find_active_mode(access, mode_id)
-        change.require_open_round(round_number)
-        comment = Comment(round=access.round, failure_mode=mode, factor=factor, author=access.member)
-        differences = apply(comment, {"text": text.strip()})
-        comment.save()
-        change.record(
-            Event.Kind.COMMENT, Event.Verb.ADDED, differences, failure_mode=mode, subject=access.member, topic=factor
-        )
-    return comment

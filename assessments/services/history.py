@@ -73,6 +73,9 @@ def sentence(event: Event) -> str:
         (Kind.MEMBER, Verb.ADDED): _("joined") if event.actor_id == event.subject_id else _("added a member"),
         (Kind.RATING, Verb.ADDED): _("rated"),
         (Kind.COMMENT, Verb.ADDED): _("commented"),
+        (Kind.COMMENT, Verb.CHANGED): _("edited a comment"),
+        (Kind.COMMENT, Verb.REMOVED): _("withdrew a comment"),
+        (Kind.ROUND, Verb.REMOVED): _("took back a round in which nothing had been done"),
         (Kind.IMPORT, Verb.ADDED): _("imported"),
         (Kind.ROUND, Verb.ADDED): _("started a round"),
         (Kind.PROJECT, Verb.ADDED): _("created the project"),
@@ -94,6 +97,8 @@ def sentence(event: Event) -> str:
     }
     kind, verb = Kind(event.kind), Verb(event.verb)
     if (kind, verb) == (Kind.ROUND, Verb.CHANGED):
+        if ["phase", "closed", "revealed"] in event.changes:
+            return _("reopened the round")
         return _("closed the round") if ["phase", "revealed", "closed"] in event.changes else _("revealed the ratings")
     if (kind, verb) == (Kind.RATING, Verb.CHANGED) and not any(old for _field, old, _new in event.changes):
         verb = Verb.ADDED  # the page saves factor by factor

@@ -7,7 +7,7 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.utils.translation import gettext as _
 
 from assessments.models import FailureMode
-from assessments.services import projects, ratings, roster, rounds
+from assessments.services import projects, ratings, reopening, roster, rounds
 from assessments.services.access import FACILITATE, Access
 from assessments.services.setup import worksheet_of
 from assessments.views.base import WRITE, go, go_back, number_in, project_page, show
@@ -41,6 +41,7 @@ def focus_context(access: Access) -> dict[str, Any]:
 def room(request: HttpRequest, access: Access) -> HttpResponse:
     proposals = access.project.failure_modes.filter(status=FailureMode.Status.PROPOSED).select_related("proposed_by")
     context = progress_context(access) | focus_context(access)
+    context["why_not_reopen"] = reopening.why_not_reopen(access.round) if access.round.closed else ""
     return show(
         request, access, "project/room.html", proposals=proposals[:50], link=join_link(request, access), **context
     )
@@ -59,6 +60,12 @@ def move_round(request: HttpRequest, access: Access) -> HttpResponse:
     elif step == "start":
         rounds.start_round(access)
         messages.success(request, _("A new blind round has started, from a copy of the last."))
+    elif step == "reopen":
+        round = reopening.reopen_round(access, number)
+        messages.success(request, _("Round %s is open again. Close it when the ratings are right.") % round.number)
+    elif step == "discard":
+        last = reopening.discard_round(access, number)
+        messages.success(request, _("The new round is taken back. Round %s is the current one again.") % last.number)
     else:
         raise Http404
     return go_back(request, access, "room")
