@@ -26,8 +26,16 @@ class Session(Writes):
         return response.json() if response.content else None
 
     def pause(self):
-        """Between two writes, the tasks do one of these. Whatever then says that it is current is checked."""
-        tasks = self.random.choice([None, None, self.rank, self.rank, self.analyse, self.run_slowly, self.land])
+        """In the middle of a write that is about to be undone. The tasks see a state that will not last."""
+        self.run_and_check(self.random.choice([None, *[self.rank] * 3, *[self.analyse] * 2, self.run_slowly]))
+
+    def rest(self):
+        """After a write. A patch needs a result to start from, so the ranking often catches up."""
+        self.run_and_check(self.random.choice([None, None, *[self.rank] * 5, self.run_slowly, self.analyse]))
+        if self.slow_saves and self.random.random() < 0.5:
+            self.run_and_check(self.land)
+
+    def run_and_check(self, tasks):
         if tasks:
             tasks()
             self.check(self.project.current_round)
@@ -71,7 +79,7 @@ class Session(Writes):
 
     def check(self, round):
         """Returns which results said that they were current."""
-        standings, method = Standings(round), self.random.choice(["", *METHOD_KEYS])
+        standings, method = Standings(round), self.random.choice(["", "", *METHOD_KEYS])
         answer = self.download_ranking(round, method)
         assert answer["stale"] == standings.stale
         if standings.stale:

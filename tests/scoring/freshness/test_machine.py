@@ -9,7 +9,7 @@ import sys
 
 import pytest
 from django.db import transaction
-from hypothesis import HealthCheck, Phase, seed, settings
+from hypothesis import HealthCheck, Phase, note, seed, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_state_machine_as_test
 
@@ -21,7 +21,7 @@ from tests.scoring.freshness.writes import IRRELEVANT, WRITES
 
 LONG_SEARCH = int(os.environ.get("FMEA_TEST_MACHINE_RUNS", "0"))
 # The writes that take something away and bring it back come up most, since that is where a patch goes wrong.
-NAMES = [*WRITES, *["archive_row", "change_weight", "remove_member", "reopen"] * 3]
+NAMES = [*WRITES, *["archive_row", "change_weight"] * 6, *["remove_member", "change_setting", "reopen"] * 2]
 
 
 @pytest.fixture
@@ -40,11 +40,13 @@ def test_whatever_says_it_is_current_equals_a_computation_from_nothing(prepared)
             self.savepoint = transaction.savepoint()
             self.session = Session(prepared, random.Random(0))
 
-        @rule(name=st.sampled_from(NAMES), choices=st.integers(0, 2**32))
-        def write(self, name, choices):
-            self.session.random.seed(choices)
+        @rule(choices=st.integers(0, 2**32))
+        def write(self, choices):
+            # Hypothesis favours and repeats small values. Mixed with the steps so far, they still give a new write.
+            self.session.random.seed(f"{choices} {self.session.random.random()}")
+            note(name := self.session.random.choice(NAMES))
             getattr(self.session, name)()
-            self.session.pause()
+            self.session.rest()
 
         def teardown(self):
             if self.session:
@@ -57,7 +59,7 @@ def test_whatever_says_it_is_current_equals_a_computation_from_nothing(prepared)
     run_state_machine_as_test(
         Machine if LONG_SEARCH else seed(1)(Machine),
         settings=settings(
-            max_examples=LONG_SEARCH or 8,
+            max_examples=LONG_SEARCH or 7,
             stateful_step_count=25,
             deadline=None,
             database=None,

@@ -129,7 +129,7 @@ class Writes:
     @write("PATCH member")
     def change_weight(self):
         route, field = f"members/{self.rater()}/", f"{self.random.choice(FACTORS)}_weight"
-        self.there_and_perhaps_back(route, {field: self.random.choice([0, 0.5, 1])})
+        self.there_and_perhaps_back(route, {field: self.random.choice([0, 0, 0.5, 1])})
 
     @write("PATCH member")
     def change_role(self):
@@ -165,7 +165,7 @@ class Writes:
     def there_and_perhaps_back(self, route, values):
         old = self.call("get", route)
         self.call("patch", route, values)
-        if self.random.random() < 0.5:
+        if self.random.random() < 0.7:
             self.pause()
             self.call("patch", route, {field: old[field] for field in values})
 
@@ -189,15 +189,15 @@ class Writes:
 
     @write("DELETE failure-mode, POST restore-failure-mode")
     def archive_row(self):
-        if self.random.random() < 0.7:
-            self.rate(mode := self.ratable_mode())
-            self.pause()
-        else:
-            mode = self.mode()
+        mode = self.ratable_mode() if self.random.random() < 0.8 else self.mode()
+        round = self.project.current_round
+        if not round.closed and mode in (round.scope or [mode]):
+            self.rate(mode)
         self.call("delete", f"failure-modes/{mode}/")
-        if self.random.random() < 0.7:
-            self.pause()
-            self.call("post", f"failure-modes/{self.random.choice(self.modes('archived'))}/restore/")
+        self.pause()
+        for archived in self.modes("archived"):
+            if self.random.random() < 0.8:
+                self.call("post", f"failure-modes/{archived}/restore/")
 
     @write("POST proposals, POST accept-failure-mode, POST decline-failure-mode")
     def propose(self):
