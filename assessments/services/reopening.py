@@ -87,7 +87,8 @@ def _rests_on_it(number: int, current: Round) -> str:
 
 
 def _objections(round: Round) -> list[str]:
-    return [reason for _receiver, reasons in undoing_round.send(sender=Round, round=round) for reason in reasons]
+    answers = undoing_round.send(sender=Round, round=round)
+    return [reason for _receiver, reasons in answers for reason in reasons or ()]
 
 
 def _work_in(round: Round) -> list[str]:
