@@ -1,4 +1,4 @@
-"""Team decisions, comments and the history."""
+"""Team decisions and the history."""
 
 from typing import Any
 
@@ -12,7 +12,7 @@ from assessments.api.base import ProjectEndpoint, RoundPageQuery, RoundQuery, id
 from assessments.api.ratings import belief_field
 from assessments.models import Event, Factor
 from assessments.services import discussion, failure_modes, history, opinions
-from assessments.services.access import BELONG, CONTRIBUTE, FACILITATE
+from assessments.services.access import BELONG, FACILITATE
 from assessments.services.names import Names
 from fmea_site.core.api.base import Input, documented, ordering_field, page_of
 
@@ -74,42 +74,6 @@ class OneDecision(ProjectEndpoint):
     def delete(self, request: Request, mode_id: int, factor: str) -> Response:
         discussion.withdraw_decision(self.access, mode_id, factor)
         return Response(status=204)
-
-
-class NewComment(Input):
-    factor = serializers.ChoiceField(Factor.choices)
-    text = serializers.CharField(max_length=limits.TEXT_LENGTH)
-
-
-class CommentDetail(serializers.Serializer):
-    id = serializers.IntegerField()
-    failure_mode = serializers.IntegerField()
-    factor = serializers.ChoiceField(Factor.choices)
-    author = serializers.CharField()
-    text = serializers.CharField()
-    at = serializers.DateTimeField()
-
-
-class CommentQuery(RoundPageQuery):
-    factor = serializers.ChoiceField(Factor.choices, required=False)
-
-
-class Comments(ProjectEndpoint):
-    rules = {"get": BELONG, "post": CONTRIBUTE}
-
-    @documented("list_comments", page_of(CommentDetail), query=CommentQuery)
-    def get(self, request: Request, mode_id: int) -> Response:
-        query, names = self.query(CommentQuery), Names(self.access)
-        round = self.access.results_round(query.get("round"))
-        comments = round.comments.filter(
-            failure_mode=failure_modes.find_mode(self.access, mode_id), **_only(query, "factor")
-        )
-        return self.paged(comments, lambda comment: opinions.describe_comment(comment, names))
-
-    @documented("add_comment", CommentDetail, body=NewComment, status=201)
-    def post(self, request: Request, mode_id: int) -> Response:
-        comment = discussion.add_comment(self.access, mode_id, **self.body(NewComment))
-        return Response(opinions.describe_comment(comment, Names(self.access)), status=201)
 
 
 class FieldChange(serializers.Serializer):

@@ -1,6 +1,16 @@
 from django.urls import URLPattern, URLResolver, include, path
 
-from assessments.api import discussion, failure_modes, members, merging, projects, ratings
+from assessments.api import (
+    comments,
+    deleting,
+    discussion,
+    failure_modes,
+    members,
+    merging,
+    projects,
+    ratings,
+    reopening,
+)
 
 failure_mode = [
     path("", failure_modes.OneFailureMode.as_view(), name="failure-mode"),
@@ -11,19 +21,23 @@ failure_mode = [
     ),
     path("rating/", ratings.OwnRating.as_view(), name="rating"),
     path("decisions/<factor:factor>/", discussion.OneDecision.as_view(), name="decision"),
-    path("comments/", discussion.Comments.as_view(), name="comments"),
+    path("comments/", comments.Comments.as_view(), name="comments"),
+    path("comments/<int:comment_id>/", comments.OneComment.as_view(), name="comment"),
 ]
 
 project: list[URLPattern | URLResolver] = [
     path("", projects.OneProject.as_view(), name="project"),
     path("archive/", projects.ArchiveProject.as_view(), name="archive"),
     path("restore/", projects.RestoreProject.as_view(), name="restore"),
+    path("delete/", deleting.DeleteProject.as_view(), name="delete-project"),
     path("copy/", projects.CopyProject.as_view(), name="copy"),
     path("focus/", projects.Focus.as_view(), name="focus"),
     path("rounds/", projects.Rounds.as_view(), name="rounds"),
     path("rounds/current/", projects.CurrentRound.as_view(), name="current-round"),
     path("rounds/current/reveal/", projects.RevealRound.as_view(), name="reveal"),
     path("rounds/current/close/", projects.CloseRound.as_view(), name="close"),
+    path("rounds/current/reopen/", reopening.ReopenRound.as_view(), name="reopen"),
+    path("rounds/current/discard/", reopening.DiscardRound.as_view(), name="discard"),
     path("members/", members.Members.as_view(), name="members"),
     path("members/<int:member_id>/", members.OneMember.as_view(), name="member"),
     path("members/<int:member_id>/merge/", merging.MergeMember.as_view(), name="merge-member"),

@@ -75,7 +75,7 @@ def describe_comments(comments: Iterable[Comment], names: Names) -> list[dict[st
             "id": each.pk,
             "failure_mode": each.failure_mode_id,
             "factor": each.factor,
-            "author": names.of(each.author_id),
+            "author": names.of_commenter(each.author_id, each.round_id, each.at),
             "text": each.text,
             "at": each.at,
             "edited": (each.round_id, each.failure_mode_id, each.factor, each.author_id, each.text) in reworded,

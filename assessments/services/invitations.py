@@ -95,7 +95,7 @@ def revoke(access: Access, invitation_id: int) -> None:
 def accept(invitation: Invitation, user: User) -> Member:
     """Seat `user`, saving the account first if it is new. Either both happen or neither."""
     with write_transaction():
-        project = Project.objects.select_for_update().get(pk=invitation.project_id)
+        project = get_object_or_404(Project.objects.select_for_update(), pk=invitation.project_id)
         if user.pk and has_seated(invitation, user):
             return project.members.get(user=user)
         if not _valid().filter(pk=invitation.pk).exists():

@@ -1,4 +1,4 @@
-"""Ratings, decisions and comments as one member is shown them: the same shapes for pages and API."""
+"""Ratings and decisions as one member is shown them: the same shapes for pages and API."""
 
 from collections import defaultdict
 from collections.abc import Collection
@@ -7,7 +7,7 @@ from typing import Any
 from django.db.models import QuerySet
 
 from assessments.beliefs import FACTORS
-from assessments.models import Comment, Decision, Rating, Round
+from assessments.models import Decision, Rating, Round
 from assessments.models.rating import NO_OPINION
 from assessments.services.access import Access
 from assessments.services.names import Names
@@ -39,17 +39,6 @@ def describe_decision(decision: Decision, names: Names) -> dict[str, Any]:
         "needs_review": decision.needs_review,
         "decided_by": names.of_facilitator(decision.decided_by_id),
         "decided_at": decision.decided_at,
-    }
-
-
-def describe_comment(comment: Comment, names: Names) -> dict[str, Any]:
-    return {
-        "id": comment.pk,
-        "failure_mode": comment.failure_mode_id,
-        "factor": comment.factor,
-        "author": names.of_commenter(comment.author_id, comment.round_id, comment.at),
-        "text": comment.text,
-        "at": comment.at,
     }
 
 

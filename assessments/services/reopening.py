@@ -11,6 +11,7 @@ from assessments.services import history
 from assessments.services.access import FACILITATE, Access
 from assessments.services.changes import changing
 from assessments.services.failure_modes import widen_scope
+from assessments.services.merging.opinions import move_ratings
 from assessments.services.setup import read_worksheet
 from assessments.signals import deleting_rounds, undoing_round
 from fmea_site.core.errors import Conflict
@@ -32,6 +33,7 @@ def reopen_round(access: Access, expected_number: int | None = None) -> Round:
         change.record(Event.Kind.ROUND, Event.Verb.CHANGED, [("phase", round.phase, Phase.REVEALED)])
         round.phase, round.closed_at, round.closed_revision, round.stamp = Phase.REVEALED, None, None, new_stamp()
         round.save()
+        move_ratings(change)
         widen_scope(round, [row.id for row in read_worksheet(round).rows if row.id not in frozen])
     return round
 

@@ -1,6 +1,6 @@
 from django.urls import URLPattern, URLResolver, include, path
 
-from assessments.views import merging, projects, rating, room, team, worksheet
+from assessments.views import archived_rows, comments, deleting, merging, projects, rating, room, team, worksheet
 
 project: list[URLPattern | URLResolver] = [
     path("", projects.home, name="project"),
@@ -10,6 +10,7 @@ project: list[URLPattern | URLResolver] = [
     path("settings/levels/", projects.levels, name="levels"),
     path("settings/copy/", projects.copy, name="copy"),
     path("settings/archive/", projects.archive, name="archive"),
+    path("settings/delete/", deleting.delete_project, name="delete-project"),
     path("room/", room.room, name="room"),
     path("room/round/", room.move_round, name="move-round"),
     path("room/focus/", room.focus, name="focus"),
@@ -21,9 +22,11 @@ project: list[URLPattern | URLResolver] = [
     path("invitations/<int:invitation_id>/revoke/", team.revoke_invitation, name="revoke-invitation"),
     path("worksheet/", worksheet.worksheet, name="worksheet"),
     path("worksheet/new/", worksheet.new_mode, name="new-mode"),
+    path("worksheet/archived/", archived_rows.archived_rows, name="archived-rows"),
     path("worksheet/<int:mode_id>/", worksheet.edit_mode, name="edit-mode"),
     path("worksheet/<int:mode_id>/step/", worksheet.step_mode, name="step-mode"),
     path("worksheet/<int:mode_id>/history/", worksheet.project_history, name="mode-history"),
+    path("worksheet/<int:mode_id>/comments/<int:comment_id>/", comments.edit_comment, name="comment"),
     path("history/", worksheet.project_history, name="history"),
     path("rate/", rating.next_unrated, name="rate"),
     path("rate/<int:mode_id>/", rating.rate_mode, name="rate-mode"),

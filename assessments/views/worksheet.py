@@ -6,8 +6,7 @@ from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
 from django.utils.translation import gettext as _
 
-from assessments.models import FailureMode
-from assessments.services import failure_modes, history
+from assessments.services import archived_rows, failure_modes, history
 from assessments.services.access import BELONG, CONTRIBUTE, FACILITATE, Access
 from assessments.services.names import Names
 from assessments.services.setup import Row, open_worksheet
@@ -25,14 +24,15 @@ def worksheet(request: HttpRequest, access: Access) -> HttpResponse:
     page = page_of(request, [(place, row) for place, row in enumerate(sheet.rows, 1) if matches[place - 1]])
     headers = list(dict.fromkeys(header for _place, row in page for header, _text in row.extra))
     rows = [(place, row, [dict(row.extra).get(header, "") for header in headers]) for place, row in page]
-    others = failure_modes.visible_modes(access).exclude(status=FailureMode.Status.ACTIVE).order_by("-id")
+    others = archived_rows.off_the_worksheet(access)
     columns = {field for field in Row._fields if any(getattr(row, field) for _place, row in page)}
     context: dict[str, Any] = {
         "page": page,
         "rows": rows,
         "headers": headers,
         "columns": columns,
-        "others": others[:200],
+        "others": others[:10],
+        "other_count": others.count(),
     }
     return show(request, access, "project/worksheet.html", sheet=sheet, **context)
 

@@ -51,6 +51,7 @@ class AccountLogEntry(serializers.Serializer):
     by = serializers.CharField(source="actor.username", allow_null=True, help_text="null: the command line")
     old_name = serializers.CharField(allow_blank=True, help_text="Only when `kind` is `renamed`, as is `new_name`.")
     new_name = serializers.CharField(allow_blank=True)
+    detail = serializers.CharField(allow_blank=True)
 
 
 class NewToken(Input):

@@ -72,7 +72,7 @@ class ApiToken(models.Model):
 
 
 class AccountEvent(models.Model):
-    """The log of what could hand an account to someone else."""
+    """The log of what could hand an account to someone else, and of deleted projects, whose history is gone."""
 
     class Kind(models.TextChoices):
         RESET_ISSUED = "reset_issued", _("Set-password link issued")
@@ -82,12 +82,14 @@ class AccountEvent(models.Model):
         DISABLED = "disabled", _("Account disabled")
         ENABLED = "enabled", _("Account enabled")
         RENAMED = "renamed", _("Account renamed")
+        PROJECT_DELETED = "project_deleted", _("Project deleted")
 
     user = models.ForeignKey(User, models.PROTECT, related_name="events")
     actor = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")  # none: the command line
     kind = models.CharField(max_length=20, choices=Kind)
     old_name = models.CharField(max_length=100, blank=True, default="")  # these two only for a renaming
     new_name = models.CharField(max_length=100, blank=True, default="")
+    detail = models.TextField(blank=True)
     at = models.DateTimeField(default=timezone.now)
 
     class Meta:

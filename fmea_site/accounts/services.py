@@ -32,6 +32,10 @@ def _record(user: User, kind: AccountEvent.Kind, actor: User | None) -> None:
         logger.info("%s for %r by %r", kind.label, user.username, actor.username)
 
 
+def record_deleted_project(user: User, detail: str) -> None:
+    AccountEvent.objects.create(user=user, kind=Kind.PROJECT_DELETED, actor=user, detail=detail)
+
+
 def require_administrator(user: User) -> None:
     if not user.is_superuser:
         raise PermissionDenied(_("Only the installation's administrator can do this."))

@@ -13,6 +13,7 @@ from assessments.beliefs import FACTORS
 from assessments.services import (
     actions,
     bulk_ratings,
+    comments,
     discussion,
     estimates,
     failure_modes,
@@ -77,7 +78,7 @@ def _rate(team: list[Access], data: Table, round_number: int) -> None:
 
 def _discuss(access: Access, team: list[Access], ids: dict[str, int], data: Table) -> None:
     for comment in data["comments"]:
-        discussion.add_comment(team[comment["expert"] - 1], ids[comment["ref"]], comment["factor"], comment["text"])
+        comments.add_comment(team[comment["expert"] - 1], ids[comment["ref"]], comment["factor"], comment["text"])
     for each in data["decisions"]:
         discussion.decide(access, ids[each["ref"]], each["factor"], belief=each["belief"], reason=each["reason"])
     for each in data["second_thoughts"]:

@@ -16,24 +16,25 @@ from assessments.services.access import Access
 from assessments.services.setup import Row
 from assessments.templatetags.ui import NO_VALUE, fixed, num
 from scoring import engine
-from scoring.services.standings import Standings, number, standings_for
+from scoring.services.standings import number, standings_for
 
 register = template.Library()
 
 
-def _last_round(access: Access) -> Standings | None:
-    return standings_for(access, access.round.number - 1) if access.round.number > 1 else None
+def _last_records(access: Access, mode_ids: Iterable[int]) -> dict[int, np.void]:
+    return standings_for(access, access.round.number - 1).exact_records(mode_ids) if access.round.number > 1 else {}
+
+
+def _means(record: np.void) -> list[float]:
+    return list(record["values"][list(engine.METHODS).index("rpn")].tolist())
 
 
 @register.simple_tag
 def last_round(access: Access, mode_id: int) -> dict[str, Any]:
     """By factor, the team's pooled distribution in the round before this one."""
-    standings = _last_round(access)
-    if standings is None or mode_id not in standings.worksheet.index:
+    if (record := _last_records(access, [mode_id]).get(mode_id)) is None:
         return {}
-    index = standings.worksheet.index[mode_id]
-    record, means = standings.rows[index], standings.ranking("rpn").values[index]
-    chances = np.nan_to_num(record["pooled"][:, : standings.setup.scale]).tolist()
+    chances, means = np.nan_to_num(record["pooled"][:, : access.project.scale]).tolist(), _means(record)
     return {
         factor: {"chances": chances[place], "mean": number(means[place]), "decided": record["decided"][place]}
         for place, factor in enumerate(FACTORS)
@@ -42,11 +43,8 @@ def last_round(access: Access, mode_id: int) -> dict[str, Any]:
 
 @register.simple_tag
 def last_round_means(access: Access, rows: Iterable[Row]) -> dict[int, str]:
-    standings = _last_round(access)
-    if standings is None:
-        return {}
-    values, index = standings.ranking("rpn").values, standings.worksheet.index
-    return {row.id: " · ".join(map(num, values[index[row.id]].tolist())) for row in rows if row.id in index}
+    records = _last_records(access, [row.id for row in rows])
+    return {mode_id: " · ".join(map(num, _means(record))) for mode_id, record in records.items()}
 
 
 @register.filter

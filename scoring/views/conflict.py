@@ -16,6 +16,7 @@ from assessments.beliefs import FACTORS
 from assessments.models import Factor, Round
 from assessments.services import discussion, opinions
 from assessments.services.access import BELONG, CONTRIBUTE, FACILITATE, Access
+from assessments.services.comments import add_comment, describe_comments
 from assessments.services.names import Names
 from assessments.views.base import FORM, choice_in, number_in, page_of, project_page
 from assessments.views.editing import EditForm, edit
@@ -67,8 +68,8 @@ def discuss(request: HttpRequest, access: Access) -> HttpResponse:
     mode_ids = {entry["failure_mode"] for entry in entries}
     said = opinions.opinions_by_cell(access, round, standings.setup, mode_ids, names)
     comments = defaultdict(list)
-    for comment in round.comments.filter(failure_mode__in=mode_ids):
-        comments[comment.failure_mode_id, comment.factor].append(opinions.describe_comment(comment, names))
+    for comment in describe_comments(round.comments.filter(failure_mode__in=mode_ids), names):
+        comments[comment["failure_mode"], comment["factor"]].append(comment)
     for entry in entries:
         cell = entry["failure_mode"], entry["factor"]
         entry |= {"opinions": said[cell], "comments": comments[cell]}
@@ -140,9 +141,7 @@ def cell(request: HttpRequest, access: Access, mode_id: int, factor: str) -> Htt
     decision_form, decided = _decide(request, access, round, mode_id, factor)
     if decided:
         return redirect(request.path)
-    if submit(
-        comment_form, lambda data: discussion.add_comment(access, mode_id, factor, round_number=meant_for, **data)
-    ):
+    if submit(comment_form, lambda data: add_comment(access, mode_id, factor, round_number=meant_for, **data)):
         return redirect(f"{request.path}#comments")
 
     place, setup = FACTORS.index(factor), standings.setup
@@ -162,7 +161,7 @@ def cell(request: HttpRequest, access: Access, mode_id: int, factor: str) -> Htt
         wording=list(enumerate(setup.levels[factor], 1))[::-1],
         measures=[(each, number(standings.conflict(each.key)[index, place])) for each in engine.MEASURES.values()],
         decision=described,
-        comments=[opinions.describe_comment(comment, names) for comment in comments],
+        comments=describe_comments(comments, names),
         decision_form=decision_form,
         comment_form=comment_form,
         writable=not round.closed and not access.project.archived,

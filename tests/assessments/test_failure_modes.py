@@ -68,7 +68,7 @@ def test_the_slower_of_two_editors_sees_the_others_change_and_keeps_their_own(ca
 
     refused = second.post("edit-mode", cast.leak.pk, **opened | {"cause": "Heat"})
     assert refused.status_code == 409
-    assert refused.context["theirs"] == [("Effect", "Puddle"), ("Cause", "Wear")]
+    assert refused.context["form"].theirs == [("Effect", "Puddle"), ("Cause", "Wear")]
     assert second.post("edit-mode", cast.leak.pk, **refused.context["form"].data).status_code == 302
     mode = second.get(f"failure-modes/{cast.leak.pk}/")
     assert (mode["cause"], mode["effect"]) == ("Heat", "Puddle")

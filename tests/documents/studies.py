@@ -10,7 +10,7 @@ import openpyxl
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from assessments.models.project import METHOD_KEYS
-from assessments.services import actions, discussion, estimates, failure_modes, members, projects, ratings
+from assessments.services import actions, comments, discussion, estimates, failure_modes, members, projects, ratings
 from assessments.services.access import BELONG, project_access
 from scoring.services.planning import plans
 
@@ -115,7 +115,7 @@ def tell_a_whole_story(cast):
     failure_modes.propose_failure_mode(cast.other_expert.access, name="Impeller erodes")
     failure_modes.move_failure_mode(lead.access, cast.clog.pk, 1)
     cast.reveal()
-    discussion.add_comment(cast.expert.access, cast.crack.pk, "severity", "It stops the line.")
+    comments.add_comment(cast.expert.access, cast.crack.pk, "severity", "It stops the line.")
     details = {"cost": Decimal(500), "owner": "Expert 1", "due": date(2027, 3, 31), "description": "Both ends."}
     peen = actions.add_action(lead.access, name="Shot-peen the shaft", failure_modes=[cast.crack.pk], **details)
     linked = [cast.leak.pk, cast.clog.pk]

@@ -108,7 +108,7 @@ class TestIdsOfAnotherProject:
         }
         wrong = []
         for route in ROUTES:
-            for name in set(route.parameters) & {"mode_id", "member_id", "invitation_id", "action_id", "plan_id"}:
+            for name in set(route.parameters) & set(theirs) - {"project_id", "factor", "user_id"}:
                 for method in MATRIX[route.name]:
                     url = world.url(route, ids=ours | {name: theirs[name]})
                     body = None if method == "get" else bodies.get(route.name)

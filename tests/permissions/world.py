@@ -76,13 +76,13 @@ class World:
 
     def comment(self, person):
         body = {"factor": "severity", "text": self.text("Look at this")}
-        person.call("post", f"failure-modes/{self.mode}/comments/", body, expect=201)
+        return person.call("post", f"failure-modes/{self.mode}/comments/", body, expect=201).json()["id"]
 
     def conclude(self, belief):
         """Everything that a facilitator derives from the ratings."""
         lead, body = self.cast.facilitator, {"belief": belief, "reason": self.text(f"Agreed on {belief}")}
         lead.call("put", f"failure-modes/{self.mode}/decisions/severity/", body, expect=200)
-        self.comment(lead)
+        self.own_comment = self.comment(lead)
         self.plan = lead.call("post", "plans/", {"model": "budget", "limit": 500}, expect=201).json()["id"]
 
     def settle(self):
@@ -101,6 +101,7 @@ class World:
             "member_id": self.member,
             "invitation_id": self.invitation.pk,
             "action_id": self.action,
+            "comment_id": self.own_comment,
             "plan_id": self.plan,
             "user_id": self.cast.other_expert.user.pk,
         }

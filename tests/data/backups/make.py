@@ -26,7 +26,7 @@ SAVING, WEIGHT = Decimal("999999999999.99"), Decimal("0.000001")
 
 def fill():
     from assessments.models import Action, FailureMode, Invitation, Member, Project
-    from assessments.services import discussion, invitations
+    from assessments.services import comments, invitations
     from fmea_site.accounts.services import create_token
     from tests.cast import Cast, Queue
 
@@ -35,7 +35,7 @@ def fill():
     cast.next_round()
     cast.expert.rate(cast.clog, 3, 5, 2, severity_reason=AWKWARD_TEXT)
     cast.reveal()
-    discussion.add_comment(cast.expert.access, cast.leak.pk, "severity", AWKWARD_TEXT)
+    comments.add_comment(cast.expert.access, cast.leak.pk, "severity", AWKWARD_TEXT)
     link = invitations.path_of(invitations.invite(cast.facilitator.access))
     Invitation.objects.update(expires_at=datetime(2999, 1, 1, tzinfo=UTC))
     Project.objects.update(created_at=MOMENT)

@@ -20,7 +20,7 @@ WRITES = {}
 # The write routes that no result can depend on, and why.
 IRRELEVANT = {
     "They concern accounts, not projects.": "POST tokens, DELETE token, POST password, POST accounts, "
-    "PATCH one-account, POST reset-link",
+    "PATCH account, PATCH one-account, POST reset-link",
     "They make or delete another project, and leave this one as it is.": "POST projects, POST copy, "
     "POST delete-project",
 }
@@ -143,6 +143,18 @@ class Writes:
         if self.random.random() < 0.7:
             self.pause()
             self.call("post", "members/", {"username": member.user.username} if member.user else {"name": member.name})
+
+    @write("POST merge-member")
+    def merge_seats(self):
+        member, duplicate = self.add_member(), self.add_member()
+        route = f"failure-modes/{self.ratable_mode()}/rating/?member="
+        for seat in (member, duplicate):
+            self.call("put", f"{route}{seat}", self.beliefs())
+        if self.random.random() < 0.4:
+            self.close()
+        self.pause()
+        keep = self.random.choice(["member", "duplicate"])
+        self.call("post", f"members/{member}/merge/", {"duplicate": duplicate, "keep": keep})
 
     @write("POST invitations, DELETE invitation, POST join")
     def join(self):
