@@ -3,7 +3,7 @@ import json
 import pytest
 from django.urls import reverse
 
-from assessments.services import actions, discussion, estimates, invitations, members, ratings, rounds
+from assessments.services import actions, comments, estimates, invitations, members, ratings, rounds
 from tests.documents.studies import Target, own_project
 
 
@@ -88,7 +88,7 @@ def test_everything_of_the_person_comes_along(cast):
     ratings.save_importance(lead.access, {"severity": "1"}, member_id=seat)
     proposal = expert.call("post", "proposals/", {"name": "Impeller erodes"}, expect=201).json()["id"]
     cast.reveal()
-    discussion.add_comment(expert.access, cast.leak.pk, "severity", "It stops the line.")
+    comments.add_comment(expert.access, cast.leak.pk, "severity", "It stops the line.")
 
     assert [each["kind"] for each in merge(cast, seat, old, keep="member")["clashes"]] == ["estimate", "importance"]
     assert expert.member_id == seat
@@ -106,6 +106,17 @@ def test_a_merged_seat_never_comes_back(cast, twice):
     cast.outsider.browser.force_login(dropped, "fmea_site.accounts.sessions.Backend")
     assert "was merged" in cast.outsider.browser.post(invitations.path_of(invitations.invite(lead.access))).text
     assert members.add_member(lead.access, username="Expert 3").pk not in twice
+
+
+def test_a_merge_made_while_the_round_was_closed_counts_once_it_is_reopened(cast, twice):
+    cast.close()
+    merge(cast, *twice, keep="duplicate")
+    cast.facilitator.call("post", "rounds/", expect=201)
+    in_the_next_round = [row["score"] for row in cast.facilitator.settled("ranking/")["results"]]
+    cast.facilitator.call("post", "rounds/current/discard/", expect=200)
+    cast.facilitator.call("post", "rounds/current/reopen/", expect=200)
+    assert [row["score"] for row in cast.facilitator.settled("ranking/")["results"]] == in_the_next_round
+    assert twice[1] not in {each["member"] for each in cast.facilitator.get("ratings/")["results"]}
 
 
 def test_a_seat_merges_with_neither_itself_nor_one_of_another_project(cast):

@@ -4,7 +4,7 @@ import pytest
 from django.utils import timezone
 
 from assessments.models import Estimate, Event, Rating
-from assessments.services import discussion, members
+from assessments.services import comments, members
 from assessments.services.names import Names
 from tests.documents.studies import own_project, table_of
 from tests.permissions.test_leaks import differences, everything_seen_by, targets_of
@@ -82,9 +82,9 @@ def test_a_comment_known_to_be_a_facilitators_never_carries_their_alias(cast, wh
     cast.configure(anonymous=True)
     steps = [cast.reveal, lambda: members.update_member(lead.access, lead.member_id, rates=True)]
     steps.pop(while_blind)()
-    discussion.add_comment(lead.access, cast.leak.pk, "severity", "Mind the new seal.")
+    comments.add_comment(lead.access, cast.leak.pk, "severity", "Mind the new seal.")
     steps.pop()()
-    discussion.add_comment(lead.access, cast.leak.pk, "severity", "I rated it high.")
+    comments.add_comment(lead.access, cast.leak.pk, "severity", "I rated it high.")
 
     expected = ["Facilitator", Names(viewer.access).of(lead.member_id)]
     assert [each["author"] for each in viewer.get(f"failure-modes/{cast.leak.pk}/comments/")["results"]] == expected

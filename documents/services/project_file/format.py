@@ -24,6 +24,7 @@ from assessments.models import (
     Rating,
     Round,
     RoundSnapshot,
+    TypingTimes,
 )
 from scoring.models import Plan, Record, Result
 
@@ -126,10 +127,11 @@ LEFT_OUT: dict[type[models.Model], dict[str, str]] = {
         "closed_revision": "Counts this installation's writes.",
         "stamp": "Names a cache entry.",
     },
-    Rating: {"revision": "Counts this installation's writes."},
+    Rating: {"revision": "Counts this installation's writes.", "typing_times": "Orders saves from open pages."},
     Decision: {"revision": "Counts this installation's writes."},
 }
 MODELS_LEFT_OUT: dict[type[models.Model], str] = {
+    TypingTimes: "Orders saves from open pages.",
     Invitation: "A link is a secret, and works only where it was made.",
     Result: "Computed again from the ratings and the snapshots.",
     Record: "Part of a result.",
