@@ -5,6 +5,7 @@ from assessments.models.member import Invitation, Member, Role
 from assessments.models.project import Project
 from assessments.models.rating import Comment, Decision, Factor, Rating
 from assessments.models.round import Phase, Round, RoundSnapshot
+from assessments.models.structure import Effect, EffectLink, Element, Failure, Function, Part
 from assessments.models.typing_times import TypingTimes
 
 __all__ = [
@@ -12,12 +13,18 @@ __all__ = [
     "ActionLink",
     "Comment",
     "Decision",
+    "Effect",
+    "EffectLink",
+    "Element",
     "Estimate",
     "Event",
     "Factor",
+    "Failure",
     "FailureMode",
+    "Function",
     "Invitation",
     "Member",
+    "Part",
     "Phase",
     "Project",
     "Rating",

@@ -30,6 +30,9 @@ class Project(models.Model):
     # {factor: [wording of level 1, 2, ...]}; a missing factor has the standard wording.
     levels = models.JSONField(default=dict, blank=True)
 
+    experts_edit = models.BooleanField(_("experts may edit the worksheet"), default=False)
+    # Headers of the worksheet's own columns, in order. Rows may hold others, which came with an import.
+    columns = models.JSONField(default=list, blank=True)
     current_round = models.OneToOneField("Round", models.SET_NULL, null=True, blank=True, related_name="+")
     focus = models.ForeignKey("FailureMode", models.SET_NULL, null=True, blank=True, related_name="+")
     created_at = models.DateTimeField(default=timezone.now)

@@ -33,19 +33,22 @@ class Rating(models.Model):
     severity_reason = long_text()
     occurrence_reason = long_text()
     detection_reason = long_text()
-    # All three factors answered in this round. A copy from the last round is not done until it is kept or changed.
+    # All of its `FailureMode.factors` answered in this round. A copy from the last is not, until kept or changed.
     done = models.BooleanField(default=False)
     entered_by = models.ForeignKey(Member, models.SET_NULL, null=True, blank=True, related_name="+", db_index=False)
     revision = models.PositiveBigIntegerField(default=0)
     updated_at = models.DateTimeField(default=timezone.now)
     # {field: when it was last typed, in seconds}, which orders saves. Bulk writes leave it to `updated_at`.
     typing_times = models.JSONField(null=True, blank=True)
+    # {factor: the text that it was rated on}, for those whose text has changed since.
+    rated_texts = models.JSONField(null=True, blank=True)
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["round", "failure_mode", "member"], name="one_rating")]
         indexes = [
             models.Index(fields=["round", "revision"]),
             models.Index(fields=["round", "member", "done", "failure_mode"]),
+            models.Index(fields=["round"], condition=models.Q(rated_texts__isnull=False), name="outdated_ratings"),
         ]
 
     def __str__(self) -> str:
@@ -58,6 +61,16 @@ class Rating(models.Model):
     @property
     def reasons(self) -> tuple[str, str, str]:
         return self.severity_reason, self.occurrence_reason, self.detection_reason
+
+    @property
+    def outdated(self) -> dict[str, str]:
+        """`rated_texts`, except in a closed round, whose worksheet is as it was rated."""
+        return {} if not self.rated_texts or self.round.closed else self.rated_texts
+
+    @property
+    def settled(self) -> bool:
+        """Done, on the texts as they are now."""
+        return self.done and not self.outdated
 
 
 class Decision(models.Model):

@@ -55,6 +55,7 @@ class RoundSnapshot(models.Model):
     settings = models.JSONField()
     roster = models.JSONField(blank=True)
     worksheet = models.JSONField(blank=True)
+    effects = models.JSONField(default=list, blank=True)
 
     def __str__(self) -> str:
         return f"Snapshot of round {self.round_id}"
