@@ -42,6 +42,7 @@ def seed(mode_count: int) -> dict[str, Any]:
     from assessments.services import bulk_ratings, members, projects
     from assessments.services.access import BELONG, FACILITATE, project_access
     from assessments.services.changes import changing
+    from assessments.services.structure.flat import adopt_rows
     from assessments.signals import project_changed
     from fmea_site.accounts.services import create_token, new_account, save_account
     from scoring.tasks import on_project_changed
@@ -55,7 +56,7 @@ def seed(mode_count: int) -> dict[str, Any]:
     generator = random.Random(0)
     facilitator = save_account(new_account("Facilitator 1"))
     access = projects.create_project(facilitator, name="Invented load study")
-    with changing(access, FACILITATE):
+    with changing(access, FACILITATE) as change:
         modes = FailureMode.objects.bulk_create(
             FailureMode(
                 project=access.project,
@@ -69,6 +70,7 @@ def seed(mode_count: int) -> dict[str, Any]:
             )
             for number in range(1, mode_count + 1)
         )
+        adopt_rows(change)
     centres = {mode.pk: [generator.randint(2, 9) for _factor in FACTORS] for mode in modes}
     experts = []
     for number in range(EXPERTS):

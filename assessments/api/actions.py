@@ -1,32 +1,20 @@
 """Actions, and re-rating after them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
-from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from assessments import limits
-from assessments.api.base import ProjectEndpoint, id_field
+from assessments.api.base import ProjectEndpoint, id_field, named_choice
 from assessments.api.projects import RoundDetail
 from assessments.models import Action
 from assessments.services import actions
 from assessments.services.access import BELONG, FACILITATE
 from assessments.services.names import Names
 from fmea_site.core.api.base import Input, PageQuery, documented, ordering_field, page_of
-
-
-def named_choice(name: str, values: Sequence[str]) -> Callable[..., serializers.ChoiceField]:
-    """A choice that is a schema component of its own, since several resources have a `status`."""
-
-    @extend_schema_field({"type": "string", "enum": list(values)}, component_name=name)
-    class Choice(serializers.ChoiceField):
-        def __init__(self, **options: Any) -> None:
-            super().__init__(list(values), **options)
-
-    return Choice
 
 
 def ids_field(most: int, **options: Any) -> serializers.ListField:

@@ -1,5 +1,7 @@
+from collections.abc import Callable, Sequence
 from typing import Any
 
+from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 from rest_framework.request import Request
 
@@ -31,6 +33,17 @@ def id_field(**options: Any) -> serializers.IntegerField:
     return serializers.IntegerField(min_value=1, max_value=2**31 - 1, **options)
 
 
+def named_choice(name: str, values: Sequence[str]) -> Callable[..., serializers.ChoiceField]:
+    """A choice that is a schema component of its own, since several resources have a `status`."""
+
+    @extend_schema_field({"type": "string", "enum": list(values)}, component_name=name)
+    class Choice(serializers.ChoiceField):
+        def __init__(self, **options: Any) -> None:
+            super().__init__(list(values), **options)
+
+    return Choice
+
+
 class RoundQuery(serializers.Serializer):
     round = id_field(required=False, help_text="The round's number; the current round by default.")
 
@@ -45,6 +58,8 @@ class OrderQuery(serializers.Serializer):
     )
 
 
+SHARED_EFFECT = "The effect whose severity it concerns; null on a flat row."
+REWORDING_HELP = "The meaning is the same, so ratings stay done and are not marked as changed since rated."
 WAS_HELP = "The values that this edit started from. 409, with the `current` ones, if they have changed."
 
 

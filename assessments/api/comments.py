@@ -5,7 +5,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from assessments import limits
-from assessments.api.base import ProjectEndpoint, RoundPageQuery
+from assessments.api.base import SHARED_EFFECT, ProjectEndpoint, RoundPageQuery, id_field
 from assessments.models import Factor
 from assessments.services import comments, failure_modes
 from assessments.services.access import BELONG, CONTRIBUTE
@@ -16,6 +16,7 @@ from fmea_site.core.api.base import Input, documented, page_of
 class NewComment(Input):
     factor = serializers.ChoiceField(Factor.choices)
     text = serializers.CharField(max_length=limits.TEXT_LENGTH)
+    effect = id_field(required=False, help_text="For severity: which of the row's effects. By default, the worst.")
 
 
 class CommentEdit(Input):
@@ -28,6 +29,7 @@ class CommentEdit(Input):
 class CommentDetail(serializers.Serializer):
     id = serializers.IntegerField()
     failure_mode = serializers.IntegerField()
+    effect = serializers.IntegerField(allow_null=True, help_text=SHARED_EFFECT)
     factor = serializers.ChoiceField(Factor.choices)
     author = serializers.CharField()
     text = serializers.CharField()
@@ -47,17 +49,17 @@ class Comments(ProjectEndpoint):
     def get(self, request: Request, mode_id: int) -> Response:
         query = self.query(CommentQuery)
         round = self.access.results_round(query.get("round"))
-        found = round.comments.filter(failure_mode=failure_modes.find_mode(self.access, mode_id))
+        found = comments.comments_on(round, failure_modes.find_mode(self.access, mode_id))
         if "factor" in query:
             found = found.filter(factor=query["factor"])
         response = self.paged(found, lambda comment: comment)
-        response.data["results"] = comments.describe_comments(response.data["results"], Names(self.access))
+        response.data["results"] = comments.describe_comments(response.data["results"], Names(self.access), mode_id)
         return response
 
     @documented("add_comment", CommentDetail, body=NewComment, status=201)
     def post(self, request: Request, mode_id: int) -> Response:
         comment = comments.add_comment(self.access, mode_id, **self.body(NewComment))
-        return Response(comments.describe_comments([comment], Names(self.access))[0], status=201)
+        return Response(comments.describe_comments([comment], Names(self.access), mode_id)[0], status=201)
 
 
 class OneComment(ProjectEndpoint):
@@ -70,7 +72,7 @@ class OneComment(ProjectEndpoint):
         edit = self.body(CommentEdit, CommentDetail)
         if "text" in edit:
             comment = comments.edit_comment(self.access, mode_id, comment_id, **edit)
-        return Response(comments.describe_comments([comment], Names(self.access))[0])
+        return Response(comments.describe_comments([comment], Names(self.access), mode_id)[0])
 
     @documented("withdraw_comment")
     def delete(self, request: Request, mode_id: int, comment_id: int) -> Response:

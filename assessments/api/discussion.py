@@ -2,18 +2,20 @@
 
 from typing import Any
 
-from django.http import Http404
+from django.shortcuts import get_object_or_404
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from assessments import limits
-from assessments.api.base import ProjectEndpoint, RoundPageQuery, RoundQuery, id_field
+from assessments.api.base import SHARED_EFFECT, ProjectEndpoint, RoundPageQuery, RoundQuery, id_field
 from assessments.api.ratings import belief_field
-from assessments.models import Event, Factor
+from assessments.models import Decision, Event, Factor, Round
+from assessments.models.failure_mode import STAND_IN
 from assessments.services import discussion, failure_modes, history, opinions
 from assessments.services.access import BELONG, FACILITATE
 from assessments.services.names import Names
+from assessments.services.setup import worksheet_of
 from fmea_site.core.api.base import Input, documented, ordering_field, page_of
 
 
@@ -24,6 +26,7 @@ class DecisionFields(Input):
 
 class DecisionDetail(serializers.Serializer):
     failure_mode = serializers.IntegerField()
+    effect = serializers.IntegerField(allow_null=True, help_text=SHARED_EFFECT)
     factor = serializers.ChoiceField(Factor.choices)
     belief = serializers.CharField()
     reason = serializers.CharField(allow_blank=True)
@@ -47,28 +50,40 @@ class Decisions(ProjectEndpoint):
     @documented("list_decisions", page_of(DecisionDetail), query=DecisionQuery)
     def get(self, request: Request) -> Response:
         query, names = self.query(DecisionQuery), Names(self.access)
-        decisions = discussion.decisions_of(self.access.results_round(query.get("round")))
-        decisions = decisions.filter(**_only(query, "failure_mode", "needs_review"))
-        return self.paged(decisions, lambda decision: opinions.describe_decision(decision, names))
+        round = self.access.results_round(query.get("round"))
+        worksheet = worksheet_of(round)
+        decisions = discussion.decisions_of(round).filter(**_only(query, "needs_review"))
+        if "failure_mode" in query:
+            row = worksheet.find(query["failure_mode"])
+            decisions = decisions.filter(failure_mode__in=[query["failure_mode"], *(row.effect_cells if row else ())])
+        on_effects = set(decisions.filter(failure_mode__status=STAND_IN).values_list("failure_mode", flat=True))
+        decisions = decisions.exclude(failure_mode__in=on_effects - worksheet.effects.keys())
+        return self.paged(decisions, lambda decision: opinions.describe_decision(decision, names, worksheet))
 
 
 class OneDecision(ProjectEndpoint):
     rules = {"get": BELONG, "put": FACILITATE, "delete": FACILITATE}
 
+    def answer(self, decision: Decision, round: Round, mode_id: int) -> Response:
+        described = opinions.describe_decision(decision, Names(self.access), worksheet_of(round))
+        return Response(described | {"failure_mode": mode_id})
+
     @documented("get_decision", DecisionDetail, query=RoundQuery)
     def get(self, request: Request, mode_id: int, factor: str) -> Response:
         round = self.access.results_round(self.query(RoundQuery).get("round"))
         mode = failure_modes.find_mode(self.access, mode_id)
-        decision = discussion.decisions_of(round).filter(failure_mode=mode, factor=factor).first()
-        if decision is None:
-            raise Http404
-        return Response(opinions.describe_decision(decision, Names(self.access)))
+        cell = discussion.cell_of(round, mode, factor)
+        decision = get_object_or_404(discussion.decisions_of(round), failure_mode=cell, factor=factor)
+        return self.answer(decision, round, mode_id)
 
     @documented("record_decision", DecisionDetail, body=DecisionFields)
     def put(self, request: Request, mode_id: int, factor: str) -> Response:
-        """It replaces the experts' beliefs for this cell in every method. Theirs stay on record."""
+        """It replaces the experts' beliefs for this cell in every method. Theirs stay on record.
+
+        A row's severity is that of its worst effect, so this decides that effect, for all its rows.
+        """
         decision = discussion.decide(self.access, mode_id, factor, **self.body(DecisionFields, DecisionDetail))
-        return Response(opinions.describe_decision(decision, Names(self.access)))
+        return self.answer(decision, self.access.round, mode_id)
 
     @documented("withdraw_decision")
     def delete(self, request: Request, mode_id: int, factor: str) -> Response:
@@ -91,6 +106,8 @@ class HistoryEntry(serializers.Serializer):
     verb = serializers.CharField()
     failure_mode = serializers.IntegerField(allow_null=True)
     ref = serializers.CharField(allow_null=True, allow_blank=True)
+    effect = serializers.IntegerField(allow_null=True, help_text=SHARED_EFFECT)
+    effect_name = serializers.CharField(allow_null=True, allow_blank=True)
     topic = serializers.CharField(allow_blank=True)
     changes = FieldChange(many=True)
 

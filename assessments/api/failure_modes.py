@@ -7,11 +7,11 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from assessments import limits
-from assessments.api.base import ProjectEndpoint, id_field
+from assessments.api.base import REWORDING_HELP, ProjectEndpoint, id_field
 from assessments.models import FailureMode
-from assessments.models.failure_mode import TEXT_FIELDS
+from assessments.models.failure_mode import DETAIL_FIELDS, TEXT_FIELDS
 from assessments.services import failure_modes, searching
-from assessments.services.access import BELONG, CONTRIBUTE, FACILITATE
+from assessments.services.access import BELONG, CONTRIBUTE, EDIT, FACILITATE
 from fmea_site.core.api.base import Input, PageQuery, documented, ordering_field, page_of
 
 MAX_EXTRA_COLUMNS = 200
@@ -35,39 +35,54 @@ class ExtraColumns(serializers.DictField):
 
 
 class Proposal(Input, serializers.ModelSerializer):
+    """With `failure`, another cause of that failure mode, which gives it its item, function, name and effect."""
+
+    failure = id_field(required=False, allow_null=True)
+
     class Meta:
         model = FailureMode
-        fields: tuple[str, ...] = TEXT_FIELDS[1:]
+        fields: tuple[str, ...] = (*TEXT_FIELDS[1:], "failure", *DETAIL_FIELDS)
+        extra_kwargs = {"name": {"required": False}}
+
+    def validate(self, values: dict[str, Any]) -> dict[str, Any]:
+        if not self.partial and not values.get("failure") and "name" not in values:
+            raise serializers.ValidationError({"name": [self.fields["name"].error_messages["required"]]})
+        return values
 
 
 class NewFailureMode(Proposal):
     extra = ExtraColumns(required=False, help_text="The worksheet's other columns, by header.")
 
     class Meta(Proposal.Meta):
-        fields: tuple[str, ...] = (*TEXT_FIELDS, "saving", "extra")
+        fields: tuple[str, ...] = (*TEXT_FIELDS, "saving", "extra", "failure", *DETAIL_FIELDS)
 
 
 class FailureModeEdit(NewFailureMode):
     version = id_field(required=False, help_text="As last read. Needed when someone else made the last edit.")
+    rewording = serializers.BooleanField(required=False, help_text=REWORDING_HELP)
 
     class Meta(NewFailureMode.Meta):
-        fields: tuple[str, ...] = (*NewFailureMode.Meta.fields, "version")
+        fields: tuple[str, ...] = (*NewFailureMode.Meta.fields, "version", "rewording")
 
 
 class FailureModeDetail(NewFailureMode):
+    failure = serializers.IntegerField(source="failure_id", allow_null=True, help_text="null while only proposed.")
+
     class Meta(NewFailureMode.Meta):
         fields = ("id", *NewFailureMode.Meta.fields, "status", "version")
+        extra_kwargs = {}
 
 
 class FailureModeQuery(PageQuery):
     status = serializers.ChoiceField([*FailureMode.Status.values, "all"], default="active")
     search = serializers.CharField(required=False)
     item = serializers.CharField(required=False)
+    failure = id_field(required=False)
     ordering = ordering_field("position", "id", "ref", "item", "name", "saving")
 
 
 class FailureModes(ProjectEndpoint):
-    rules = {"get": BELONG, "post": FACILITATE}
+    rules = {"get": BELONG, "post": EDIT}
 
     @documented("list_failure_modes", page_of(FailureModeDetail), query=FailureModeQuery)
     def get(self, request: Request) -> Response:
@@ -84,7 +99,7 @@ class FailureModes(ProjectEndpoint):
 
 
 class OneFailureMode(ProjectEndpoint):
-    rules = {"get": BELONG, "patch": FACILITATE, "delete": FACILITATE}
+    rules = {"get": BELONG, "patch": EDIT, "delete": EDIT}
 
     @documented("get_failure_mode", FailureModeDetail)
     def get(self, request: Request, mode_id: int) -> Response:
@@ -92,7 +107,10 @@ class OneFailureMode(ProjectEndpoint):
 
     @documented("change_failure_mode", FailureModeDetail, body=FailureModeEdit)
     def patch(self, request: Request, mode_id: int) -> Response:
-        """Answers 409 rather than overwrite an edit that the caller has not seen."""
+        """Answers 409 rather than overwrite an edit that the caller has not seen.
+
+        A changed `item`, `function`, `name` or `effect` changes this row alone. To change it for all, edit that part.
+        """
         mode = failure_modes.edit_failure_mode(self.access, mode_id, **self.body(FailureModeEdit, FailureModeDetail))
         return Response(FailureModeDetail(mode).data)
 
@@ -105,7 +123,7 @@ class OneFailureMode(ProjectEndpoint):
 
 def step_endpoint(step: str) -> type[ProjectEndpoint]:
     class Step(ProjectEndpoint):
-        rules = {"post": FACILITATE}
+        rules = {"post": EDIT if step == "restore" else FACILITATE}
 
         @documented(f"{step}_failure_mode", FailureModeDetail)
         def post(self, request: Request, mode_id: int) -> Response:
@@ -119,7 +137,7 @@ class Place(Input):
 
 
 class Move(ProjectEndpoint):
-    rules = {"post": FACILITATE}
+    rules = {"post": EDIT}
 
     @documented("move_failure_mode", FailureModeDetail, body=Place)
     def post(self, request: Request, mode_id: int) -> Response:

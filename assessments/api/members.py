@@ -103,7 +103,7 @@ class MemberProgress(serializers.Serializer):
     member = serializers.IntegerField()
     name = serializers.CharField()
     done = serializers.IntegerField()
-    total = serializers.IntegerField()
+    total = serializers.IntegerField(help_text="The rows, and once each effect that is not a flat row's.")
 
 
 class Progress(ProjectEndpoint):

@@ -10,11 +10,12 @@ from rest_framework.response import Response
 from assessments import limits
 from assessments.api.base import WAS_HELP, OrderQuery, ProjectEndpoint, RoundPageQuery, id_field, order_of
 from assessments.beliefs import FACTORS
-from assessments.models import FailureMode, Member, Rating
+from assessments.models import FailureMode, Member
 from assessments.services import bulk_ratings, failure_modes, opinions, ratings
-from assessments.services.access import BELONG, RATE_OR_FACILITATE
+from assessments.services.access import BELONG, RATE_OR_FACILITATE, Access
 from assessments.services.names import Names
 from assessments.services.setup import setup_of, worksheet_of
+from assessments.services.stored_beliefs import opinion
 from fmea_site.core.api.base import Input, documented, ordering_field, page_of
 
 MAX_BULK_RATINGS = 20_000
@@ -54,7 +55,10 @@ class RatingDetail(serializers.Serializer):
     occurrence_reason = serializers.CharField(allow_blank=True)
     detection_reason = serializers.CharField(allow_blank=True)
     no_opinion = serializers.ListField(child=serializers.CharField(), help_text="Factors answered with `?`.")
-    done = serializers.BooleanField(help_text="All three factors are answered in this round.")
+    done = serializers.BooleanField(help_text="All is answered in this round, on the texts as they are now.")
+    changed_since_rated = serializers.ListField(
+        child=serializers.CharField(), help_text="Factors whose text has changed since. They still count."
+    )
     entered_by = serializers.CharField(allow_null=True, help_text="The facilitator who entered it for the expert.")
     updated_at = serializers.DateTimeField(allow_null=True)
 
@@ -75,6 +79,15 @@ class RatingEdit(RatingFields):
     was = RatingFields(required=False, help_text=WAS_HELP)
 
 
+def save_options(query: dict[str, Any], body: dict[str, Any]) -> dict[str, Any]:
+    return {"member_id": query.get("member"), "round_number": query.get("round"), "order": order_of(query, body)}
+
+
+def saved(access: Access, answer: dict[str, Any]) -> Response:
+    """The stamp spares a page that is saving its next poll."""
+    return Response(answer, headers={"Quorum-Stamp": access.project.stamp})
+
+
 class OwnRating(ProjectEndpoint):
     rules = dict.fromkeys(["get", "put", "patch"], RATE_OR_FACILITATE)
 
@@ -82,29 +95,23 @@ class OwnRating(ProjectEndpoint):
     def get(self, request: Request, mode_id: int) -> Response:
         query = self.query(RatingTarget)
         member, mode = ratings.rater(self.access, query.get("member")), failure_modes.find_mode(self.access, mode_id)
-        rating = ratings.rating_of(self.access.round_numbered(query.get("round")), mode.pk, member)
+        rating = ratings.row_rating(self.access.round_numbered(query.get("round")), mode, member)
         return Response(opinions.describe_rating(rating, Names(self.access)))
 
     @documented("replace_rating", RatingDetail, body=RatingEdit, query=RatingSave)
     def put(self, request: Request, mode_id: int) -> Response:
-        """What the body leaves out is cleared."""
-        return self.save(mode_id, dict.fromkeys(ratings.RATING_TEXTS, ""))
+        """What the body leaves out is cleared, except the severity of an effect that is not the row's alone."""
+        return self.save(mode_id, whole=True)
 
     @documented("change_rating", RatingDetail, body=RatingEdit, query=RatingSave)
     def patch(self, request: Request, mode_id: int) -> Response:
-        """An empty body keeps a rating that was carried over from the last round."""
-        return self.save(mode_id, {})
+        """An empty body keeps a rating that was carried over, or whose text has changed since."""
+        return self.save(mode_id, whole=False)
 
-    def save(self, mode_id: int, defaults: dict[str, str]) -> Response:
-        query = self.query(RatingSave)
-        values = defaults | self.body(RatingEdit, RatingDetail)
-        order = order_of(query, values)
-        rating = ratings.save_rating(
-            self.access, mode_id, values, member_id=query.get("member"), round_number=query.get("round"), order=order
-        )
-        # The stamp spares a page that is saving its next poll.
-        headers = {"Quorum-Stamp": self.access.project.stamp}
-        return Response(opinions.describe_rating(rating, Names(self.access)), headers=headers)
+    def save(self, mode_id: int, *, whole: bool) -> Response:
+        query, values = self.query(RatingSave), self.body(RatingEdit, RatingDetail)
+        rating = ratings.save_rating(self.access, mode_id, values, whole=whole, **save_options(query, values))
+        return saved(self.access, opinions.describe_rating(rating, Names(self.access)))
 
 
 class RatingQuery(RoundPageQuery):
@@ -142,10 +149,9 @@ class Ratings(ProjectEndpoint):
         found = opinions.roster_ratings(self.access, round, setup)
         if not round.closed:
             found = found.filter(failure_mode__status=FailureMode.Status.ACTIVE)
-        elif dropped := set(self.access.project.failure_modes.values_list("id", flat=True)) - set(
-            worksheet_of(round).index
-        ):
-            found = found.exclude(failure_mode__in=dropped)
+        else:
+            ids = FailureMode.with_stand_ins.filter(project=round.project_id).values_list("id", flat=True)
+            found = found.exclude(failure_mode__in=set(ids) - worksheet_of(round).index.keys())
         if "failure_mode" in query:
             found = found.filter(failure_mode=query["failure_mode"])
         if "member" in query:
@@ -154,13 +160,10 @@ class Ratings(ProjectEndpoint):
             found = found.filter(member=query["member"])
         ordering = query.get("ordering", "failure_mode").replace("failure_mode", "failure_mode_id")
         found = found.order_by(ordering, "failure_mode_id", "member__alias" if names.hidden else "member_id")
-        frozen = setup.rater_names()
-
-        def describe(rating: Rating) -> dict[str, Any]:
-            rating.round = round
-            return opinions.describe_rating(rating, names, frozen[rating.member_id])
-
-        return self.paged(found, describe)
+        frozen, response = setup.rater_names(), self.paged(found, lambda rating: rating)
+        page = opinions.whole_ratings(response.data["results"], round, worksheet_of(round))
+        response.data["results"] = [opinions.describe_rating(each, names, frozen[each.member_id]) for each in page]
+        return response
 
     @documented("upload_ratings", BulkOutcome, body=BulkRatings)
     def post(self, request: Request) -> Response:
@@ -205,4 +208,4 @@ class Importance(ProjectEndpoint):
         return self.answer(ratings.save_importance(self.access, values, member_id=query.get("member"), order=order))
 
     def answer(self, member: Member) -> Response:
-        return Response(dict(zip(FACTORS, map(ratings.opinion, member.importance), strict=True)))
+        return Response(dict(zip(FACTORS, map(opinion, member.importance), strict=True)))

@@ -46,6 +46,7 @@ project: list[URLPattern | URLResolver] = [
     path("invitations/<int:invitation_id>/", members.OneInvitation.as_view(), name="invitation"),
     path("failure-modes/", failure_modes.FailureModes.as_view(), name="failure-modes"),
     path("failure-modes/<int:mode_id>/", include(failure_mode)),
+    path("", include("assessments.api.structure.urls")),
     path("proposals/", failure_modes.Proposals.as_view(), name="proposals"),
     path("ratings/", ratings.Ratings.as_view(), name="ratings"),
     path("importance/", ratings.Importance.as_view(), name="importance"),

@@ -40,6 +40,10 @@ class Access:
         return self.member.role == Role.FACILITATOR
 
     @property
+    def edits(self) -> bool:
+        return EDIT.holds(self)
+
+    @property
     def rates(self) -> bool:
         return self.member.rates
 
@@ -80,6 +84,10 @@ class Rule:
 
 BELONG = Rule(lambda access: True, "")
 FACILITATE = Rule(lambda access: access.facilitates, _("Only a facilitator can do this."))
+EDIT = Rule(
+    lambda access: access.facilitates or (access.project.experts_edit and access.member.role == Role.EXPERT),
+    _("Only a facilitator can edit the worksheet, unless its settings let experts do so."),
+)
 CONTRIBUTE = Rule(lambda access: access.member.role != Role.VIEWER, _("A viewer can read, but not contribute."))
 RATE = Rule(
     lambda access: access.rates,

@@ -5,7 +5,7 @@ from django.db.models import QuerySet
 from assessments.models import FailureMode
 from assessments.services.access import Access
 from assessments.services.failure_modes import visible_modes
-from assessments.services.setup import Row, Worksheet
+from assessments.services.worksheet import Row, Worksheet
 
 
 def off_the_worksheet(access: Access) -> QuerySet[FailureMode]:

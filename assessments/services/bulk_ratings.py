@@ -1,28 +1,44 @@
 """Many ratings in one transaction, with the same record-keeping as a single save."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.core.exceptions import ValidationError
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from assessments.beliefs import FACTORS
 from assessments.models import Event, Rating
 from assessments.services import ratings
 from assessments.services.access import RATE_OR_FACILITATE, Access
 from assessments.services.changes import Change, changing
 from assessments.services.discussion import decisions_of
-from assessments.services.ratings import RATING_TEXTS, is_opinion, opinion
 from assessments.services.setup import read_worksheet
-from fmea_site.core.database import insert_rows, planning_each_query
+from assessments.services.stored_beliefs import RATING_TEXTS, canonical, count_ratings, is_opinion, opinion
+from assessments.services.structure.outdated import still_outdated
+from assessments.services.structure.severities import factors_by_id, own_mean
+from fmea_site.core.database import batches, insert_rows, planning_each_query
 
-# (failure mode id, member id) -> the fields to set, beliefs in canonical notation
+# (id of a row or a stand-in, member id) -> the fields to set, beliefs in canonical notation
 Entries = Mapping[tuple[int, int], Mapping[str, str]]
 
-BLANK = ("",) * len(RATING_TEXTS)
-IDS_PER_QUERY = 500
 ERRORS_SHOWN = 100
+
+
+class _Stored(NamedTuple):
+    id: int | None
+    done: bool
+    rated_texts: dict[str, str] | None
+    texts: Sequence[str]
+
+    @property
+    def severity(self) -> str:
+        return self.texts[0]
+
+
+BLANK = ("",) * len(RATING_TEXTS)
+_UNSTORED = _Stored(None, False, None, BLANK)
 
 
 @dataclass
@@ -53,14 +69,39 @@ def upload_ratings(access: Access, entries: Sequence[dict[str, Any]], round_numb
                 if key in checked:
                     raise ValidationError({field: _("This failure mode is listed twice for the same member.")})
                 texts = {name: entry[name] for name in RATING_TEXTS if name in entry}
-                checked[key] = ratings.canonical(texts, access.project.scale)
+                checked[key] = canonical(texts, access.project.scale)
             except ValidationError as error:
                 errors |= {f"ratings[{index}].{name}": messages for name, messages in error.message_dict.items()}
                 if len(errors) >= ERRORS_SHOWN:
                     break
         if errors:
             raise ValidationError(errors)
-        return store_ratings(change, checked)
+        return store_ratings(change, _by_cell(change, checked, {row.id: row.effect_cells for row in rows}))
+
+
+def _by_cell(change: Change, entries: Entries, effect_cells: Mapping[int, Sequence[int]]) -> Entries:
+    """A severity that is given for a row with shared effects goes to the member's own highest-rated one."""
+    shared = [(cell, member) for mode, member in entries for cell in effect_cells[mode]]
+    stored = _stored(change, shared)
+    routed: dict[tuple[int, int], dict[str, str]] = {}
+    for index, ((mode, member), values) in enumerate(entries.items()):
+        cells, rest = effect_cells[mode], dict(values)
+        severity = {field: rest.pop(field) for field in ("severity", "severity_reason") if cells and field in rest}
+        if rest or not severity:
+            routed[mode, member] = rest
+        if not values:
+            for cell in cells:
+                routed.setdefault((cell, member), {})
+        if severity:
+            cell = max(cells, key=lambda cell: own_mean(stored.get((cell, member), _UNSTORED).severity))
+            earlier = routed.setdefault((cell, member), {})
+            if field := next(
+                (field for field in severity if earlier.get(field, severity[field]) != severity[field]), ""
+            ):
+                message = _("An earlier entry gives another value for the same effect.")
+                raise ValidationError({f"ratings[{index}].{field}": message})
+            earlier |= severity
+    return routed
 
 
 def store_ratings(change: Change, entries: Entries) -> Outcome:
@@ -69,13 +110,17 @@ def store_ratings(change: Change, entries: Entries) -> Outcome:
     round, actor = access.round, access.member.pk
     with planning_each_query():
         stored = _stored(change, entries)
+    rated_on = factors_by_id(round.project_id)
     decisions = {(each.failure_mode_id, each.factor): each.pk for each in decisions_of(round)}
     rows, events, replaced, to_review, gained = [], [], [], set(), 0
     for (mode, member), values in entries.items():
-        pk, was_done, *old = stored.get((mode, member), (None, False, *BLANK))
+        pk, was_done, marks, old = stored.get((mode, member), _UNSTORED)
         new = [values.get(field, text) for field, text in zip(RATING_TEXTS, old, strict=True)]
-        done = all(new[:3])
-        if new == old and done == was_done:
+        answered = {factor for factor, belief in zip(FACTORS, new, strict=False) if belief}
+        if not answered.issubset(rated_on[mode]):
+            raise ValueError(f"{mode} is rated on {rated_on[mode]} only")
+        done, outdated = len(answered) == len(rated_on[mode]), marks and still_outdated(marks, values)
+        if new == list(old) and (done, outdated) == (was_done, marks):
             outcome.unchanged += 1
             continue
         differences = [[field, a, b] for field, a, b in zip(RATING_TEXTS, old, new, strict=True) if a != b]
@@ -85,7 +130,8 @@ def store_ratings(change: Change, entries: Entries) -> Outcome:
             outcome.changed += 1
             replaced.append(pk)
         verb = Event.Verb.ADDED if pk is None else Event.Verb.CHANGED if differences else Event.Verb.KEPT
-        rows.append((round.pk, mode, member, None if member == actor else actor, done, change.revision, now, *new))
+        scribe = None if member == actor else actor
+        rows.append((round.pk, mode, member, scribe, done, change.revision, now, outdated, *new))
         events.append(
             (round.project_id, round.pk, now, actor, member, mode, Event.Kind.RATING.value, verb.value, differences)
         )
@@ -94,30 +140,35 @@ def store_ratings(change: Change, entries: Entries) -> Outcome:
             decisions[mode, f] for f, a, b in differences if (mode, f) in decisions and opinion(a) != opinion(b)
         }
 
-    ratings.count_ratings(round, gained)
+    count_ratings(round, gained)
     # Nothing refers to a rating's id, so replacing rows is the quick way to update many.
     with planning_each_query():
-        for ids in _batches(replaced):
+        for ids in batches(replaced):
             Rating.objects.filter(pk__in=ids).delete()
-    fields = ["round_id", "failure_mode_id", "member_id", "entered_by_id", "done", "revision", "updated_at"]
+    fields = [
+        "round_id",
+        "failure_mode_id",
+        "member_id",
+        "entered_by_id",
+        "done",
+        "revision",
+        "updated_at",
+        "rated_texts",
+    ]
     insert_rows(Rating, [*fields, *RATING_TEXTS], rows)
     fields = ["project_id", "round_id", "at", "actor_id", "subject_id", "failure_mode_id", "kind", "verb", "changes"]
     insert_rows(Event, fields, events)
-    for ids in _batches(list(to_review)):
+    for ids in batches(list(to_review)):
         round.decisions.filter(pk__in=ids).update(needs_review=True)
     return outcome
 
 
-def _stored(change: Change, entries: Entries) -> dict[tuple[int, int], tuple[Any, ...]]:
+def _stored(change: Change, entries: Iterable[tuple[int, int]]) -> dict[tuple[int, int], _Stored]:
     columns = Rating.objects.filter(round=change.access.round).values_list(
-        "failure_mode", "member", "id", "done", *RATING_TEXTS
+        "failure_mode", "member", "id", "done", "rated_texts", *RATING_TEXTS
     )
     return {
-        row[:2]: row[2:]
-        for ids in _batches(list({mode for mode, _member in entries}))
+        row[:2]: _Stored(*row[2:5], row[5:])
+        for ids in batches({mode for mode, _member in entries})
         for row in columns.filter(failure_mode__in=ids)
     }
-
-
-def _batches(ids: list[int]) -> list[list[int]]:
-    return [ids[start : start + IDS_PER_QUERY] for start in range(0, len(ids), IDS_PER_QUERY)]

@@ -3,24 +3,41 @@
 from collections.abc import Iterable
 from typing import Any
 
-from django.core.exceptions import PermissionDenied
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 
-from assessments.models import Comment, Event
+from assessments.models import Comment, Effect, Event, Factor, FailureMode, Round
 from assessments.services.access import CONTRIBUTE, SEE_RESULTS, Access
 from assessments.services.changes import Change, apply, changing
+from assessments.services.discussion import cell_of
 from assessments.services.failure_modes import find_active_mode, find_mode
 from assessments.services.names import Names
+from assessments.services.structure.severities import effect_cells_in
 from fmea_site.core.errors import Conflict
 
 
-def add_comment(access: Access, mode_id: int, factor: str, text: str, *, round_number: int | None = None) -> Comment:
+def comments_on(round: Round, mode: FailureMode) -> QuerySet[Comment]:
+    """The row's, and those on the severity of any of its effects."""
+    return round.comments.filter(failure_mode__in=[mode.pk, *effect_cells_in(round, mode)])
+
+
+def add_comment(
+    access: Access, mode_id: int, factor: str, text: str, *, effect: int | None = None, round_number: int | None = None
+) -> Comment:
+    """One on severity goes to the row's worst effect, unless it names another `effect` of the row."""
     with changing(access, CONTRIBUTE, private=True) as change:
         access.require(SEE_RESULTS)
         mode = find_active_mode(access, mode_id)
         change.require_open_round(round_number)
-        comment = Comment(round=access.round, failure_mode=mode, factor=factor, author=access.member)
+        cell = cell_of(access.round, mode, factor)
+        if effect is not None:
+            named = access.project.effects.filter(pk=effect, failures__rows=mode, status=mode.status).first()
+            if named is None or named.cell is None or factor != Factor.SEVERITY:
+                raise ValidationError({"effect": _("Name one of this row's effects, and only for severity.")})
+            cell = named.cell
+        comment = Comment(round=access.round, failure_mode_id=cell, factor=factor, author=access.member)
         differences = apply(comment, {"text": text.strip()})
         comment.save()
         _record(change, comment, Event.Verb.ADDED, differences)
@@ -30,7 +47,9 @@ def add_comment(access: Access, mode_id: int, factor: str, text: str, *, round_n
 def find_own_comment(access: Access, mode_id: int, comment_id: int) -> Comment:
     mode = find_mode(access, mode_id)
     access.results_round()  # before looking: even that a comment exists would be news to a blind expert
-    comment = get_object_or_404(mode.comments.select_related("round"), pk=comment_id)
+    comment = get_object_or_404(
+        Comment.objects.select_related("round"), failure_mode__in=[mode.pk, *mode.effect_cells], pk=comment_id
+    )
     if comment.author_id != access.member.pk:
         raise PermissionDenied(_("Only its author can edit or withdraw a comment."))
     return comment
@@ -61,11 +80,14 @@ def withdraw_comment(access: Access, mode_id: int, comment_id: int) -> None:
         comment.delete()
 
 
-def describe_comments(comments: Iterable[Comment], names: Names) -> list[dict[str, Any]]:
+def describe_comments(comments: Iterable[Comment], names: Names, mode_id: int | None = None) -> list[dict[str, Any]]:
+    """As they are shown on that row; without one, `failure_mode` is the id that each is stored under."""
     comments = list(comments)
     edits = Event.objects.filter(
         failure_mode__in={each.failure_mode_id for each in comments}, kind=Event.Kind.COMMENT, verb=Event.Verb.CHANGED
     )
+    shared = Effect.objects.filter(stand_in__in={each.failure_mode_id for each in comments})
+    effects = dict(shared.values_list("stand_in", "id"))
     reworded = {
         (*cell, _wording(changes))
         for *cell, changes in edits.values_list("round", "failure_mode", "topic", "subject", "changes")
@@ -73,7 +95,8 @@ def describe_comments(comments: Iterable[Comment], names: Names) -> list[dict[st
     return [
         {
             "id": each.pk,
-            "failure_mode": each.failure_mode_id,
+            "failure_mode": mode_id or each.failure_mode_id,
+            "effect": effects.get(each.failure_mode_id),
             "factor": each.factor,
             "author": names.of_commenter(each.author_id, each.round_id, each.at),
             "text": each.text,

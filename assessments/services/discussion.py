@@ -6,30 +6,55 @@ from django.http import Http404
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from assessments.models import Decision, Event, Round
+from assessments.models import Decision, Event, Factor, FailureMode, Round
 from assessments.services.access import FACILITATE, Access
-from assessments.services.changes import apply, changing
+from assessments.services.changes import Change, apply, changing
 from assessments.services.failure_modes import find_active_mode
-from assessments.services.ratings import canonical, is_opinion
+from assessments.services.stored_beliefs import canonical, is_opinion
+from assessments.services.structure.effect_ratings import open_cell
+from assessments.services.structure.severities import effect_cells_in, worst_cell
 
 
 def decisions_of(round: Round) -> QuerySet[Decision]:
     return round.decisions.exclude(belief="")
 
 
+def cell_of(round: Round, mode: FailureMode, factor: str) -> int:
+    """The id that a row's factor is decided and discussed under: for severity, its worst effect's."""
+    cells = effect_cells_in(round, mode) if factor == Factor.SEVERITY else ()
+    return worst_cell(round, cells) if cells else mode.pk
+
+
+def _open_cell(change: Change, target: int, factor: str, of_effect: bool, round_number: int | None) -> int:
+    if of_effect:
+        return open_cell(change, target, round_number)[1]
+    mode = find_active_mode(change.access, target)
+    change.require_open_round(round_number)
+    return cell_of(change.access.round, mode, factor)
+
+
 def decide(
-    access: Access, mode_id: int, factor: str, *, belief: str, reason: str, round_number: int | None = None
+    access: Access,
+    target: int,
+    factor: str,
+    *,
+    belief: str,
+    reason: str,
+    round_number: int | None = None,
+    of_effect: bool = False,
 ) -> Decision:
-    """Deciding again, even on the same belief, settles a decision that was marked for review."""
+    """`target` is a row's id or, with `of_effect`, an effect's.
+
+    Deciding again, even on the same belief, settles a decision that was marked for review.
+    """
     with changing(access, FACILITATE, private=True) as change:
-        mode = find_active_mode(access, mode_id)
-        change.require_open_round(round_number)
+        cell = _open_cell(change, target, factor, of_effect, round_number)
         values = canonical({"belief": belief, "reason": reason.strip()}, access.project.scale, ["belief"])
         if not is_opinion(values["belief"]):
             raise ValidationError({"belief": _("A decision needs a rating, such as 7 or 6-8.")})
         if not values["reason"]:
             raise ValidationError({"reason": _("Say why the team decided so.")})
-        key = {"round": access.round, "failure_mode": mode, "factor": factor}
+        key = {"round": access.round, "failure_mode_id": cell, "factor": factor}
         decision = Decision.objects.filter(**key).first() or Decision(**key)
         is_new = not decision.belief
         differences = apply(decision, values)
@@ -37,18 +62,19 @@ def decide(
         decision.decided_by, decision.decided_at = access.member, timezone.now()
         decision.save()
         verb = Event.Verb.ADDED if is_new else Event.Verb.CHANGED if differences else Event.Verb.KEPT
-        change.record(Event.Kind.DECISION, verb, differences, failure_mode=mode, topic=factor)
+        change.record(Event.Kind.DECISION, verb, differences, failure_mode=cell, topic=factor)
     return decision
 
 
-def withdraw_decision(access: Access, mode_id: int, factor: str, *, round_number: int | None = None) -> None:
+def withdraw_decision(
+    access: Access, target: int, factor: str, *, round_number: int | None = None, of_effect: bool = False
+) -> None:
     with changing(access, FACILITATE, private=True) as change:
-        mode = find_active_mode(access, mode_id)
-        change.require_open_round(round_number)
-        decision = decisions_of(access.round).filter(failure_mode=mode, factor=factor).first()
+        cell = _open_cell(change, target, factor, of_effect, round_number)
+        decision = decisions_of(access.round).filter(failure_mode=cell, factor=factor).first()
         if decision is None:
             raise Http404
         differences = apply(decision, {"belief": "", "reason": ""})
         decision.needs_review, decision.revision = False, change.revision
         decision.save()
-        change.record(Event.Kind.DECISION, Event.Verb.REMOVED, differences, failure_mode=mode, topic=factor)
+        change.record(Event.Kind.DECISION, Event.Verb.REMOVED, differences, failure_mode=cell, topic=factor)

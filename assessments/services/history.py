@@ -8,14 +8,14 @@ from django.utils.translation import gettext as _
 
 from assessments.models import Event
 from assessments.services.access import Access
-from assessments.services.failure_modes import UNACCEPTED
 from assessments.services.names import Names
+from assessments.services.structure.upkeep import UNACCEPTED
 from fmea_site.core.time_zones import end_of, start_of
 
 Kind, Verb = Event.Kind, Event.Verb
 
 # Lists of what is open, so that a new kind stays hidden until someone decides otherwise.
-OPEN_ALWAYS = (Kind.PROJECT, Kind.FAILURE_MODE, Kind.ROUND, Kind.ACTION, Kind.MEMBER)
+OPEN_ALWAYS = (Kind.PROJECT, Kind.FAILURE_MODE, Kind.STRUCTURE, Kind.ROUND, Kind.ACTION, Kind.MEMBER)
 OPEN_ONCE_REVEALED = (
     Kind.RATING,
     Kind.IMPORTANCE,
@@ -53,19 +53,29 @@ def search_events(
     since: date | None = None,
     until: date | None = None,
 ) -> QuerySet[Event]:
-    events = visible_events(access).select_related("failure_mode", "round").defer("round__scope")
+    events = visible_events(access).select_related("failure_mode__stands_for", "round").defer("round__scope")
     if member is not None:
         # Asking by id in an anonymous project would reveal the member's alias.
         allowed = access.sees_names or member == access.member.pk
         events = events.filter(Q(actor__id=member) | Q(subject__id=member)) if allowed else events.none()
+    if failure_mode is not None:
+        events = events.filter(_concerning(access, failure_mode))
     lookups = {
         "kind": kind or None,
-        "failure_mode__id": failure_mode,
         "round__number": round,
         "at__gte": since and start_of(since),
         "at__lte": until and end_of(until),
     }
     return events.filter(**{lookup: value for lookup, value in lookups.items() if value is not None})
+
+
+def _concerning(access: Access, mode_id: int) -> Q:
+    """A row's own lines, those of its effects, and those of its failure, which are filed under one of its rows."""
+    mode = access.project.failure_modes.filter(pk=mode_id).first()
+    if mode is None or not mode.effect_cells:
+        return Q(failure_mode__id=mode.pk if mode else 0)
+    siblings = list(access.project.failure_modes.filter(failure=mode.failure_id).values_list("id", flat=True))
+    return Q(failure_mode__in=[mode.pk, *mode.effect_cells]) | Q(kind=Kind.STRUCTURE, failure_mode__in=siblings)
 
 
 def sentence(event: Event) -> str:
@@ -88,7 +98,9 @@ def sentence(event: Event) -> str:
         Kind.MEMBER: _("a member"),
         Kind.INVITATION: _("a link"),
         Kind.FAILURE_MODE: _("a failure mode"),
+        Kind.STRUCTURE: _("a part of the structure"),
         Kind.PROPOSAL: _("a proposal"),
+        Kind.EFFECT_PROPOSAL: _("a proposed effect"),
         Kind.RATING: _("a rating"),
         Kind.IMPORTANCE: _("the factors' importance"),
         Kind.DECISION: _("a team decision"),
@@ -113,6 +125,8 @@ def sentence(event: Event) -> str:
 
 def describe(event: Event, names: Names) -> dict[str, Any]:
     by, for_member = names.of_event(event)
+    about = event.failure_mode
+    row, effect = (None, getattr(about, "stands_for", None)) if about and about.is_stand_in else (about, None)
     return {
         "at": event.at,
         "round": event.round.number,
@@ -120,8 +134,10 @@ def describe(event: Event, names: Names) -> dict[str, Any]:
         "for_member": for_member,
         "kind": event.kind,
         "verb": event.verb,
-        "failure_mode": event.failure_mode_id,
-        "ref": event.failure_mode.ref if event.failure_mode else None,
+        "failure_mode": row and row.pk,
+        "ref": row and row.ref,
+        "effect": effect and effect.pk,
+        "effect_name": effect and effect.name,
         "topic": event.topic,
         "changes": [{"field": field, "old": old, "new": new} for field, old, new in event.changes],
     }

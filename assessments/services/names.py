@@ -41,7 +41,10 @@ class Names:
 
     def of_facilitator(self, member_id: int | None) -> str:
         """The name beside a facilitator's act. Everyone saw who did that, so the alias here would give it away."""
-        return _("Facilitator") if self.hidden and member_id else self.of(member_id)
+        if not (self.hidden and member_id):
+            return self.of(member_id)
+        edits_as_expert = self.access.project.experts_edit and self.members[member_id].role != Role.FACILITATOR
+        return _("A team member") if edits_as_expert else _("Facilitator")
 
     def of_scribe(self, entered_by: int | None, member_id: int) -> str:
         """Who entered a member's opinion for them. The room knows who is absent, so beside an alias it is nobody."""

@@ -1,7 +1,7 @@
 """Ratings and decisions as one member is shown them: the same shapes for pages and API."""
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import Any
 
 from django.db.models import QuerySet
@@ -11,8 +11,12 @@ from assessments.models import Decision, Rating, Round
 from assessments.models.rating import NO_OPINION
 from assessments.services.access import Access
 from assessments.services.names import Names
-from assessments.services.ratings import REASONS, opinion, visible_ratings
+from assessments.services.ratings import visible_ratings
 from assessments.services.setup import Setup
+from assessments.services.stored_beliefs import REASONS, opinion
+from assessments.services.structure.severities import with_severity
+from assessments.services.worksheet import Worksheet
+from fmea_site.core.database import batches
 
 
 def describe_rating(rating: Rating, names: Names, frozen_name: str | None = None) -> dict[str, Any]:
@@ -24,15 +28,48 @@ def describe_rating(rating: Rating, names: Names, frozen_name: str | None = None
         **dict(zip(FACTORS, map(opinion, rating.beliefs), strict=True)),
         **dict(zip(REASONS, rating.reasons, strict=True)),
         "no_opinion": [factor for factor, text in zip(FACTORS, rating.beliefs, strict=True) if text == NO_OPINION],
-        "done": rating.done,
+        "done": rating.settled,
+        "changed_since_rated": [factor for factor in FACTORS if factor in rating.outdated],
         "entered_by": names.of_scribe(rating.entered_by_id, rating.member_id) or None,
         "updated_at": rating.updated_at if rating.revision else None,
     }
 
 
-def describe_decision(decision: Decision, names: Names) -> dict[str, Any]:
+def describe_effect_rating(
+    rating: Rating, effect_id: int, names: Names, frozen_name: str | None = None
+) -> dict[str, Any]:
+    """`rating` is the stand-in's or, for a flat row's effect, the whole row's."""
+    whole, changed = describe_rating(rating, names, frozen_name), "severity" in rating.outdated
+    carried = not rating.done and rating.round.number > 1 and rating.updated_at < rating.round.opened_at
+    return {key: whole[key] for key in ("round", "member", "expert", "severity", "entered_by", "updated_at")} | {
+        "effect": effect_id,
+        "reason": rating.severity_reason,
+        "no_opinion": rating.severity == NO_OPINION,
+        "done": bool(rating.severity) and not carried and not changed,
+        "changed_since_rated": changed,
+    }
+
+
+def whole_ratings(ratings: Sequence[Rating], round: Round, worksheet: Worksheet) -> list[Rating]:
+    """Ratings of the worksheet's rows, each with the severity of its author's own highest-rated effect."""
+    rows = [worksheet.find(rating.failure_mode_id) for rating in ratings]
+    cells, members = {cell for row in rows if row for cell in row.effect_cells}, {each.member_id for each in ratings}
+    stored = {
+        (each.failure_mode_id, each.member_id): each
+        for ids in batches(cells)
+        for each in Rating.objects.filter(round=round, failure_mode__in=ids, member__in=members)
+    }
+    wholes = []
+    for rating, row in zip(ratings, rows, strict=True):
+        rating.round = round
+        effects = [stored.get((cell, rating.member_id), Rating()) for cell in (row.effect_cells if row else ())]
+        wholes.append(with_severity(rating, effects))
+    return wholes
+
+
+def describe_decision(decision: Decision, names: Names, worksheet: Worksheet) -> dict[str, Any]:
     return {
-        "failure_mode": decision.failure_mode_id,
+        **worksheet.place_of(decision.failure_mode_id),
         "factor": decision.factor,
         "belief": decision.belief,
         "reason": decision.reason,
@@ -50,7 +87,7 @@ def roster_ratings(access: Access, round: Round, setup: Setup) -> QuerySet[Ratin
 def opinions_by_cell(
     access: Access, round: Round, setup: Setup, mode_ids: Collection[int], names: Names
 ) -> dict[tuple[int, str], list[dict[str, Any]]]:
-    """For each (failure mode id, factor), what each expert who answered it said."""
+    """For each (id of a row or a stand-in, factor), what each expert who answered it said."""
     roster = {rater.id: rater for rater in setup.roster}
     ratings = roster_ratings(access, round, setup).filter(failure_mode__in=mode_ids)
     cells = defaultdict(list)
@@ -65,6 +102,7 @@ def opinions_by_cell(
                         "belief": opinion(belief),
                         "reason": reason,
                         "weight": weight,
+                        "outdated": factor in (rating.rated_texts or {}) and not round.closed,
                         "entered_by": names.of_scribe(rating.entered_by_id, rating.member_id),
                     }
                 )

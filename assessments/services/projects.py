@@ -12,11 +12,22 @@ from assessments.models import Action, ActionLink, Event, FailureMode, Member, P
 from assessments.services import members
 from assessments.services.access import FACILITATE, Access
 from assessments.services.changes import Change, apply, changing
-from assessments.services.setup import Row, read_worksheet
+from assessments.services.structure.copying import copy_branch, whole_worksheet
 from fmea_site.accounts.models import User
 from fmea_site.core.database import insert_rows, write_transaction
 
-SETTINGS = ("name", "description", "method", "scale", "conflict_level", "top_n", "anonymous", "currency", "levels")
+SETTINGS = (
+    "name",
+    "description",
+    "method",
+    "scale",
+    "conflict_level",
+    "top_n",
+    "anonymous",
+    "currency",
+    "levels",
+    "experts_edit",
+)
 
 
 def seats_of(user: User) -> QuerySet[Member]:
@@ -111,20 +122,18 @@ def copy_project(access: Access, *, name: str, with_members: bool = True) -> Acc
         settings = {field: getattr(source, field) for field in SETTINGS} | {"name": name}
         with changing(create_project(user, rates=access.rates, **settings), FACILITATE) as change:
             copy = change.access.project
-            rows = read_worksheet(Round(project=source)).rows
-            insert_rows(
-                FailureMode,
-                ["project_id", "position", *Row._fields[1:]],
-                ([copy.pk, position, *row[1:]] for position, row in enumerate(rows, 1)),
-            )
-            new_ids = dict(zip((row.id for row in rows), copy.failure_modes.values_list("id", flat=True), strict=True))
+            copy.columns = source.columns
+            copy.save(update_fields=["columns"])
+            new_ids = copy_branch(change, whole_worksheet(source))[FailureMode]
             _copy_actions(source, copy, new_ids)
             copy.members.update(key=access.member.key)
             if with_members:
                 for member in source.members.filter(removed_at=None).exclude(pk=access.member.pk):
                     fields = {field: getattr(member, field) for field in members.EDITABLE}
                     members.seat(change, member.user, key=member.key, **fields)
-            change.record(Event.Kind.IMPORT, Event.Verb.ADDED, [("failure modes", None, len(rows))], topic=source.name)
+            change.record(
+                Event.Kind.IMPORT, Event.Verb.ADDED, [("failure modes", None, len(new_ids))], topic=source.name
+            )
     return change.access
 
 

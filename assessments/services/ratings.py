@@ -1,52 +1,26 @@
 """Saving ratings, and finding those that a member may see."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 from django.core.exceptions import ValidationError
-from django.db.models import Count, QuerySet
+from django.db.models import F, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from assessments import limits
-from assessments.beliefs import FACTORS, BeliefError, format_belief, parse_belief
+from assessments.beliefs import FACTORS
 from assessments.levels import IMPORTANCE_SCALE
 from assessments.models import Decision, Event, FailureMode, Member, Rating, Round
-from assessments.models.rating import NO_OPINION
 from assessments.services.access import FACILITATE, RATE, RATE_OR_FACILITATE, Access
 from assessments.services.changes import Change, apply, changing
 from assessments.services.failure_modes import find_active_mode
 from assessments.services.save_order import UNORDERED, SaveOrder
-from assessments.services.setup import Row, Worksheet, worksheet_of
+from assessments.services.stored_beliefs import RATING_TEXTS, canonical, count_ratings, is_opinion, opinion
+from assessments.services.structure.outdated import still_outdated
+from assessments.services.structure.severities import effect_cells_in, highest, with_severity
 from fmea_site.core.database import one_or_none
 from fmea_site.core.errors import Conflict
-
-REASONS = tuple(f"{factor}_reason" for factor in FACTORS)
-RATING_TEXTS = (*FACTORS, *REASONS)
-
-
-def canonical(values: Mapping[str, Any], scale: int, fields: Iterable[str] = FACTORS) -> dict[str, Any]:
-    """`values` with each belief among `fields` as it is stored. Refuses with every faulty field at once."""
-    cleaned, errors = dict(values), {}
-    for field in fields:
-        if field in values:
-            typed = (values[field] or "").strip()
-            try:
-                cleaned[field] = format_belief(parse_belief(typed, scale)) or (NO_OPINION if typed else "")
-            except BeliefError as error:
-                errors[field] = str(error)
-    if errors:
-        raise ValidationError(errors)
-    return cleaned
-
-
-def is_opinion(stored: str) -> bool:
-    return stored not in ("", NO_OPINION)
-
-
-def opinion(stored: str) -> str:
-    return stored if is_opinion(stored) else ""
 
 
 def rater(access: Access, member_id: int | None) -> Member:
@@ -61,12 +35,18 @@ def rater(access: Access, member_id: int | None) -> Member:
     return member
 
 
-def rating_of(round: Round, mode_id: int, member: Member) -> Rating:
-    """The stored rating, or an empty one that is not saved yet."""
-    key = {"round_id": round.pk, "failure_mode_id": mode_id, "member_id": member.pk}
+def rating_of(round: Round, cell: int, member: Member) -> Rating:
+    """What is stored under a row or a stand-in, or an empty rating that is not saved yet."""
+    key = {"round_id": round.pk, "failure_mode_id": cell, "member_id": member.pk}
     rating = one_or_none(Rating.objects.filter(**key)) or Rating(**key)
     rating.round = round
     return rating
+
+
+def row_rating(round: Round, mode: FailureMode, member: Member) -> Rating:
+    """With the severity of the member's own highest-rated effect."""
+    cells = effect_cells_in(round, mode)
+    return with_severity(rating_of(round, mode.pk, member), [rating_of(round, cell, member) for cell in cells])
 
 
 def save_rating(
@@ -77,35 +57,68 @@ def save_rating(
     member_id: int | None = None,
     round_number: int | None = None,
     order: SaveOrder = UNORDERED,
+    whole: bool = False,
 ) -> Rating:
-    """Change the given beliefs and reasons. With no values, it keeps a rating carried over from the last round."""
+    """Change the given beliefs and reasons. With no values, it keeps a rating that is carried over or outdated.
+
+    `whole` clears what is left out, except a severity that belongs to an effect and so to other rows too.
+    """
     with changing(access, RATE_OR_FACILITATE, private=True) as change:
-        member = rater(access, member_id)
-        round = access.round
+        member, round = rater(access, member_id), access.round
         key = {"round_id": round.pk, "failure_mode__id": mode_id, "member_id": member.pk}
         # Most saves change a stored rating, and finding that proves its row too.
-        rating = one_or_none(Rating.objects.filter(**key, failure_mode__status=FailureMode.Status.ACTIVE))
-        rating = rating or Rating(failure_mode=find_active_mode(access, mode_id), member=member)
+        stored = Rating.objects.filter(**key, failure_mode__status=FailureMode.Status.ACTIVE)
+        if found := one_or_none(stored.annotate(cells=F("failure_mode__effect_cells"))):
+            rating, cells = cast(Rating, found), found.cells
+        else:
+            rating = Rating(failure_mode=find_active_mode(access, mode_id), member=member)
+            cells = rating.failure_mode.effect_cells
         rating.round = round
         change.require_open_round(round_number)
         if round.scope and mode_id not in round.scope:
             raise Conflict(_("“%s” is not being re-rated in this round.") % rating.failure_mode)
         values = canonical(values, access.project.scale)
-        present = {field: getattr(rating, field) for field in RATING_TEXTS}
-        known = rating.typing_times or {field: rating.updated_at.timestamp() for field in present if present[field]}
-        order = replace(order, was=canonical(order.was, access.project.scale))
-        rating.typing_times = order.admit(known, present, values)
-        return _store(change, rating, member, values, ordered=order.typed_at is not None)
+        if not cells:
+            return store(change, rating, member, FACTORS, (_blank(FACTORS) if whole else {}) | values, order)
+
+        effects = [rating_of(round, cell, member) for cell in cells]
+        severity, rest = _of_factors(values, FACTORS[:1]), _of_factors(values, FACTORS[1:])
+        if not values and not whole:
+            for each in effects:
+                store(change, each, member, FACTORS[:1], {}, order)
+        elif severity:
+            severity = (_blank(FACTORS[:1]) if whole and "severity" in severity else {}) | severity
+            store(change, highest(effects), member, FACTORS[:1], severity, order)
+        if rest or whole or not values:
+            store(change, rating, member, FACTORS[1:], (_blank(FACTORS[1:]) if whole else {}) | rest, order)
+        return with_severity(rating, effects)
 
 
-def _store(change: Change, rating: Rating, member: Member, values: dict[str, Any], *, ordered: bool) -> Rating:
-    round, mode_id = rating.round, rating.failure_mode_id
-    before, was_done = rating.beliefs, rating.done
+def _blank(factors: Sequence[str]) -> dict[str, str]:
+    return _of_factors(dict.fromkeys(RATING_TEXTS, ""), factors)
+
+
+def _of_factors(values: Mapping[str, Any], factors: Sequence[str]) -> dict[str, Any]:
+    return {field: value for field, value in values.items() if field.removesuffix("_reason") in factors}
+
+
+def store(
+    change: Change, rating: Rating, member: Member, factors: Sequence[str], values: dict[str, Any], order: SaveOrder
+) -> Rating:
+    """`factors` are those that are rated here, and `values` are canonical."""
+    round, cell = rating.round, rating.failure_mode_id
+    present = {field: getattr(rating, field) for field in _blank(factors)}
+    known = rating.typing_times or {field: rating.updated_at.timestamp() for field in present if present[field]}
+    order = replace(order, was=canonical(_of_factors(order.was, factors), change.access.project.scale))
+    rating.typing_times = order.admit(known, present, values)
+
+    before, standing = rating.beliefs, (rating.done, rating.rated_texts)
     differences = apply(rating, values)
-    rating.done = all(rating.beliefs)
-    if not differences and rating.done == was_done:
+    rating.done = all(getattr(rating, factor) for factor in factors)
+    rating.rated_texts = still_outdated(rating.rated_texts, values)
+    if not differences and (rating.done, rating.rated_texts) == standing:
         # Typing the same value again still comes after whatever is on its way.
-        if values and (rating.pk or ordered):
+        if values and (rating.pk or order.typed_at):
             rating.save(update_fields=["typing_times"] if rating.pk else None)
         return rating
 
@@ -113,22 +126,15 @@ def _store(change: Change, rating: Rating, member: Member, values: dict[str, Any
     rating.entered_by = None if member == change.access.member else change.access.member
     rating.revision, rating.updated_at = change.revision, timezone.now()
     touched = [field for field, _old, _new in differences]
-    touched += ["done", "entered_by", "revision", "updated_at", "typing_times"]
+    touched += ["done", "entered_by", "revision", "updated_at", "typing_times", "rated_texts"]
     rating.save(update_fields=touched if rating.pk else None)
-    change.record(Event.Kind.RATING, verb, differences, failure_mode=mode_id, subject=member)
+    change.record(Event.Kind.RATING, verb, differences, failure_mode=cell, subject=member)
     count_ratings(round, sum(map(is_opinion, rating.beliefs)) - sum(map(is_opinion, before)))
     pairs = zip(FACTORS, before, rating.beliefs, strict=True)
     if moved := [factor for factor, old, new in pairs if opinion(old) != opinion(new)]:
-        cells = {"round_id": round.pk, "failure_mode_id": mode_id, "factor__in": moved}
-        Decision.objects.filter(**cells, belief__gt="").update(needs_review=True)
+        decided = {"round_id": round.pk, "failure_mode_id": cell, "factor__in": moved}
+        Decision.objects.filter(**decided, belief__gt="").update(needs_review=True)
     return rating
-
-
-def count_ratings(round: Round, added: int) -> None:
-    if added:
-        round.rating_count += added
-        limits.check_ratings(round.rating_count)
-        round.save(update_fields=["rating_count"])
 
 
 def save_importance(
@@ -151,26 +157,3 @@ def save_importance(
 def visible_ratings(access: Access, round: Round) -> QuerySet[Rating]:
     ratings = Rating.objects.filter(round=round)
     return ratings if access.sees_results_of(round) else ratings.filter(member=access.member)
-
-
-def worksheet_to_rate(round: Round) -> Worksheet:
-    whole, scope = worksheet_of(round), set(round.scope)
-    return Worksheet([row for row in whole.rows if row.id in scope]) if scope else whole
-
-
-def rows_to_rate(round: Round) -> list[Row]:
-    return worksheet_to_rate(round).rows
-
-
-def done_mode_ids(round: Round, member: Member) -> set[int]:
-    return set(Rating.objects.filter(round=round, member=member, done=True).values_list("failure_mode", flat=True))
-
-
-def done_counts(access: Access) -> dict[int, int]:
-    """How many failure modes each member has finished in the current round."""
-    round = access.round
-    archived = access.project.failure_modes.filter(status=FailureMode.Status.ARCHIVED)
-    done = Rating.objects.filter(round=round, done=True).exclude(failure_mode__in=archived)
-    if not access.facilitates:
-        done = done.filter(member=access.member)
-    return dict(done.values_list("member").annotate(Count("failure_mode")))

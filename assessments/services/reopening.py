@@ -2,17 +2,18 @@
 
 from collections.abc import Collection
 
-from django.db.models import Q
+from django.db.models import Exists, OuterRef, Q
 from django.utils.translation import gettext as _
 
-from assessments.models import Event, Phase, Round, RoundSnapshot
+from assessments.models import Event, Phase, Rating, Round, RoundSnapshot
 from assessments.models.fields import new_stamp
 from assessments.services import history
 from assessments.services.access import FACILITATE, Access
 from assessments.services.changes import changing
-from assessments.services.failure_modes import widen_scope
 from assessments.services.merging.opinions import move_ratings
+from assessments.services.scope import widen_scope
 from assessments.services.setup import read_worksheet
+from assessments.services.structure.stand_ins import clear_own_severities
 from assessments.signals import deleting_rounds, undoing_round
 from fmea_site.core.errors import Conflict
 
@@ -33,6 +34,7 @@ def reopen_round(access: Access, expected_number: int | None = None) -> Round:
         change.record(Event.Kind.ROUND, Event.Verb.CHANGED, [("phase", round.phase, Phase.REVEALED)])
         round.phase, round.closed_at, round.closed_revision, round.stamp = Phase.REVEALED, None, None, new_stamp()
         round.save()
+        clear_own_severities(change)
         move_ratings(change)
         widen_scope(round, [row.id for row in read_worksheet(round).rows if row.id not in frozen])
     return round
@@ -105,7 +107,24 @@ def _work_in(round: Round) -> list[str]:
         Kind.COMMENT: round.comments.all(),
     }
     kinds |= {kind for kind, found in rows.items() if found.exists()}
+    if not kinds and _follows_the_worksheet(round):
+        return [_("its ratings have followed changes to the worksheet")]
     if not kinds:
         return _objections(round)
     labels = ", ".join(str(kind.label).lower() for kind in Kind if kind in kinds)
     return [_("it holds work (%s)") % labels]
+
+
+def _follows_the_worksheet(round: Round) -> bool:
+    """Whether it holds severities that were moved to an effect, or marks of changed texts, which the last lacks."""
+    same = Rating.objects.filter(round__project=round.project_id, round__number=round.number - 1)
+    same = same.filter(failure_mode=OuterRef("failure_mode"))
+    marks = Rating.objects.filter(round__project=round.project_id, rated_texts__isnull=False)
+    now, before = (
+        {
+            row[:2]: row[2]
+            for row in marks.filter(round__number=number).values_list("failure_mode", "member", "rated_texts")
+        }
+        for number in (round.number, round.number - 1)
+    )
+    return any(now[key] != before.get(key) for key in now) or round.ratings.filter(~Exists(same)).exists()

@@ -4,9 +4,10 @@ from typing import Any
 
 from assessments.beliefs import FACTORS
 from assessments.models import Member, Role
-from assessments.services import members, ratings
+from assessments.services import members
 from assessments.services.access import Access
 from assessments.services.names import Names
+from assessments.services.progress import done_counts, worksheet_to_rate
 
 
 def describe_member(member: Member, names: Names) -> dict[str, Any]:
@@ -37,8 +38,6 @@ def progress(access: Access) -> list[dict[str, Any]]:
     raters = members.present(access.project).filter(rates=True)
     if not access.facilitates:
         raters = raters.filter(pk=access.member.pk)
-    done, total = ratings.done_counts(access), len(ratings.rows_to_rate(access.round))
-    return [
-        {"member": rater.pk, "name": rater.name, "done": min(done.get(rater.pk, 0), total), "total": total}
-        for rater in raters
-    ]
+    to_rate = worksheet_to_rate(access.round)
+    done, total = done_counts(access, to_rate), len(to_rate.questions)
+    return [{"member": rater.pk, "name": rater.name, "done": done[rater.pk], "total": total} for rater in raters]

@@ -12,7 +12,8 @@ from assessments.services import members, setup
 from assessments.services.access import FACILITATE, Access
 from assessments.services.changes import Change, changing
 from assessments.services.merging.opinions import move_ratings
-from assessments.services.ratings import RATING_TEXTS
+from assessments.services.stored_beliefs import RATING_TEXTS
+from assessments.services.structure.stand_ins import clear_own_severities
 from fmea_site.core.database import insert_rows
 from fmea_site.core.errors import Conflict
 
@@ -57,12 +58,13 @@ def start_round(access: Access, *, failure_modes: Collection[int] = (), after_ac
         project.save(update_fields=["current_round", "focus"])
         scope = [("failure modes to re-rate", None, len(round.scope))] if round.scope else []
         change.record(Event.Kind.ROUND, Event.Verb.ADDED, [("phase", None, round.phase), *scope])
+        clear_own_severities(change)
         move_ratings(change)
     return round
 
 
 def _carry_over(last: Round, round: Round, revision: int) -> None:
-    fields = ["failure_mode_id", "member_id", "entered_by_id", "updated_at", *RATING_TEXTS]
+    fields = ["failure_mode_id", "member_id", "entered_by_id", "updated_at", "rated_texts", *RATING_TEXTS]
     ratings = list(last.ratings.values_list(*fields))
     insert_rows(Rating, ["round_id", "revision", *fields], ((round.pk, revision, *row) for row in ratings))
     decisions = list(last.decisions.exclude(belief=""))

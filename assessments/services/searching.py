@@ -8,7 +8,8 @@ from django.db.models import F, QuerySet
 from assessments.models import FailureMode, Member, Project
 from assessments.services.access import Access
 from assessments.services.failure_modes import visible_modes
-from assessments.services.setup import Row, StampedCache, Worksheet, open_worksheet
+from assessments.services.setup import StampedCache, open_worksheet
+from assessments.services.worksheet import Row, Worksheet
 from fmea_site.core.text import fold, natural_key, search_words
 
 TEXT_ORDERINGS = ("ref", "item", "name")
@@ -31,7 +32,7 @@ class ModesById:
 
 
 def search_modes(
-    access: Access, *, status: str, search: str = "", item: str = "", ordering: str = "position"
+    access: Access, *, status: str, search: str = "", item: str = "", failure: int = 0, ordering: str = "position"
 ) -> QuerySet[FailureMode] | ModesById:
     """`status` may be "all". Ties go by id, and a row without a saving comes last either way."""
     modes = visible_modes(access)
@@ -39,6 +40,8 @@ def search_modes(
         modes = modes.filter(status=status)
     if item:
         modes = modes.filter(item=item)
+    if failure:
+        modes = modes.filter(failure=failure)
     field, descending = ordering.removeprefix("-"), ordering.startswith("-")
     if field in TEXT_ORDERINGS:
         modes = modes.order_by("id")

@@ -5,16 +5,13 @@ from collections import OrderedDict
 from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import cached_property
 from typing import Any, NamedTuple, TypeVar, cast
-
-from django.http import Http404
 
 from assessments.beliefs import FACTORS
 from assessments.levels import wording
-from assessments.models import FailureMode, Project, Round, RoundSnapshot
-from assessments.models.failure_mode import TEXT_FIELDS
-from fmea_site.core.text import fold, natural_key, search_words
+from assessments.models import Effect, FailureMode, Project, Round, RoundSnapshot
+from assessments.services.worksheet import Row, SharedEffect, Worksheet
+from fmea_site.core.database import read_snapshot
 
 T = TypeVar("T")
 
@@ -24,22 +21,6 @@ class Rater(NamedTuple):
     name: str
     weights: tuple[float, ...]
     importance: tuple[str, ...]
-
-
-class Row(NamedTuple):
-    """A failure mode as it stands in a round's worksheet."""
-
-    id: int
-    ref: str
-    item: str
-    function: str
-    name: str
-    effect: str
-    cause: str
-    prevention: str
-    detection_controls: str
-    saving: Decimal | None
-    extra: list[list[str]]
 
 
 @dataclass(frozen=True)
@@ -55,53 +36,6 @@ class Setup:
     def rater_names(self) -> dict[int, str]:
         """By member id. In a closed round, as they were called then."""
         return {rater.id: rater.name for rater in self.roster}
-
-
-@dataclass(frozen=True)
-class Worksheet:
-    rows: list[Row]
-
-    @cached_property
-    def index(self) -> dict[int, int]:
-        return {row.id: position for position, row in enumerate(self.rows)}
-
-    @cached_property
-    def items(self) -> list[str]:
-        return list(dict.fromkeys(row.item for row in self.rows if row.item))
-
-    @cached_property
-    def _search_texts(self) -> list[str]:
-        return [fold(" ".join([getattr(row, field) for field in TEXT_FIELDS])) for row in self.rows]
-
-    @cached_property
-    def _alphabetical(self) -> dict[str, list[int]]:
-        return {}
-
-    def alphabetical_places(self, field: str) -> list[int]:
-        """Each row's place when sorted by a text field, with FM2 before FM10. Equal texts share a place."""
-        if field not in self._alphabetical:
-            keys = [natural_key(getattr(row, field)) for row in self.rows]
-            places = {key: place for place, key in enumerate(sorted(set(keys)))}
-            self._alphabetical[field] = [places[key] for key in keys]
-        return self._alphabetical[field]
-
-    def position_of(self, mode_id: int) -> int:
-        if mode_id not in self.index:
-            raise Http404
-        return self.index[mode_id]
-
-    def row(self, mode_id: int) -> Row:
-        return self.rows[self.position_of(mode_id)]
-
-    def find(self, mode_id: int | None) -> Row | None:
-        return self.row(mode_id) if mode_id in self.index else None
-
-    def matches(self, search: str = "", item: str = "") -> list[bool]:
-        """For each row, whether it holds every word of `search` and belongs to `item`."""
-        found = [row.item == item for row in self.rows] if item else [True] * len(self.rows)
-        for word in search_words(search):
-            found = [so_far and word in text for so_far, text in zip(found, self._search_texts, strict=True)]
-        return found
 
 
 class StampedCache:
@@ -157,10 +91,15 @@ def _frozen(round: Round, *fields: str) -> tuple[Any, ...] | None:
 
 
 def read_worksheet(round: Round) -> Worksheet:
-    if frozen := _frozen(round, "worksheet"):
-        return Worksheet([Row(**row | {"saving": row["saving"] and Decimal(row["saving"])}) for row in frozen[0]])
+    if frozen := _frozen(round, "worksheet", "effects"):
+        rows = [Row(**row | {"saving": row["saving"] and Decimal(row["saving"])}) for row in frozen[0]]
+        return Worksheet.of(rows, (SharedEffect(**effect) for effect in frozen[1]))
     active = FailureMode.objects.filter(project=round.project_id, status=FailureMode.Status.ACTIVE)
-    return Worksheet([Row(*values) for values in active.values_list(*Row._fields)])
+    shared = Effect.objects.filter(project=round.project_id, stand_in__isnull=False).order_by()
+    with read_snapshot():
+        rows = [Row(*values) for values in active.values_list(*Row._fields)]
+        effects = shared.values_list("stand_in", "id", "name", "where")
+        return Worksheet.of(rows, map(SharedEffect._make, effects))
 
 
 def setup_of(round: Round) -> Setup:
@@ -199,8 +138,7 @@ def freeze(round: Round) -> None:
     """Snapshot a round that is about to close."""
     settings = dict(vars(setup_of(round)))
     roster = [rater._asdict() for rater in settings.pop("roster")]
-    rows = [
-        row._asdict() | {"saving": None if row.saving is None else str(row.saving)}
-        for row in read_worksheet(round).rows
-    ]
-    RoundSnapshot.objects.create(round=round, settings=settings, roster=roster, worksheet=rows)
+    worksheet = read_worksheet(round)
+    rows = [row._asdict() | {"saving": None if row.saving is None else str(row.saving)} for row in worksheet.rows]
+    effects = [effect._asdict() for effect in worksheet.effects.values()]
+    RoundSnapshot.objects.create(round=round, settings=settings, roster=roster, worksheet=rows, effects=effects)

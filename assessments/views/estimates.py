@@ -10,7 +10,8 @@ from assessments.models import Action
 from assessments.services import estimates
 from assessments.services.access import FACILITATE, RATE_OR_FACILITATE, Access
 from assessments.services.estimates import Pair
-from assessments.services.setup import Row, Worksheet, open_worksheet
+from assessments.services.setup import open_worksheet
+from assessments.services.worksheet import Row, Worksheet
 from assessments.views.base import number_in, page_of, project_page, show
 from fmea_site.core.text import fold
 

@@ -61,6 +61,11 @@ class SettingsForm(EditForm):
     )
     currency = forms.CharField(label=_("Currency"), max_length=8, help_text=_("For costs and savings."))
     anonymous = _anonymous()
+    experts_edit = forms.BooleanField(
+        label=_("Experts may edit the worksheet"),
+        required=False,
+        help_text=_("Otherwise they propose failure modes, causes and effects, and a facilitator accepts them."),
+    )
 
 
 class LevelsForm(EditForm):

@@ -12,7 +12,10 @@ from assessments.levels import IMPORTANCE
 from assessments.models import Factor, Member, Rating
 from assessments.services import actions, ratings
 from assessments.services.access import RATE_OR_FACILITATE, Access
-from assessments.services.setup import Row, levels_of, worksheet_of
+from assessments.services.progress import settled_ids, worksheet_to_rate
+from assessments.services.setup import levels_of, worksheet_of
+from assessments.services.stored_beliefs import opinion
+from assessments.services.worksheet import Row
 from assessments.views.base import go, number_in, page_of, project_page, show
 
 GRID_ROWS = 200
@@ -27,10 +30,10 @@ class Sheet:
 
     def __post_init__(self) -> None:
         self.round = self.access.round
-        self.to_rate = ratings.worksheet_to_rate(self.round)
+        self.to_rate = worksheet_to_rate(self.round)
         self.rows = self.to_rate.rows
         self.focus = self.to_rate.find(self.access.project.focus_id)
-        self.done = ratings.done_mode_ids(self.round, self.member)
+        self.done = settled_ids(self.round, self.member)
         self.done_count = len(self.to_rate.index.keys() & self.done)
         self.for_other = self.member != self.access.member
         self.query = f"?member={self.member.pk}" if self.for_other else ""
@@ -93,7 +96,7 @@ def rate_mode(request: HttpRequest, access: Access, mode_id: int) -> HttpRespons
         _panel(
             factor, questions[index], levels[factor], rating.beliefs[index], reason=rating.reasons[index], index=index
         )
-        | {"last": ratings.opinion(last.beliefs[index]) if last else ""}
+        | {"last": opinion(last.beliefs[index]) if last else ""}
         for index, factor in enumerate(FACTORS)
     ]
     return show(

@@ -7,8 +7,9 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.utils.translation import gettext as _
 
 from assessments.models import FailureMode
-from assessments.services import projects, ratings, reopening, roster, rounds
+from assessments.services import projects, reopening, roster, rounds
 from assessments.services.access import FACILITATE, Access
+from assessments.services.progress import worksheet_to_rate
 from assessments.services.setup import worksheet_of
 from assessments.views.base import WRITE, go, go_back, number_in, project_page, show
 from assessments.views.team import join_link
@@ -27,7 +28,7 @@ def progress_context(access: Access) -> dict[str, Any]:
 
 def focus_context(access: Access) -> dict[str, Any]:
     """The failure mode that the room is on, and its neighbours among those being rated."""
-    worksheet, to_rate = worksheet_of(access.round), ratings.worksheet_to_rate(access.round)
+    worksheet, to_rate = worksheet_of(access.round), worksheet_to_rate(access.round)
     focus, rows = worksheet.find(access.project.focus_id), to_rate.rows
     place = to_rate.index.get(focus.id, -1) if focus else -1
     return {

@@ -9,7 +9,8 @@ from django.utils.translation import gettext as _
 from assessments.services import archived_rows, failure_modes, history
 from assessments.services.access import BELONG, CONTRIBUTE, FACILITATE, Access
 from assessments.services.names import Names
-from assessments.services.setup import Row, open_worksheet
+from assessments.services.setup import open_worksheet
+from assessments.services.worksheet import Row
 from assessments.views import forms
 from assessments.views.base import FORM, WRITE, go, go_back, number_in, page_of, project_page, show
 from assessments.views.editing import edit

@@ -15,12 +15,13 @@ from assessments.services import actions, estimates
 from assessments.services.access import Access, refresh
 from assessments.services.discussion import decisions_of
 from assessments.services.names import Names
-from assessments.services.ratings import RATING_TEXTS
-from assessments.services.setup import Rater, Row, Worksheet, read_worksheet
+from assessments.services.setup import Rater, read_worksheet
+from assessments.services.stored_beliefs import RATING_TEXTS
+from assessments.services.worksheet import Row, Worksheet
 from fmea_site.core.database import read_snapshot
 from scoring import engine
 from scoring.services import insights, recompute
-from scoring.services.panels import importance_of, load_panel, weights_of
+from scoring.services.panels import importance_of, load_cells, weights_of
 from scoring.services.planning import plans
 from scoring.services.planning.reading import PlanReading
 from scoring.services.standings import Standings
@@ -74,7 +75,7 @@ class CurrentStandings(Standings):
     def rows(self) -> np.ndarray:
         if not self.stale:
             return super().rows
-        return engine.score_rows(load_panel(self.round, self.setup, self.ids.tolist()))
+        return load_cells(self.round, self.setup, self.ids.tolist()).records()
 
     @cached_property
     def factor_weights(self) -> list[float]:

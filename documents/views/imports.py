@@ -14,7 +14,7 @@ from assessments.beliefs import FACTORS
 from assessments.models import Role
 from assessments.services import members
 from assessments.services.access import FACILITATE, Access
-from assessments.services.ratings import REASONS
+from assessments.services.stored_beliefs import REASONS
 from assessments.views.base import FORM, project_page, show
 from assessments.worksheets import MAX_FILE_BYTES, ROLES, Layout, WorksheetError, column_letter
 from documents.services import uploads

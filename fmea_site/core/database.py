@@ -5,10 +5,12 @@ import threading
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from functools import lru_cache, partial
-from typing import Any, TypeVar
+from itertools import islice
+from typing import Any, TypeVar, cast
 
 from django.db import connection, models, transaction
 
+T = TypeVar("T")
 Row = TypeVar("Row", bound=models.Model)
 
 # SQLite's own waiting sleeps in growing steps, which makes saves slow and unfair; threads queue here instead.
@@ -24,7 +26,7 @@ def write_transaction() -> Iterator[None]:
 @contextmanager
 def read_snapshot() -> Iterator[None]:
     """Every query inside sees one moment of the database, and no writer waits for it."""
-    if connection.in_atomic_block:
+    if connection.in_atomic_block or getattr(connection.connection, "in_transaction", False):  # SQLite's own word
         yield
     elif connection.vendor == "sqlite":
         # Not atomic(): that begins IMMEDIATE here, which takes the write lock.
@@ -55,6 +57,13 @@ def _set_plan_cache_mode(mode: str) -> None:
     if connection.vendor == "postgresql":
         with connection.cursor() as cursor:
             cursor.execute(f"SET LOCAL plan_cache_mode = {mode}")
+
+
+def batches(values: Iterable[T], size: int = 500) -> Iterator[list[T]]:
+    """For lists of ids, which a database takes only so many of."""
+    rest = iter(values)
+    while batch := list(islice(rest, size)):
+        yield batch
 
 
 def one_or_none(rows: "models.QuerySet[Row]") -> Row | None:
@@ -95,6 +104,16 @@ def copy_rows(table: str, columns: Sequence[str], rows: Iterable[Sequence[Any]])
         else:
             # Django's own executemany keeps every row in memory until the last is written.
             connection.connection.executemany(f"INSERT INTO {target} VALUES ({', '.join('?' * len(columns))})", rows)
+
+
+def update_column(model: type[models.Model], field: str, values: Iterable[tuple[Any, int]]) -> None:
+    """Set one number or text on many rows, from (value, id) pairs. bulk_update builds an expression for each."""
+    quote = connection.ops.quote_name
+    column = cast(models.Field, model._meta.get_field(field)).column
+    with connection.cursor() as cursor:
+        cursor.executemany(
+            f"UPDATE {quote(model._meta.db_table)} SET {quote(str(column))} = %s WHERE id = %s", list(values)
+        )
 
 
 def _is_plain(field: models.Field) -> bool:

@@ -1,7 +1,9 @@
 """From a round's stored ratings to the engine's input."""
 
 from collections.abc import Sequence
-from functools import lru_cache
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from itertools import chain
 
 import numpy as np
 
@@ -9,8 +11,11 @@ from assessments.beliefs import FACTORS, Belief, parse_belief
 from assessments.levels import IMPORTANCE_SCALE
 from assessments.models import Rating, Round
 from assessments.services.discussion import decisions_of
-from assessments.services.setup import Rater, Setup
-from scoring.engine import Panel, factor_weights
+from assessments.services.setup import Rater, Setup, worksheet_of
+from scoring.engine import ROW_DTYPE, Panel, factor_weights, score_rows
+from scoring.engine.flags import HIGH_SEVERITY
+from scoring.engine.methods import method_index
+from scoring.engine.ranking import comparable
 
 # Up to this many failure modes are fetched by id; for more, reading the whole round is quicker.
 FETCH_BY_ID = 500
@@ -42,7 +47,68 @@ def _factor_weights(roster: tuple[Rater, ...]) -> tuple[float, ...]:
     return tuple(factor_weights(_importance(roster), _weights(roster)))
 
 
-def load_panel(round: Round, setup: Setup, mode_ids: Sequence[int]) -> Panel:
+def worst(values: np.ndarray) -> int:
+    """Which of a row's effects governs, by their `rpn` values: the earlier on a tie, and the first if none is rated."""
+    return int(np.argmax(np.nan_to_num(values, nan=-1)))
+
+
+def severity_values(records: np.ndarray) -> np.ndarray:
+    """The `rpn` value of each record's severity, rounded so that values which count as equal are."""
+    return comparable(records["values"][:, method_index("rpn"), 0])
+
+
+@dataclass(frozen=True)
+class Cells:
+    """The ratings of some rows and stand-ins, and of the effects that those rows have. Needs no more queries."""
+
+    stored: Panel
+    # For each one asked for, which come first in `stored`: the places of its effects there.
+    effects: list[list[int]]
+
+    @cached_property
+    def _own_records(self) -> np.ndarray:
+        shared = sorted({place for places in self.effects for place in places})
+        records = np.zeros(self.stored.modes, ROW_DTYPE)
+        if shared:
+            records[shared] = score_rows(self._panel(shared, shared), ["rpn"])
+        return records
+
+    def _panel(self, places: list[int], severity_from: list[int]) -> Panel:
+        panel = self.stored.select(places)
+        panel.codes[:, 0] = self.stored.codes[severity_from, 0]
+        panel.decisions[:, 0] = self.stored.decisions[severity_from, 0]
+        return panel
+
+    def panel(self) -> Panel:
+        """Each row with its worst effect's cell as its severity."""
+        if not any(self.effects):
+            return self.stored
+        values = severity_values(self._own_records)
+        sources = [places[worst(values[places])] if places else own for own, places in enumerate(self.effects)]
+        return self._panel(list(range(len(sources))), sources)
+
+    def records(self) -> np.ndarray:
+        """A warning of high severity may come from any of a row's effects."""
+        records = score_rows(self.panel())
+        for own, places in enumerate(self.effects):
+            if places and (self._own_records["flags"][places, 0] & HIGH_SEVERITY).any():
+                records["flags"][own] |= HIGH_SEVERITY
+        return records
+
+
+def load_cells(round: Round, setup: Setup, ids: Sequence[int]) -> Cells:
+    worksheet = worksheet_of(round)
+    cells = [row.effect_cells if (row := worksheet.find(each)) else () for each in ids]
+    places = {each: place for place, each in enumerate(dict.fromkeys([*ids, *chain.from_iterable(cells)]))}
+    return Cells(load_stored(round, setup, list(places)), [[places[cell] for cell in own] for own in cells])
+
+
+def load_panel(round: Round, setup: Setup, ids: Sequence[int]) -> Panel:
+    return load_cells(round, setup, ids).panel()
+
+
+def load_stored(round: Round, setup: Setup, mode_ids: Sequence[int]) -> Panel:
+    """Just what is stored under each id, so a row with shared effects has no severity."""
     ratings, decisions = Rating.objects.filter(round=round), decisions_of(round)
     if len(mode_ids) <= FETCH_BY_ID:
         ratings, decisions = ratings.filter(failure_mode__in=mode_ids), decisions.filter(failure_mode__in=mode_ids)

@@ -1,23 +1,24 @@
 """Bringing a round's stored ranking up to date.
 
-A failure mode's record depends only on its own ratings, so the last result is patched with the failure modes that
-changed since its revision. A change of roster, weights, scale or conflict level redoes them all.
+A row's record depends only on its own ratings and its effects', so the last result is patched with the rows that
+changed since its revision. A change of roster, weights, scale or conflict level redoes them all. Each shared effect has
+a record too.
 
-Every record of a result is right for that result's revision, also one whose failure mode has left the worksheet: it
-may come back.
+Every record of a result is right for that result's revision, also one whose row has left the worksheet: it may come
+back. The exception is such a row with shared effects, which is scored again when it does.
 """
 
 import time
 
 import numpy as np
 
-from assessments.models import Decision, Rating, Round
+from assessments.models import Decision, FailureMode, Rating, Round
 from assessments.services.setup import Setup, setup_of, worksheet_of
 from fmea_site.core.database import read_snapshot
 from scoring import engine
 from scoring.models import Result
 from scoring.services import records, store
-from scoring.services.panels import factor_weights_of, load_panel
+from scoring.services.panels import factor_weights_of, load_cells
 
 
 def version_mark() -> str:
@@ -50,18 +51,21 @@ def update_ranking(round_id: int) -> None:
             if is_current(previous, round) or store.failed_just_now(previous, round.revision):
                 return
             setup = setup_of(round)
-            ids = np.array([row.id for row in worksheet_of(round).rows], np.int64)
+            worksheet = worksheet_of(round)
+            ids = np.array([*worksheet.index, *worksheet.effects], np.int64)
             afresh = previous.basis != basis_of(setup)
             if not afresh:
                 missing = records.places_in(records.records_of(previous).ids, ids) < 0
-                ids = np.union1d(ids[missing], np.array(_changed_since(round, previous.revision), np.int64))
-            panel = load_panel(round, setup, ids.tolist())
+                changed = {*ids[missing].tolist(), *_changed_since(round, previous.revision)}
+                changed |= {row.id for cell in changed & worksheet.effects.keys() for row in worksheet.rows_with[cell]}
+                ids = np.array(sorted(changed), np.int64)
+            cells = load_cells(round, setup, ids.tolist())
 
         stored = records.save(
             previous,
             round.revision,
             ids,
-            engine.score_rows(panel),
+            cells.records(),
             afresh=afresh,
             basis=basis_of(setup),
             factor_weights=factor_weights_of(setup),
@@ -76,4 +80,5 @@ def _changed_since(round: Round, revision: int) -> list[int]:
     return [
         *Rating.objects.filter(**newer).values_list("failure_mode", flat=True),
         *Decision.objects.filter(**newer).values_list("failure_mode", flat=True),
+        *FailureMode.objects.filter(project=round.project_id, cells_revision__gt=revision).values_list("id", flat=True),
     ]

@@ -10,12 +10,13 @@ import numpy as np
 from assessments.beliefs import FACTORS
 from assessments.models import Round
 from assessments.services.access import Access
-from assessments.services.ratings import is_opinion
-from assessments.services.setup import Setup, Worksheet, setup_of, worksheet_of
+from assessments.services.setup import Setup, setup_of, worksheet_of
+from assessments.services.stored_beliefs import is_opinion
+from assessments.services.worksheet import Worksheet
 from scoring import engine, queueing
 from scoring.models import Result
 from scoring.services import backlog, recompute, records, store
-from scoring.services.panels import load_panel
+from scoring.services.panels import load_cells, severity_values, worst
 
 LAGGING_AFTER_SECONDS = 4
 
@@ -81,21 +82,52 @@ class Standings:
     @cached_property
     def rows(self) -> np.ndarray:
         """The engine's records in worksheet order. A failure mode newer than the result shows as unrated."""
-        stored = records.records_of(self.result) if recompute.is_readable(self.result) else records.NONE
-        if np.array_equal(stored.ids, self.ids):
+        return self._records_for(self.ids)
+
+    @cached_property
+    def effect_rows(self) -> np.ndarray:
+        """The records of `worksheet.effects`, in that order. Only their severity is rated."""
+        return self._records_for(np.array(list(self.worksheet.effects), np.int64))
+
+    @cached_property
+    def effect_index(self) -> dict[int, int]:
+        """By stand-in, its place in `effect_rows`."""
+        return {cell: place for place, cell in enumerate(self.worksheet.effects)}
+
+    @cached_property
+    def effect_values(self) -> np.ndarray:
+        return severity_values(self.effect_rows)
+
+    def governing_cell(self, index: int) -> int:
+        """The id that a row's severity comes from: its worst effect's stand-in or, if it is flat, its own."""
+        row = self.worksheet.rows[index]
+        if len(cells := row.severity_cells) == 1:
+            return cells[0]
+        return cells[worst(self.effect_values[[self.effect_index[cell] for cell in cells]])]
+
+    @cached_property
+    def _stored(self) -> records.Records:
+        return records.records_of(self.result) if recompute.is_readable(self.result) else records.NONE
+
+    def _records_for(self, ids: np.ndarray) -> np.ndarray:
+        stored = self._stored
+        if np.array_equal(stored.ids, ids):
             return stored.rows
-        places = records.places_in(stored.ids, self.ids)
+        places = records.places_in(stored.ids, ids)
         rows = records.take(stored.rows, places) if len(stored.ids) else np.empty(len(places), engine.ROW_DTYPE)
         rows[places < 0] = _unrated_record()
         return rows
 
     def exact_records(self, mode_ids: Iterable[int]) -> dict[int, np.void]:
-        """By id, for a page that has no way to say "behind": scored on the spot if need be, so ask for few."""
+        """By row or stand-in, for a page that cannot say "behind": scored on the spot if need be, so ask for few."""
         index = self.worksheet.index
-        wanted = [mode_id for mode_id in mode_ids if mode_id in index]
+        wanted = [each for each in mode_ids if each in self.worksheet.questions]
         if self.stale:
-            return dict(zip(wanted, engine.score_rows(load_panel(self.round, self.setup, wanted)), strict=True))
-        return {mode_id: self.rows[index[mode_id]] for mode_id in wanted}
+            return dict(zip(wanted, load_cells(self.round, self.setup, wanted).records(), strict=True))
+        return {
+            each: self.rows[index[each]] if each in index else self.effect_rows[self.effect_index[each]]
+            for each in wanted
+        }
 
     def ranking(self, method: str | None = None) -> engine.Ranking:
         method = method or self.setup.method

@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 
 from assessments.beliefs import FACTORS
 from assessments.services.access import Access
-from assessments.services.setup import Row
+from assessments.services.worksheet import Row
 from assessments.templatetags.ui import NO_VALUE, fixed, num
 from scoring import engine
 from scoring.services.standings import number, standings_for

@@ -74,7 +74,8 @@ def discuss(request: HttpRequest, access: Access) -> HttpResponse:
         cell = entry["failure_mode"], entry["factor"]
         entry |= {"opinions": said[cell], "comments": comments[cell]}
     decisions = [
-        opinions.describe_decision(decision, names) | {"row": standings.worksheet.row(decision.failure_mode_id)}
+        opinions.describe_decision(decision, names, standings.worksheet)
+        | {"row": standings.worksheet.row(decision.failure_mode_id)}
         for decision in discussion.decisions_of(round).order_by("-needs_review", "-decided_at")[:100]
         if decision.failure_mode_id in standings.worksheet.index
     ]
@@ -134,7 +135,7 @@ def cell(request: HttpRequest, access: Access, mode_id: int, factor: str) -> Htt
     standings, names = asked_standings(request, access), Names(access)
     round, index = standings.round, standings.worksheet.position_of(mode_id)
     decision = discussion.decisions_of(round).filter(failure_mode=mode_id, factor=factor).first()
-    described = opinions.describe_decision(decision, names) if decision else None
+    described = opinions.describe_decision(decision, names, standings.worksheet) if decision else None
     comment_form = CommentForm(request.POST if "text" in request.POST else None)
 
     meant_for = number_in(request.POST, "round") or round.number

@@ -53,6 +53,7 @@ PAGES = {
     "cell": {"get": RESULTS, "post": FACILITATORS},
 }
 
+PARTS = ("element", "function", "failure", "effect")
 API = {
     **_all(PUBLIC, "get", "schema docs"),
     **_all(SIGNED_IN, "get", "methods"),
@@ -65,10 +66,11 @@ API = {
     **_all(ADMINISTRATOR, "patch", "one-account"),
     **_all(ADMINISTRATOR, "post", "reset-link"),
     **_all(MEMBERS, "get", "current-round progress history estimates"),
-    **_all(RATERS, "get put patch", "rating importance"),
+    **_all(MEMBERS, "get", "effect-ratings"),
+    **_all(RATERS, "get put patch", "rating effect-rating importance"),
     **_all(RATERS, "get put delete", "estimate"),
     **_all(CONTRIBUTORS, "get", "rating-sheet"),
-    **_all(CONTRIBUTORS, "post", "proposals"),
+    **_all(CONTRIBUTORS, "post", "proposals effect-proposals"),
     **_all(RESULTS, "get", "ranking stability conflicts discuss-next agreement comparison movement explanation"),
     **_all(RESULTS, "get", "decisions chances export-xlsx export-csv export-json"),
     **_all(FACILITATORS, "post", "merge-member archive restore copy reveal close import rerate savings adopt-plan"),
@@ -86,6 +88,11 @@ API = {
         name: {"get": MEMBERS, "patch": FACILITATORS, "delete": FACILITATORS}
         for name in ("member", "failure-mode", "action")
     },
+    **{f"{name}s": {"get": MEMBERS, "post": FACILITATORS} for name in PARTS},
+    **{name: {"get": MEMBERS, "patch": FACILITATORS, "delete": FACILITATORS} for name in PARTS},
+    **{f"restore-{name}": {"post": FACILITATORS} for name in PARTS},
+    **_all(FACILITATORS, "post", "accept-effect decline-effect"),
+    "effect-decision": {"get": RESULTS, "put": FACILITATORS, "delete": FACILITATORS},
     "project": {"get": MEMBERS, "patch": FACILITATORS},
     "ratings": {"get": MEMBERS, "post": CONTRIBUTORS},
     "decision": {"get": RESULTS, "put": FACILITATORS, "delete": FACILITATORS},

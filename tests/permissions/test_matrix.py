@@ -9,6 +9,7 @@ from tests.permissions.world import World, client_of, undone
 BODIES = {
     "api:comments": {"factor": "severity", "text": "x"},
     "api:estimate": {"low": 0, "high": 1},
+    "api:effect-rating": {"severity": "7"},
     "api:rating": {"severity": "7"},
     "api:importance": {"severity": "7"},
     "api:action": {"status": "done"},

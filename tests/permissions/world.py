@@ -13,6 +13,7 @@ from rest_framework.test import APIClient
 from assessments.services import invitations
 from fmea_site.accounts import links
 from fmea_site.accounts.services import create_token
+from tests.structure import add, rate_effect, rate_row
 
 
 @contextmanager
@@ -30,6 +31,7 @@ class World:
         self.member = cast.other_expert.member_id
         lead = cast.facilitator
         cast.configure(name=text("Pump study"), description=text("Invented"), currency=text("EUR")[:8])
+        self.add_parts()
         self.mode = self.add_mode()
         self.action = self.add_action()
         self.invitation = invitations.invite(lead.access)
@@ -59,6 +61,16 @@ class World:
         body["ref"] = self.text(f"R{self.added}")
         return self.cast.facilitator.call("post", "failure-modes/", body, expect=201).json()["id"]
 
+    def add_parts(self):
+        """A row with two effects, of which the others' ratings decide the worst."""
+        cast, text = self.cast, self.text
+        element = add(cast, "elements", name=text("Caliper"), number=text("10")[:100])
+        function = add(cast, "functions", element=element, name=text("Clamp"), requirement=text("5 kN"))
+        self.effects = [add(cast, "effects", name=text(name)) for name in ("Noise", "Loss of braking")]
+        failure = add(cast, "failures", function=function, name=text("Binds"), effects=self.effects)
+        self.cause = add(cast, "failure-modes", failure=failure, cause=text("Rust"), remarks=text("Seen twice"))
+        self.parts = {"element_id": element, "function_id": function, "failure_id": failure}
+
     def add_action(self):
         body = {"name": self.text("New seal"), "description": self.text("Soon"), "cost": 100, "due": "2001-01-01"}
         body |= {"owner": self.cast.other_expert.name, "failure_modes": [self.mode]}
@@ -69,6 +81,11 @@ class World:
         beliefs = dict.fromkeys(("severity", "occurrence", "detection"), belief)
         reason = {"severity_reason": self.text(f"Because of {belief}")}
         expert.call("put", f"failure-modes/{self.mode}/rating/", beliefs | reason, expect=200)
+        for effect, severity in zip(self.effects, ("4", "10" if belief[0] == "5" else belief), strict=True):
+            rate_effect(expert, effect, severity, reason=reason["severity_reason"])
+        rate_row(expert, self.cause, occurrence=belief, detection=belief)
+        proposal = {"failure": self.parts["failure_id"], "name": self.text(f"Proposal {belief}")}
+        expert.call("post", "effect-proposals/", proposal, expect=201)
         expert.call("put", "importance/", beliefs, expect=200)
         chance = {"low": int(belief[0]) / 10, "high": 0.9}
         expert.call("put", f"actions/{self.action}/estimates/{self.mode}/", chance, expect=200)
@@ -97,6 +114,8 @@ class World:
         return {
             "project_id": self.cast.project_id,
             "mode_id": self.mode,
+            **self.parts,
+            "effect_id": self.effects[1],
             "factor": "severity",
             "member_id": self.member,
             "invitation_id": self.invitation.pk,

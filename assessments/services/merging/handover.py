@@ -19,6 +19,7 @@ def hand_over(change: Change, member: Member, duplicate: Member, *, duplicate_pr
     opinions.move_estimates(change, member, duplicate)
     opinions.move_importance(change, member, duplicate)
     project.failure_modes.filter(proposed_by=duplicate).update(proposed_by=member)
+    project.effects.filter(proposed_by=duplicate).update(proposed_by=member)
     project.failure_modes.filter(edited_by=duplicate).update(edited_by=member)
     Comment.objects.filter(author=duplicate).update(author=member)
 

@@ -1,5 +1,6 @@
 """Moves one seat's ratings, estimates and importance to another. Where both answered, the caller says which stands."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -10,7 +11,8 @@ from assessments.beliefs import FACTORS
 from assessments.models import Estimate, Event, Factor, FailureMode, Member, Rating, Round
 from assessments.services.changes import Change, Difference
 from assessments.services.discussion import decisions_of
-from assessments.services.ratings import RATING_TEXTS, REASONS, count_ratings, is_opinion
+from assessments.services.stored_beliefs import RATING_TEXTS, REASONS, count_ratings, is_opinion
+from assessments.services.structure.severities import factors_by_id
 from fmea_site.core.database import insert_rows
 
 IMPORTANCE = tuple(f"{factor}_importance" for factor in FACTORS)
@@ -60,11 +62,12 @@ def _move_ratings(change: Change, member: Member, duplicate: Member) -> None:
     moving = {mode: each for mode, each in _ratings(round, duplicate).items() if any(each.beliefs + each.reasons)}
     if not moving:
         return
+    rated_on = factors_by_id(round.project_id)
     ratings, gained, contested = _ratings(round, member), 0, set()
     for mode, theirs in moving.items():
         ours = ratings.get(mode, Rating())
         first, second = (theirs, ours) if duplicate.prevails else (ours, theirs)
-        both = ratings[mode] = _combined(first, second, round)
+        both = ratings[mode] = _combined(first, second, round, rated_on[mode])
         both.revision = change.revision
         gained += _opinions(both) - _opinions(ours) - _opinions(theirs)
         if factors := _clashing_factors(ours, theirs):
@@ -75,7 +78,7 @@ def _move_ratings(change: Change, member: Member, duplicate: Member) -> None:
 
     # Nothing refers to a rating's id, so replacing rows is the quick way to update many.
     round.ratings.filter(member=member).delete()
-    fields = [*RATING_TEXTS, "done", "entered_by_id", "updated_at", "revision"]
+    fields = [*RATING_TEXTS, "done", "entered_by_id", "updated_at", "revision", "rated_texts"]
     rows = ((round.pk, mode, member.pk, *(getattr(each, name) for name in fields)) for mode, each in ratings.items())
     insert_rows(Rating, ["round_id", "failure_mode_id", "member_id", *fields], rows)
     emptied = dict.fromkeys(RATING_TEXTS, "")
@@ -87,7 +90,7 @@ def _move_ratings(change: Change, member: Member, duplicate: Member) -> None:
             round.decisions.filter(pk=decision.pk).update(needs_review=True)
 
 
-def _combined(first: Rating, second: Rating, round: Round) -> Rating:
+def _combined(first: Rating, second: Rating, round: Round, factors: Sequence[str]) -> Rating:
     """`first`, with its gaps filled from `second`. A reason never ends up beside a belief that it was not given for."""
     main = first if any(first.beliefs) else second
     both = Rating(entered_by_id=main.entered_by_id, updated_at=main.updated_at)
@@ -98,7 +101,13 @@ def _combined(first: Rating, second: Rating, round: Round) -> Rating:
         setattr(both, reason, next(filter(None, reasons), ""))
     # In a later round, a full row may be only a copy from the last one.
     confirmed = any(each.done and each.beliefs == both.beliefs for each in (first, second))
-    both.done = all(both.beliefs) and (confirmed or round.number == 1)
+    both.rated_texts = {
+        factor: text
+        for each in (second, first)
+        for factor, text in (each.rated_texts or {}).items()
+        if getattr(each, factor) == getattr(both, factor)
+    } or None
+    both.done = all(getattr(both, factor) for factor in factors) and (confirmed or round.number == 1)
     return both
 
 

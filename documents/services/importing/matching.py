@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from assessments.models import FailureMode
-from assessments.services.failure_modes import UNACCEPTED, fresh_refs
+from assessments.services.failure_modes import fresh_refs
+from assessments.services.structure.upkeep import UNACCEPTED
 from assessments.worksheets import SheetFailureMode
 from fmea_site.accounts.models import name_key
 

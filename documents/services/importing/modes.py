@@ -10,7 +10,9 @@ from assessments.beliefs.errors import quoted
 from assessments.models import Event, FailureMode, Project
 from assessments.models.failure_mode import TEXT_FIELDS
 from assessments.services.changes import Change, Difference
-from assessments.services.failure_modes import last_position, widen_scope
+from assessments.services.scope import widen_scope
+from assessments.services.structure.flat import adopt_rows, follow_texts
+from assessments.services.structure.order import last_position
 from assessments.worksheets import Worksheet
 from documents.services.importing.matching import Match, match_rows
 from documents.services.importing.report import ROWS_SHOWN, Report
@@ -86,6 +88,9 @@ class ModeChanges:
             ["project_id", "position", *FIELDS],
             ([project.pk, place, *values.values()] for place, values in enumerate(added, last_position(project) + 1)),
         )
+        edited = project.failure_modes.in_bulk([mode.pk for mode, _differences in self.edits])
+        follow_texts(change, list(edited.values()))
+        adopt_rows(change)
         ids = dict(project.failure_modes.values_list("ref", "id"))
         widen_scope(access.round, [ids[match.ref] for match in self.new])
 

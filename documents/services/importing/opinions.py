@@ -9,7 +9,7 @@ from assessments.models import Decision, Event, FailureMode, Round
 from assessments.models.rating import NO_OPINION
 from assessments.services.bulk_ratings import BLANK, store_ratings
 from assessments.services.changes import Change
-from assessments.services.ratings import RATING_TEXTS, REASONS, is_opinion
+from assessments.services.stored_beliefs import RATING_TEXTS, REASONS, is_opinion
 from assessments.worksheets import SheetRating, Worksheet
 from documents.services.importing.experts import Seat
 from documents.services.importing.matching import Match

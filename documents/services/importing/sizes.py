@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from assessments import limits
 from assessments.beliefs.errors import quoted
 from assessments.models.failure_mode import TEXT_FIELDS
-from assessments.services.ratings import REASONS
+from assessments.services.stored_beliefs import REASONS
 from assessments.worksheets import SheetAction, SheetRating, Worksheet
 from documents.services.importing.report import Report
 

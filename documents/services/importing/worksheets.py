@@ -12,7 +12,7 @@ from assessments.models import Event, FailureMode, Member
 from assessments.services import members, projects
 from assessments.services.access import FACILITATE, Access
 from assessments.services.changes import Change, changing
-from assessments.services.failure_modes import UNACCEPTED
+from assessments.services.structure.upkeep import UNACCEPTED
 from assessments.worksheets import ActionSheet, SheetAction, Worksheet, WorksheetError
 from documents.services.importing.action_lists import ActionChanges, linked_actions
 from documents.services.importing.experts import Seat, match_experts

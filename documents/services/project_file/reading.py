@@ -10,8 +10,8 @@ from django.utils.translation import gettext as _
 from assessments import limits
 from assessments.beliefs import FACTORS
 from assessments.levels import IMPORTANCE_SCALE
-from assessments.services.failure_modes import UNACCEPTED
 from assessments.services.setup import Row as WorksheetRow
+from assessments.services.structure.upkeep import UNACCEPTED
 from documents.services.project_file import values
 from documents.services.project_file.format import FORMAT, PROJECT, TABLE, TABLES, VERSION, Table
 from documents.services.project_file.values import Check, Fault, checked, list_of, record

@@ -11,8 +11,8 @@ from assessments import limits
 from assessments.beliefs import FACTORS
 from assessments.models import Phase, Role
 from assessments.models.rating import NO_OPINION
-from assessments.services.failure_modes import UNACCEPTED
-from assessments.services.ratings import is_opinion
+from assessments.services.stored_beliefs import is_opinion
+from assessments.services.structure.upkeep import UNACCEPTED
 from documents.services.project_file.reading import ProjectFile, Row
 from documents.services.project_file.values import Fault
 from fmea_site.core.text import caseless

@@ -15,7 +15,7 @@ from django.utils.translation import gettext as _
 from assessments import limits
 from assessments.beliefs import MAX_BELIEF_LENGTH
 from assessments.beliefs.errors import quoted
-from assessments.services.ratings import canonical
+from assessments.services.stored_beliefs import canonical
 
 Check = Callable[[Any], Any]
 

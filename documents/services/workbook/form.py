@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from assessments.beliefs import FACTORS
 from assessments.models import Action, Role
-from assessments.services.setup import Row
+from assessments.services.worksheet import Row
 from documents.services.findings import Findings
 from documents.services.workbook.sheets import Book, Column, Sheet
 

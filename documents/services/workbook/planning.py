@@ -2,7 +2,7 @@
 
 from django.utils.translation import gettext as _
 
-from assessments.services.setup import Row
+from assessments.services.worksheet import Row
 from assessments.worksheets.export_format import ACTION_HEADERS, ACTIONS_SHEET
 from documents.services.findings import Findings
 from documents.services.workbook.sheets import Book, Column, Sheet

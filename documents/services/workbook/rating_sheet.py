@@ -9,7 +9,10 @@ from assessments.models.failure_mode import TEXT_FIELDS
 from assessments.services import ratings
 from assessments.services.access import RATE_OR_FACILITATE, Access
 from assessments.services.names import Names
-from assessments.services.setup import Row, setup_of
+from assessments.services.progress import worksheet_to_rate
+from assessments.services.setup import setup_of
+from assessments.services.stored_beliefs import RATING_TEXTS, REASONS
+from assessments.services.worksheet import Row
 from assessments.worksheets.export_format import HEADERS, RATING_SHEET_MARK, SEAT, facts_line
 from documents.services.expert_codes import expert_code
 from documents.services.workbook.sheets import Book, Column, Sheet, new_book
@@ -27,7 +30,7 @@ _LOOKS = {
     "occurrence": (12, "entry"),
     "detection_controls": (18, "text"),
     "detection": (12, "entry"),
-    **dict.fromkeys(ratings.REASONS, (22, "text_entry")),
+    **dict.fromkeys(REASONS, (22, "text_entry")),
 }
 
 
@@ -42,9 +45,9 @@ def sheet_owner(access: Access, member_id: int | None, blank: bool) -> Member | 
 def write_rating_sheet(file: IO[bytes], access: Access, member: Member | None) -> str:
     """Returns the name on the sheet."""
     round, setup = access.round, setup_of(access.round)
-    modes, name = ratings.rows_to_rate(round), Names(access).of(member.pk if member else None)
+    modes, name = worksheet_to_rate(round).rows, Names(access).of(member.pk if member else None)
     given = ratings.visible_ratings(access, round).filter(member=member) if member else Rating.objects.none()
-    texts = {row["failure_mode"]: row for row in given.values("failure_mode", *ratings.RATING_TEXTS)}
+    texts = {row["failure_mode"]: row for row in given.values("failure_mode", *RATING_TEXTS)}
     unused = {field for field in TEXT_FIELDS if not any(getattr(mode, field) for mode in modes)} - {"ref", "name"}
     fields = [field for field in _LOOKS if field not in unused]
     columns = [Column(HEADERS[field], *_LOOKS[field]) for field in fields]

@@ -11,7 +11,8 @@ from assessments.services import estimates
 from assessments.services.access import Access
 from assessments.services.estimates import Pair
 from assessments.services.names import Names
-from assessments.services.setup import Row, open_worksheet
+from assessments.services.setup import open_worksheet
+from assessments.services.worksheet import Row
 from scoring.engine import planning
 
 

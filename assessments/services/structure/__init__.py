@@ -1,0 +1,1 @@
+"""Elements, functions, failures and effects, and keeping the rows and their ratings in step with them."""
