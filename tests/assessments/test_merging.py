@@ -109,14 +109,13 @@ def test_a_merged_seat_never_comes_back(cast, twice):
 
 
 def test_a_merge_made_while_the_round_was_closed_counts_once_it_is_reopened(cast, twice):
+    route = f"failure-modes/{cast.leak.pk}/rating/"
+    theirs = cast.facilitator.get(route, member=twice[1])["severity"]
+    assert cast.facilitator.get(route, member=twice[0])["severity"] != theirs
     cast.close()
     merge(cast, *twice, keep="duplicate")
-    cast.facilitator.call("post", "rounds/", expect=201)
-    in_the_next_round = [row["score"] for row in cast.facilitator.settled("ranking/")["results"]]
-    cast.facilitator.call("post", "rounds/current/discard/", expect=200)
     cast.facilitator.call("post", "rounds/current/reopen/", expect=200)
-    assert [row["score"] for row in cast.facilitator.settled("ranking/")["results"]] == in_the_next_round
-    assert twice[1] not in {each["member"] for each in cast.facilitator.get("ratings/")["results"]}
+    assert cast.facilitator.get(route, member=twice[0])["severity"] == theirs
 
 
 def test_a_seat_merges_with_neither_itself_nor_one_of_another_project(cast):

@@ -201,6 +201,7 @@ def test_follow_waits_between_factors_and_a_stray_key_replaces_nothing(stage):
     page.wait_for_timeout(2500)
     page.keyboard.type("25")
     expect(page.locator("h1")).to_have_text("Shaft cracks")
+    page.wait_for_load_state()
     page.keyboard.type("4")
     expect(page.locator(".factors")).not_to_have_class("factors arriving")
     page.keyboard.type("4")

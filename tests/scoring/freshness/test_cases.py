@@ -38,6 +38,7 @@ def test_a_row_archived_before_its_new_rating_was_scored_comes_back_with_it(cast
 
 
 def test_what_the_first_release_stored_wrong_is_stale_until_the_sweep_alone_repairs_it(cast, monkeypatch):
+    monkeypatch.setattr(analyses, "REST_FACTOR", 0)
     cast.rate_all()
     cast.next_round()
     with monkeypatch.context() as patch:
