@@ -1,11 +1,14 @@
-"""Every failure mode that is not on the worksheet, to find and restore."""
+"""All that is not on the worksheet, to find and restore."""
 
+from django.contrib import messages
+from django.core.exceptions import ValidationError
 from django.http import HttpRequest, HttpResponse
+from django.utils.translation import gettext as _
 
 from assessments.models import FailureMode
-from assessments.services.access import BELONG, Access
-from assessments.services.archived_rows import off_the_worksheet, search
-from assessments.views.base import choice_in, page_of, project_page, show
+from assessments.services.access import BELONG, EDIT, Access
+from assessments.services.archived_rows import PARTS, search, step_part
+from assessments.views.base import WRITE, choice_in, go_back, number_in, page_of, project_page, show
 
 STATUSES = {status.value: status.label for status in FailureMode.Status if status != FailureMode.Status.ACTIVE}
 
@@ -19,8 +22,18 @@ def archived_rows(request: HttpRequest, access: Access) -> HttpResponse:
         access,
         "project/archived_rows.html",
         page=page,
-        others=off_the_worksheet(access).filter(pk__in=list(page)),
         statuses=STATUSES,
         chosen=status,
         filtered=bool(words or status),
     )
+
+
+@project_page(EDIT, WRITE)
+def step(request: HttpRequest, access: Access) -> HttpResponse:
+    kind, wanted = request.POST.get("kind", ""), request.POST.get("step", "")
+    if kind not in PARTS or wanted not in (("restore", "accept", "decline") if kind == "effect" else ("restore",)):
+        raise ValidationError(_("The request could not be read."))
+    part = step_part(access, kind, number_in(request.POST, "id") or 0, wanted)
+    words = {"mode": str(part)[:100], "status": part.get_status_display().lower()}
+    messages.success(request, _("%(mode)s is now %(status)s.") % words)
+    return go_back(request, access, "archived-rows")

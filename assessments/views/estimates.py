@@ -1,9 +1,10 @@
-"""The pages for estimates and savings. Both save through the REST API, from static/js/saving.js."""
+"""The page for estimates, which saves through the REST API, from static/js/saving.js."""
 
 import hashlib
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse
+from django.utils.http import urlencode
 from django.utils.translation import gettext_lazy as _
 
 from assessments.models import Action
@@ -13,9 +14,10 @@ from assessments.services.estimates import Pair
 from assessments.services.setup import open_worksheet
 from assessments.services.worksheet import Row, Worksheet
 from assessments.views.base import number_in, page_of, project_page, show
+from assessments.views.worksheet import to_worksheet
 from fmea_site.core.text import fold
 
-PAIRS_PER_PAGE, SAVINGS_PER_PAGE, SUGGESTIONS = 20, 100, 500
+PAIRS_PER_PAGE, SUGGESTIONS = 20, 500
 # In per cent.
 TYPICAL = [
     (_("Hardly"), 0, 20),
@@ -79,19 +81,7 @@ def estimate(request: HttpRequest, access: Access) -> HttpResponse:
 
 @project_page(FACILITATE)
 def savings(request: HttpRequest, access: Access) -> HttpResponse:
-    worksheet = open_worksheet(access.project)
-    matches = worksheet.matches(request.GET.get("search", ""), request.GET.get("item", ""))
-    rows = [row for row, match in zip(worksheet.rows, matches, strict=True) if match]
-    if request.GET.get("missing"):
-        rows = [row for row in rows if row.saving is None]
-    page = page_of(request, rows, SAVINGS_PER_PAGE)
-    return show(
-        request,
-        access,
-        "planning/savings.html",
-        page=page,
-        rows=[(row, "" if row.saving is None else f"{row.saving:f}".removesuffix(".00")) for row in page],
-        items=worksheet.items,
-        done=sum(row.saving is not None for row in worksheet.rows),
-        total=len(worksheet.rows),
-    )
+    """Savings are a column of the worksheet."""
+    query = {name: request.GET[name] for name in ("search", "item") if request.GET.get(name)}
+    missing = {"show": "no-saving"} if request.GET.get("missing") else {}
+    return to_worksheet(request, access, urlencode({"column": "saving", **query, **missing}))

@@ -1,6 +1,5 @@
 """The forms of the project pages. The services make the checks that matter; these shape the fields."""
 
-import zlib
 from typing import Any
 
 from django import forms
@@ -8,10 +7,9 @@ from django.utils.translation import gettext_lazy as _
 
 from assessments import limits
 from assessments.levels import wording
-from assessments.models import Event, Factor, FailureMode, Project, Role
-from assessments.models.failure_mode import TEXT_FIELDS
+from assessments.models import Event, Factor, Project, Role
 from assessments.views.editing import EditForm
-from assessments.views.fields import NumberField, WholeNumberField, money_field
+from assessments.views.fields import NumberField, WholeNumberField
 from fmea_site.core.forms import LinesField, text_area
 
 SCALES = [(top, _("1 to %s") % top) for top in range(10, 2, -1)]
@@ -35,12 +33,6 @@ def _anonymous() -> forms.BooleanField:
     )
 
 
-def _text(label: Any, help_text: Any = "", *, required: bool = False, rows: int = 2) -> LinesField:
-    return LinesField(
-        label=label, help_text=help_text, required=required, max_length=limits.TEXT_LENGTH, widget=text_area(rows)
-    )
-
-
 class NewProjectForm(forms.Form):
     name = forms.CharField(label=_("Name"), max_length=200, widget=forms.TextInput(attrs={"autofocus": True}))
     scale = _scale()
@@ -52,7 +44,9 @@ class NewProjectForm(forms.Form):
 
 class SettingsForm(EditForm):
     name = forms.CharField(label=_("Name"), max_length=200)
-    description = _text(_("Scope and description"))
+    description = LinesField(
+        label=_("Scope and description"), required=False, max_length=limits.TEXT_LENGTH, widget=text_area(2)
+    )
     scale = _scale()
     top_n = WholeNumberField(
         label=_("Size of the top group"),
@@ -100,38 +94,6 @@ class LevelsForm(EditForm):
 class CopyForm(forms.Form):
     name = forms.CharField(label=_("Name of the copy"), max_length=200)
     with_members = forms.BooleanField(label=_("Bring the team along"), required=False, initial=True)
-
-
-class ProposalForm(forms.Form):
-    item = _text(_("Item or process step"), rows=1)
-    function = _text(_("Function"), _("What it should do."), rows=1)
-    name = _text(_("Failure mode"), _("How it fails."), required=True, rows=1)
-    effect = _text(_("Effect"), _("What follows from the failure."))
-    cause = _text(_("Cause"), _("One cause per row; add another row for another cause."))
-    prevention = _text(_("Prevention controls"))
-    detection_controls = _text(_("Detection controls"))
-
-
-class FailureModeForm(ProposalForm):
-    ref = forms.CharField(
-        label=_("ID"), max_length=100, required=False, help_text=_("Left empty, it is numbered for you.")
-    )
-    saving = money_field(label=_("Saving if solved"), help_text=_("Needed only for plans."))
-
-
-class EditFailureModeForm(EditForm, FailureModeForm):
-    def __init__(self, data: Any, mode: FailureMode) -> None:
-        self.mode = mode
-        # Named by header, since an import may add columns or reorder them while the page is open.
-        self.extra = {f"extra_{zlib.crc32(header.encode()):x}": (header, text) for header, text in mode.extra}
-        present = {field: getattr(mode, field) for field in (*TEXT_FIELDS, "saving")}
-        present |= {name: text for name, (_header, text) in self.extra.items()}
-        super().__init__(data, present, {name: _text(header, rows=1) for name, (header, _old) in self.extra.items()})
-
-    def edits(self) -> dict[str, Any]:
-        edits = super().edits()
-        extra = [[header, edits.pop(name, text)] for name, (header, text) in self.extra.items()]
-        return edits | {"extra": extra, "version": self.mode.version}
 
 
 def _weight(label: Any) -> NumberField:

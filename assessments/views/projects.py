@@ -14,6 +14,7 @@ from assessments.services.access import BELONG, FACILITATE, Access
 from assessments.views import forms
 from assessments.views.base import FORM, SHOWN_ROUNDS, WRITE, go, go_back, page_of, project_page, pulse_of, show
 from assessments.views.editing import edit
+from assessments.views.worksheet import has_rating_to_do
 from fmea_site.accounts.views import signed_in_user
 from fmea_site.core.forms import submit
 
@@ -34,18 +35,14 @@ def project_list(request: HttpRequest) -> HttpResponse:
 def new_project(request: HttpRequest) -> HttpResponse:
     form, created = forms.NewProjectForm(request.POST or None), []
     if submit(form, lambda data: created.append(projects.create_project(signed_in_user(request), **data))):
-        return go(created[0], "room")
+        return go(created[0], "worksheet")
     return render(request, "new_project.html", {"form": form})
 
 
 @project_page(BELONG)
 def home(request: HttpRequest, access: Access) -> HttpResponse:
-    """Takes each member to what they most likely came for."""
-    if access.facilitates:
-        return go(access, "room" if access.round.blind else "ranking")
-    if access.rates and not access.round.closed and not access.project.archived:
-        return go(access, "rate")
-    return go(access, "worksheet" if access.round.blind else "ranking")
+    """The worksheet, except for an expert who has something to rate."""
+    return go(access, "rate" if not access.facilitates and has_rating_to_do(access) else "worksheet")
 
 
 @project_page(BELONG)
@@ -95,7 +92,7 @@ def copy(request: HttpRequest, access: Access) -> HttpResponse:
     form, created = forms.CopyForm(request.POST or None, initial={"name": _("Copy of %s") % access.project.name}), []
     if submit(form, lambda data: created.append(projects.copy_project(access, **data))):
         messages.success(request, _("You are now in the copy."))
-        return go(created[0], "room")
+        return go(created[0], "worksheet")
     return show(request, access, "project/copy.html", form=form)
 
 

@@ -1,78 +1,85 @@
-"""The failure modes, and the history."""
+"""The Worksheet page, which static/js/worksheet/ draws, and the history."""
 
 from typing import Any
 
 from django.contrib import messages
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
+from django.urls import NoReverseMatch, reverse
 from django.utils.translation import gettext as _
 
-from assessments.services import archived_rows, failure_modes, history
-from assessments.services.access import BELONG, CONTRIBUTE, FACILITATE, Access
+from assessments import limits
+from assessments.levels import wording
+from assessments.models import Effect, FailureMode
+from assessments.services import failure_modes, history
+from assessments.services.access import BELONG, CONTRIBUTE, EDIT, FACILITATE, Access
 from assessments.services.names import Names
-from assessments.services.setup import open_worksheet
-from assessments.services.worksheet import Row
+from assessments.services.progress import settled_ids, worksheet_to_rate
+from assessments.services.sheet import borrowing
+from assessments.services.sheet import limits as sheet_limits
 from assessments.views import forms
 from assessments.views.base import FORM, WRITE, go, go_back, number_in, page_of, project_page, show
-from assessments.views.editing import edit
 from assessments.views.fields import WholeNumberField
-from fmea_site.core.forms import submit
+from fmea_site.core.errors import Conflict
+
+
+def has_rating_to_do(access: Access) -> bool:
+    if not access.rates or access.round.closed or access.project.archived:
+        return False
+    return bool(worksheet_to_rate(access.round).questions - settled_ids(access.round, access.member))
 
 
 @project_page(BELONG)
 def worksheet(request: HttpRequest, access: Access) -> HttpResponse:
-    sheet = open_worksheet(access.project)
-    matches = sheet.matches(request.GET.get("search", ""), request.GET.get("item", ""))
-    page = page_of(request, [(place, row) for place, row in enumerate(sheet.rows, 1) if matches[place - 1]])
-    headers = list(dict.fromkeys(header for _place, row in page for header, _text in row.extra))
-    rows = [(place, row, [dict(row.extra).get(header, "") for header in headers]) for place, row in page]
-    others = archived_rows.off_the_worksheet(access)
-    columns = {field for field in Row._fields if any(getattr(row, field) for _place, row in page)}
-    context: dict[str, Any] = {
-        "page": page,
-        "rows": rows,
-        "headers": headers,
-        "columns": columns,
-        "others": others[:10],
-        "other_count": others.count(),
+    project = access.project
+    try:
+        group_url = reverse("group", args=[project.pk])
+    except NoReverseMatch:
+        group_url = ""
+    setup: dict[str, Any] = {
+        "project": project.pk,
+        "choices": {"where": Effect.Where.choices, "cause_type": FailureMode.CauseType.choices},
+        "levels": wording(project.scale, project.levels),
+        "limits": {
+            "rows": sheet_limits.PASTED_ROWS,
+            "cells": sheet_limits.PASTED_CELLS,
+            "edits": sheet_limits.EDITS_PER_REQUEST,
+            "text": limits.TEXT_LENGTH,
+        },
     }
-    return show(request, access, "project/worksheet.html", sheet=sheet, **context)
+    return show(request, access, "worksheet/page.html", setup=setup, group_url=group_url)
+
+
+@project_page(BELONG)
+def borrow(request: HttpRequest, access: Access) -> HttpResponse:
+    """From the caller's other projects: texts for a `field`, the branches of a `project`, or else their names."""
+    search = request.GET.get("search", "")[:200]
+    if field := request.GET.get("field"):
+        return JsonResponse({"texts": borrowing.texts(access, request.GET.get("kind", ""), field, search)})
+    if project_id := number_in(request.GET, "project"):
+        return JsonResponse({"branches": borrowing.branches(access, project_id, search)})
+    return JsonResponse({"projects": list(borrowing.other_projects(access).items())})
+
+
+def to_worksheet(request: HttpRequest, access: Access, query: str) -> HttpResponse:
+    """For the address of a page that the worksheet has replaced."""
+    if request.method == "POST":
+        raise Conflict(_("Nothing was saved: rows are now edited in the worksheet. Go back, and copy your text there."))
+    response = go(access, "worksheet")
+    response["Location"] += f"?{query}"
+    return response
 
 
 @project_page(CONTRIBUTE, FORM)
 def new_mode(request: HttpRequest, access: Access) -> HttpResponse:
-    """A facilitator adds; an expert proposes."""
-    form_class = forms.FailureModeForm if access.facilitates else forms.ProposalForm
-    add = failure_modes.add_failure_mode if access.facilitates else failure_modes.propose_failure_mode
-    initial: dict[str, Any] = {}
-    if (like := number_in(request.GET, "like")) is not None:
-        last = failure_modes.find_mode(access, like)
-        initial = {"item": last.item, "function": last.function}
-    form, added = form_class(request.POST or None, initial=initial), []
-    if not submit(form, lambda data: added.append(add(access, **data))):
-        return show(request, access, "project/mode_form.html", form=form)
-    done = _("%s is added.") if access.facilitates else _("“%s” has gone to the facilitator.")
-    messages.success(request, done % str(added[0])[:100])
-    response = go(access, "new-mode" if "another" in request.POST else "worksheet")
-    if "another" in request.POST:
-        response["Location"] += f"?like={added[0].pk}"
-    return response
+    return to_worksheet(request, access, "add=failure")
 
 
 @project_page(FACILITATE, FORM)
 def edit_mode(request: HttpRequest, access: Access, mode_id: int) -> HttpResponse:
-    form, saved = edit(
-        request,
-        access,
-        lambda data: forms.EditFailureModeForm(data, failure_modes.find_mode(access, mode_id)),
-        lambda form: failure_modes.edit_failure_mode(access, mode_id, **form.edits()),
-    )
-    if saved:
-        messages.success(request, _("%s is saved.") % (form.cleaned_data["ref"] or _("The failure mode")))
-        return go(access, "worksheet")
-    return show(request, access, "project/mode_form.html", form.http_status, form=form, mode=form.mode)
+    return to_worksheet(request, access, f"row={failure_modes.find_mode(access, mode_id).pk}")
 
 
-@project_page(FACILITATE, WRITE)
+@project_page(EDIT, WRITE)
 def step_mode(request: HttpRequest, access: Access, mode_id: int) -> HttpResponse:
     if "place" in request.POST:
         failure_modes.move_failure_mode(access, mode_id, WholeNumberField().clean(request.POST["place"]) or 1)

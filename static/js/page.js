@@ -2,10 +2,6 @@
 import { isExpanded, setAria } from "./dom.js";
 import "./forms.js";
 import { localiseTimes, refreshQuietly, watch } from "./live.js";
-import { request } from "./server.js";
-
-// Before Safari 15.4, a submit event does not name its button.
-let lastButton;
 
 localiseTimes(document);
 watch();
@@ -14,7 +10,6 @@ document.addEventListener("click", (event) => {
   for (const menu of document.querySelectorAll(".menu[open]")) menu.open = menu.contains(event.target);
   const button = event.target.closest("button");
   if (!button) return;
-  lastButton = button;
   if (button.dataset.confirm && !confirm(button.dataset.confirm)) event.preventDefault();
   if ("back" in button.dataset) history.back();
   if ("print" in button.dataset) print();
@@ -57,20 +52,8 @@ document.addEventListener("input", ({ target }) => {
   typing = setTimeout(applyFilter, target.type === "search" ? 200 : 0, target.form);
 });
 
-document.addEventListener("submit", async (event) => {
-  const form = event.target;
-  if (form.matches("[data-filter]")) {
-    event.preventDefault();
-    applyFilter(form);
-  } else if (form.matches("[data-in-place]")) {
-    // Staying on the page keeps the scroll position and the focus, so a row can be moved again at once.
-    event.preventDefault();
-    const button = lastButton;
-    const body = new URLSearchParams([...new FormData(form), [button.name, button.value]]);
-    body.delete("csrfmiddlewaretoken"); // the request brings the present one
-    const reply = await request(button.formAction, { method: "POST", body, redirect: "manual" }).catch(() => null);
-    if (reply?.response.type === "opaqueredirect") return refreshQuietly();
-    form.removeAttribute("data-in-place"); // sent the ordinary way, the refusal gets its own page
-    button.click();
-  }
+document.addEventListener("submit", (event) => {
+  if (!event.target.matches("[data-filter]")) return;
+  event.preventDefault();
+  applyFilter(event.target);
 });

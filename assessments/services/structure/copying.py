@@ -10,6 +10,7 @@ from assessments.services.changes import Change
 from assessments.services.scope import widen_scope
 from assessments.services.structure.branches import Branch
 from assessments.services.structure.upkeep import effects_by_failure, settle
+from fmea_site.core.database import batches
 
 ACTIVE = FailureMode.Status.ACTIVE
 Ids = dict[int, int]
@@ -28,6 +29,7 @@ def copy_branch(
     """Returns the new ids by model and old id. Its top goes `under` a part, and its positions move by `shift`.
 
     The rows get `refs`, or keep their own. Within a project the copies have the same effects, except blank ones.
+    From another project, an effect that this one has word for word is linked too.
     """
     project = change.access.project
     limits.check_failure_modes(project.failure_modes.count() + len(branch.rows))
@@ -62,12 +64,22 @@ def copy_branch(
 def _copy_effects(project: Project, failures: Ids, rows: Ids) -> None:
     effects = effects_by_failure(failures)
     originals = {effect.pk: effect for each in effects.values() for effect in each}
+    foreign = {effect.name for effect in originals.values() if effect.project_id != project.pk and effect.name}
+    twins = {
+        (twin.name, twin.where): twin
+        for names in batches(foreign)
+        for twin in project.effects.filter(status=ACTIVE, name__in=names).order_by("-id")
+    }
     copies = {
         pk: Effect(project=project, name=effect.name, where=effect.where, row_id=rows.get(effect.cell or 0))
         for pk, effect in originals.items()
-        if effect.project_id != project.pk or not effect.name
+        if (effect.project_id != project.pk or not effect.name) and (effect.name, effect.where) not in twins
     }
     limits.check_parts(project.effects.count() + len(copies))
     Effect.objects.bulk_create(copies.values(), 500)
-    links = [(failures[old], copies.get(effect.pk, effect)) for old, each in effects.items() for effect in each]
+    links = dict.fromkeys(
+        (failures[old], copies.get(effect.pk) or twins.get((effect.name, effect.where), effect))
+        for old, each in effects.items()
+        for effect in each
+    )
     EffectLink.objects.bulk_create((EffectLink(failure_id=pk, effect=effect) for pk, effect in links), 500)

@@ -1,0 +1,1 @@
+"""What the Worksheet page reads, and the edits that it sends."""

@@ -1,0 +1,85 @@
+"""One edit under way: what its steps have made and touched, and the steps that undo them."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+
+from assessments.models import Project
+from assessments.services.changes import Change
+from assessments.services.failure_modes import fresh_refs
+from assessments.services.scope import widen_scope
+from assessments.services.sheet.outline import ACTIVE, MODELS, ROOT, Outline
+from assessments.services.structure.upkeep import settle
+from fmea_site.core.errors import Conflict
+
+
+def is_provisional(key: str) -> bool:
+    """The page names what it adds, as in `r~k3x9`, so that it can go on before it has the id."""
+    return "~" in key
+
+
+class Batch:
+    def __init__(self, change: Change, known: dict[str, str]) -> None:
+        self.change, self.access, self.known = change, change.access, known
+        self.made: dict[str, str] = {}
+        self.undo: list[dict[str, Any]] = []
+        self.unsettled: set[int] = set()
+        self.new_rows: list[int] = []
+        self._outline: Outline | None = None
+        self._counts: dict[Any, int] = {}
+
+    @property
+    def project(self) -> Project:
+        return self.access.project
+
+    @property
+    def outline(self) -> Outline:
+        self._outline = self._outline or Outline.of(self.project)
+        return self._outline
+
+    @cached_property
+    def refs(self) -> Iterator[str]:
+        """Checked as they are taken, since a pasted block may bring IDs of its own."""
+        taken = self.project.failure_modes.order_by().values_list("ref", flat=True)
+        return (ref for ref in fresh_refs(taken) if not self.has_ref(ref))
+
+    def has_ref(self, ref: str) -> bool:
+        # Excluding the empty one lets the database use the partial index.
+        return self.project.failure_modes.filter(ref=ref).exclude(ref="").exists()
+
+    def count(self, model: Any) -> int:
+        """How many there are with the one that is being added."""
+        self._counts[model] = (self._counts.get(model) or model.objects.filter(project=self.project).count()) + 1
+        return self._counts[model]
+
+    def real(self, key: str) -> str:
+        return self.made.get(key) or self.known.get(key, key)
+
+    def find(self, key: str, kinds: str, *, status: str = ACTIVE) -> Any:
+        """One of another project is refused like one that has gone."""
+        key = self.real(key)
+        if key == ROOT or key[0] not in kinds:
+            raise ValidationError(_("That cannot be done with this kind of cell."))
+        if is_provisional(key):
+            raise Conflict(_("What this belongs to was not saved."))
+        wanted = {"status": status} if status else {}
+        if node := MODELS[key[0]].objects.filter(project=self.project, pk=int(key[1:]), **wanted).first():
+            return node
+        raise Conflict(_("What this belongs to is not on the worksheet any more."))
+
+    def settle(self) -> None:
+        if self.unsettled:
+            settle(self.change, self.unsettled)
+        if self.new_rows:
+            widen_scope(self.access.round, self.new_rows)
+        self.unsettled, self.new_rows = set(), []
+
+    def flush(self) -> None:
+        """At the end, and before a service that reads or changes positions itself."""
+        self.settle()
+        if self._outline:
+            self._outline.save(self.project)
+        self._outline = None

@@ -1,0 +1,162 @@
+"""Steps that change what a cell holds. Each names the value that it started from, and is refused if that has gone."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+
+from assessments import limits
+from assessments.beliefs import FACTORS
+from assessments.models import Event, Failure, FailureMode
+from assessments.numbers import read_number, write_number
+from assessments.services import actions, failure_modes, members, ratings
+from assessments.services.access import EDIT, FACILITATE
+from assessments.services.save_order import SaveOrder
+from assessments.services.sheet import limits as sheet_limits
+from assessments.services.sheet.batch import Batch
+from assessments.services.sheet.outline import key_of
+from assessments.services.sheet.reading import EXTRA, FIELDS
+from assessments.services.stored_beliefs import canonical
+from assessments.services.structure import parts
+from assessments.services.structure.effect_ratings import save_effect_rating
+from assessments.services.structure.upkeep import effects_by_failure
+from fmea_site.core.errors import Conflict
+from fmea_site.core.text import caseless
+
+Texts = Mapping[str, str]
+
+
+def tidy(text: str) -> str:
+    return text.replace("\r\n", "\n").replace("\r", "\n").strip()
+
+
+def shown(node: Any, field: str) -> str:
+    if field.startswith(EXTRA):
+        return str(dict(node.extra).get(field.removeprefix(EXTRA), ""))
+    value = getattr(node, field)
+    return "" if value is None else value if isinstance(value, str) else write_number(value)
+
+
+def stored_values(kind: str, node: Any, values: Texts) -> dict[str, Any]:
+    """Typed texts as the model's fields."""
+    fields: dict[str, Any] = {}
+    for field, text in values.items():
+        header = field.removeprefix(EXTRA)
+        if len(text) > limits.TEXT_LENGTH:
+            raise ValidationError(_("A cell holds at most %s characters.") % f"{limits.TEXT_LENGTH:,}")
+        if kind == "r" and header != field and header:
+            extra = dict(fields.get("extra", node.extra)) | {header: tidy(text)}
+            fields["extra"] = [[name, each] for name, each in extra.items() if each or name != header]
+        elif field not in FIELDS[kind]:
+            raise ValidationError(_("There is no column “%s” here.") % field[:40])
+        elif field == "saving":
+            fields[field] = read_number(text) if text.strip() else None
+        else:
+            fields[field] = tidy(text)
+    if kind == "m" and not fields.get("name"):
+        raise ValidationError(_("A failure mode needs a name. To take it off the worksheet, archive it."))
+    return fields
+
+
+def _same(field: str, stored: str, typed: str) -> bool:
+    if field == "saving" and stored and typed.strip():
+        try:
+            return read_number(stored) == read_number(typed)
+        except ValidationError:
+            return False
+    return tidy(stored) == tidy(typed)
+
+
+def set_cells(batch: Batch, *, key: str, values: Texts, was: Texts, rewording: bool = False) -> None:
+    batch.access.require(EDIT)
+    node = batch.find(key, "efmxr")
+    key = key_of(node)
+    fields = stored_values(key[0], node, values)
+    old = {field: text for field in values if not _same(field, text := shown(node, field), values[field])}
+    if clashing := {field: text for field, text in old.items() if not _same(field, text, was.get(field, ""))}:
+        raise Conflict(_("It was changed elsewhere in the meantime."), current=clashing)
+    if not old:
+        return
+    if isinstance(node, FailureMode):
+        node = failure_modes.edit_failure_mode(
+            batch.access, node.pk, version=node.version, rewording=rewording, **fields
+        )
+    else:
+        node = parts.edit_part(batch.access, type(node), node.pk, rewording=rewording, **fields)
+    new = {field: shown(node, field) for field in old}
+    batch.undo.append({"do": "set", "key": key, "values": old, "was": new, "rewording": rewording})
+
+
+def rate(batch: Batch, *, key: str, values: Texts, was: Texts, round: int) -> None:
+    """The caller's own. A failure stands for its blank effect, which the page may not know yet."""
+    batch.settle()
+    node, access = batch.find(key, "mxr"), batch.access
+    if isinstance(node, Failure):
+        node = effects_by_failure([node.pk])[node.pk][0]
+        if node.name:
+            raise Conflict(_("This failure mode has been given an effect in the meantime."))
+    is_row = isinstance(node, FailureMode)
+    if not values or not set(values) <= set(FACTORS[1:] if is_row else FACTORS[:1]):
+        raise ValidationError(_("Severity is rated on an effect, and occurrence and detection on a cause."))
+    stored = ratings.rating_of(access.round, node.pk if is_row else node.cell, access.member)
+    old = {factor: getattr(stored, factor) for factor in values}
+    new = canonical(values, batch.project.scale)
+    try:
+        order = SaveOrder(was=canonical({factor: was.get(factor, "") for factor in values}, batch.project.scale))
+    except ValidationError:  # it corrects a slip that was never stored
+        order = SaveOrder()
+    save = ratings.save_rating if is_row else save_effect_rating
+    save(access, node.pk, new, round_number=round, order=order)
+    batch.undo.append({"do": "rate", "key": key_of(node), "values": old, "was": new, "round": round})
+
+
+def join_roster(batch: Batch) -> None:
+    members.update_member(batch.access, batch.access.member.pk, rates=True)
+
+
+def set_column(batch: Batch, *, text: str = "", header: str = "") -> None:
+    """Adds a column, or renames `header`. Without a text, it removes that column if it is empty."""
+    batch.access.require(EDIT)
+    project, text = batch.project, " ".join(text.split())
+    rows = list(project.failure_modes.exclude(extra=[]).only("extra", "version", "project"))
+    headers = list(dict.fromkeys([*project.columns, *(name for row in rows for name, _text in row.extra)]))
+    if len(text) > sheet_limits.HEADER_LENGTH or not (text or header):
+        raise ValidationError(_("A column's name has 1 to %s characters.") % sheet_limits.HEADER_LENGTH)
+    if any(caseless(name) == caseless(text) for name in headers if name != header):
+        raise ValidationError(_("There is a column “%s” already.") % text)
+    if header and header not in headers:
+        raise Conflict(_("There is no column “%s” here.") % header[:40])
+    if not header and len(headers) >= sheet_limits.COLUMNS:
+        raise ValidationError(_("A project has at most %s columns of its own.") % sheet_limits.COLUMNS)
+    holding = [row for row in rows if header and header in dict(row.extra)]
+    if not text and any(dict(row.extra)[header] for row in holding):
+        raise Conflict(_("“%s” holds texts, perhaps in archived rows. Empty it first, or hide it.") % header)
+    for row in holding:
+        row.extra = [[text if name == header else name, each] for name, each in row.extra if text or name != header]
+        row.version += 1
+    FailureMode.objects.bulk_update(holding, ["extra", "version"], 200)
+    renamed = [text if name == header else name for name in headers] if header else [*headers, text]
+    project.columns = list(filter(None, renamed))
+    project.save(update_fields=["columns"])
+    batch.change.record(Event.Kind.PROJECT, Event.Verb.CHANGED, [("column", header or None, text or None)])
+    batch.undo.append({"do": "column", "header": text, "text": header})
+
+
+def link_action(batch: Batch, *, key: str, text: str, linked: bool = True) -> None:
+    """An action of exactly this text is linked, and otherwise one is made. Unlinked, it stays in the list."""
+    batch.access.require(FACILITATE)
+    batch.settle()
+    row, text = batch.find(key, "r"), tidy(text)
+    named = batch.project.actions.filter(name=text)
+    action = named.filter(failure_modes=row).first() or (named.first() if linked else None)
+    if action:
+        rows = set(actions.linked_modes(batch.project)[action.pk])
+        if (row.pk in rows) == linked:
+            return
+        actions.edit_action(batch.access, action.pk, failure_modes=sorted(rows ^ {row.pk}))
+    elif linked:
+        actions.add_action(batch.access, name=text, failure_modes=[row.pk])
+    else:
+        raise Conflict(_("This action has been renamed or unlinked in the meantime."))
+    batch.undo.append({"do": "action", "key": key_of(row), "text": text, "linked": not linked})

@@ -1,0 +1,95 @@
+"""All that one member's Worksheet page shows. While they are blind, nothing here reads what the others rated."""
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from django.db.models import Max
+
+from assessments.beliefs import FACTORS, parse_belief
+from assessments.models import Rating, Role
+from assessments.services.access import Access
+from assessments.services.setup import StampedCache
+from assessments.services.sheet import reading
+from assessments.services.sheet.buckets import Buckets, bucket, by_id
+from scoring.engine.methods import method_index
+from scoring.engine.priority import PRIORITIES, PRIORITY_SCALE
+from scoring.services.standings import Standings, standings_for
+
+_PRIORITIES = "".join(PRIORITIES.ravel())
+_own, _team = StampedCache(64), StampedCache(8)
+
+
+def sheet_buckets(access: Access) -> Buckets:
+    """Call it inside a `read_snapshot`, with an `access` that was read there."""
+    buckets = reading.structure(access.project) | reading.proposals(access) | reading.actions(access)
+    standings = standings_for(access) if access.sees_current_results else None
+    if standings:
+        stamp = access.project.stamp, standings.result.stamp
+        buckets |= _team.get(access.round.pk, stamp, lambda: _team_values(standings))
+    if access.rates:
+        buckets |= _own_ratings(access)
+    scale = access.project.scale
+    return buckets | {
+        "standing": bucket(_standing(access, standings)),
+        "round": bucket({"scope": access.round.scope, "priorities": _PRIORITIES if scale == PRIORITY_SCALE else ""}),
+    }
+
+
+def _standing(access: Access, standings: Standings | None) -> dict[str, Any]:
+    project, round = access.project, access.round
+    return {
+        "edits": access.edits and not project.archived,
+        "contributes": access.member.role != Role.VIEWER and not project.archived,
+        "facilitates": access.facilitates and not project.archived,
+        "rates": access.rates,
+        "archived": project.archived,
+        "scale": project.scale,
+        "currency": project.currency,
+        "round": round.number,
+        "phase": round.phase,
+        "phase_label": round.get_phase_display(),
+        "team": standings is not None,
+        "holding_back": access.holding_back and round.blind,
+        "behind": bool(standings and standings.stale),
+        "failed": bool(standings and standings.failed),
+    }
+
+
+def _team_values(standings: Standings) -> Buckets:
+    """By row or stand-in: the `rpn` values of S, O and D."""
+    cells = [*standings.ids.tolist(), *standings.worksheet.effects]
+    values = np.concatenate(
+        [each["values"][:, method_index("rpn")] for each in (standings.rows, standings.effect_rows)]
+    )
+    listed = np.nan_to_num(values).round(11).tolist()  # so that a half which floats hold just below it rounds up
+    return by_id("team", {cell: each for cell, each in zip(cells, listed, strict=True) if any(each)})
+
+
+def _own_ratings(access: Access) -> Buckets:
+    """By row or stand-in: for each factor null, or the belief, its mean, and why it is still to be confirmed."""
+    round = access.round
+    own = Rating.objects.filter(round=round, member=access.member)
+
+    def read() -> Buckets:
+        records = {}
+        columns = "failure_mode", "rated_texts", "done", "updated_at", *FACTORS
+        for cell, marks, done, updated_at, *beliefs in own.values_list(*columns):
+            carried = "carried" if not done and round.number > 1 and updated_at < round.opened_at else ""
+            notes = ["" if round.closed else "changed" if each in (marks or ()) else carried for each in FACTORS]
+            pairs = zip(beliefs, notes, strict=True)
+            records[cell] = [[belief, _mean(belief), note] if belief else None for belief, note in pairs]
+        return by_id("own", records)
+
+    stamp = access.project.stamp, own.aggregate(last=Max("revision"))["last"]
+    return _own.get((round.pk, access.member.pk), stamp, read)
+
+
+@lru_cache(maxsize=4096)
+def _mean(stored: str) -> float:
+    """The `rpn` value if nobody else rated: what is not assigned counts in the middle of the levels named."""
+    if (belief := parse_belief(stored)) is None:
+        return 0
+    named = sum(mass * (low + high) for low, high, mass in belief.shares)
+    rest = (1 - sum(share.mass for share in belief.shares)) * (belief.lowest + belief.highest)
+    return float((named + rest) / 2)

@@ -1,0 +1,91 @@
+// The columns, and which of them this user shows how wide.
+import { user } from "../server.js";
+import { inBrowser } from "../storage.js";
+import { ROOT } from "./model.js";
+import { server, setup, sheet, tell } from "./state.js";
+
+const KEY = `quorum-columns:${user}:${setup.project}`;
+export const WIDTHS = { least: 36, most: 800 };
+const chosen = inBrowser.get(KEY) ?? {};
+const inUse = new Set();
+
+/** `names` marks the column that names its kind. An `optional` one shows once it holds something. */
+const text = (id, kind, field, label, width, more) => ({ id, kind, field, label, width, ...more });
+const rating = (factor, kind, label, title) => ({ id: factor, kind, factor, label, title, width: 44, figure: true });
+const optional = { optional: true };
+const detail = (field, label, width, more) => text(field, "r", field, label, width, { ...optional, ...more });
+
+const STANDARD = [
+  text("number", "e", "number", gettext("No."), 56, optional),
+  text("item", "e", "name", gettext("Item or step"), 112, { names: true }),
+  text("function", "f", "name", gettext("Function"), 124, { names: true }),
+  text("requirement", "f", "requirement", gettext("Requirement"), 124, optional),
+  text("failure", "m", "name", gettext("Failure mode"), 132, { names: true }),
+  text("effect", "x", "name", gettext("Effect"), 144, { names: true }),
+  text("where", "x", "where", gettext("Where"), 96, { ...optional, choices: setup.choices.where }),
+  rating("severity", "x", gettext("S"), gettext("Severity")),
+  detail("cause_element", gettext("Cause's element"), 120),
+  detail("cause_type", gettext("4M type"), 96, { choices: setup.choices.cause_type }),
+  detail("cause_function", gettext("Cause's function or characteristic"), 150),
+  text("cause", "r", "cause", gettext("Cause"), 152, { names: true }),
+  text("prevention", "r", "prevention", gettext("Prevention controls"), 140),
+  rating("occurrence", "r", gettext("O"), gettext("Occurrence")),
+  text("detection_controls", "r", "detection_controls", gettext("Detection controls"), 140),
+  rating("detection", "r", gettext("D"), gettext("Detection")),
+  { id: "priority", kind: "r", label: gettext("AP"), title: gettext("Action Priority"), width: 44, figure: true },
+  { id: "rpn", kind: "r", label: gettext("RPN"), width: 52, figure: true },
+  detail("special_characteristic", gettext("Special characteristic"), 110),
+  detail("filter_code", gettext("Filter code"), 80),
+  { id: "actions", kind: "r", label: gettext("Actions"), width: 220 },
+  text("saving", "r", "saving", gettext("Saving"), 100, { money: true, unique: true }),
+  text("ref", "r", "ref", gettext("ID"), 76, { unique: true }),
+  detail("remarks", gettext("Remarks"), 160),
+];
+
+export const nameOf = (column) => column.title ?? column.label;
+export const naming = (kind) => STANDARD.find((column) => column.kind === kind && column.names);
+
+const examined = new WeakSet();
+function noteUse(node, key) {
+  if (examined.has(node)) return;
+  examined.add(node);
+  for (const field in node) if (node[field]) inUse.add(key[0] + field);
+}
+
+export function allColumns() {
+  const own = sheet.model.get(ROOT).headers.map((header) => {
+    return text(`extra:${header}`, "r", `extra:${header}`, header, 140, { header });
+  });
+  return [...STANDARD, ...own].map((column) => {
+    const { shown, width = column.width } = chosen[column.id] ?? {};
+    const usual = column.optional ? inUse.has(column.kind + column.field) : true;
+    const possible = column.id !== "priority" || Boolean(server.round.priorities);
+    const label = column.money ? `${column.label}, ${server.standing.currency}` : column.label;
+    return { ...column, label, width, possible, shown: possible && (shown ?? usual) };
+  });
+}
+
+/** Those up to the failure mode stay in view, as far as they leave half of the `room`. */
+export function shownColumns(room) {
+  server.nodes.forEach(noteUse);
+  let left = 0;
+  const shown = allColumns().filter((column) => column.shown);
+  return (shown.length ? shown : [{ ...naming("m") }]).map((column) => {
+    left += column.width;
+    return { ...column, left: left - column.width, frozen: "efm".includes(column.kind) && left <= room / 2 };
+  });
+}
+
+export function choose(id, choice) {
+  if (choice.width) choice.width = Math.round(Math.min(Math.max(choice.width, WIDTHS.least), WIDTHS.most));
+  chosen[id] = { ...chosen[id], ...choice };
+  inBrowser.set(KEY, chosen);
+  tell("change");
+}
+
+/** The place of a column, which is shown if it was hidden. */
+export function placeOfColumn(id) {
+  const find = () => sheet.columns.findIndex((column) => column.id === id);
+  if (find() < 0 && allColumns().some((column) => column.id === id)) choose(id, { shown: true });
+  return Math.max(find(), 0);
+}

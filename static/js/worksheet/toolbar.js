@@ -1,0 +1,149 @@
+// The controls above the form, and the line below it that tells more about the cursor's cell.
+import { isExpanded, setAria } from "../dom.js";
+import { inBrowser } from "../storage.js";
+import { openColumns } from "./column-dialog.js";
+import { nameOf } from "./columns.js";
+import { add, undo } from "./commands.js";
+import { columnNow, cursor } from "./cursor.js";
+import { editing, editor } from "./editor.js";
+import { filters, isFiltered, setFilters } from "./filters.js";
+import { placeAt } from "./layout.js";
+import { linksFor, openKeys, openMenu } from "./menu.js";
+import { openBorrow } from "./pickers.js";
+import { canTake } from "./queue.js";
+import { format, narrow, on, page, part, quickFold, server, setup, sheet, tell } from "./state.js";
+import { joinRoster } from "./typing.js";
+import { figureOf, keyIn, levelsOf, ownRating, showsTeam, teamValue, textOf, valueOf, whole } from "./values.js";
+
+const TREE = "quorum-tree-open";
+const control = (name) => page.querySelector(`[data-do="${name}"]`);
+const setText = (element, text) => element.textContent === text || (element.textContent = text);
+
+function showTree(open) {
+  part("tree").hidden = !open;
+  setAria(control("tree"), "expanded", open);
+  if (!narrow.matches) inBrowser.set(TREE, open);
+}
+
+function showRatings(whose) {
+  sheet.ratings = whose;
+  tell("change");
+}
+
+const ACTS = {
+  add: ({ dataset }) => add(dataset.kind),
+  undo: () => undo("undo"),
+  redo: () => undo("redo"),
+  menu: (button) => openMenu({ x: button.getBoundingClientRect().left, y: button.getBoundingClientRect().bottom }),
+  columns: openColumns,
+  keys: openKeys,
+  borrow: openBorrow,
+  join: joinRoster,
+  own: () => showRatings("own"),
+  team: () => showRatings("team"),
+  tree: (button) => (showTree(!isExpanded(button)), tell("change")),
+  proposals: () => setFilters({ show: "proposed" }),
+  everything: () => setFilters({ search: "", item: "", branch: "", show: "" }),
+};
+
+page.addEventListener("click", ({ target }) => {
+  const button = target.closest("[data-do]");
+  if (!button || !sheet.model) return;
+  if (button.dataset.do !== "tree") editor.focus({ preventScroll: true });
+  if (!editing) ACTS[button.dataset.do](button);
+});
+part("search").addEventListener("input", ({ target }) => setFilters({ search: target.value }));
+part("search").addEventListener("keydown", (event) => {
+  if (event.key !== "Enter" || event.isComposing) return;
+  event.preventDefault();
+  editor.focus();
+});
+part("show").addEventListener("change", ({ target }) => setFilters({ show: target.value }));
+
+/** Whether flat rows repeat an effect or a failure mode, which grouping would join. */
+function hasRepeats() {
+  const seen = new Map();
+  const repeats = (text, flat) => {
+    const repeated = seen.has(text) && (flat || seen.get(text));
+    seen.set(text, flat || Boolean(seen.get(text)));
+    return repeated;
+  };
+  const plain = (text) => quickFold(text).replace(/\s+/g, " ").trim();
+  for (const [key, { name, parent, effects, children }] of server.nodes) {
+    if (key[0] !== "m" || !children) continue;
+    const flat = children[0] === `r${server.nodes.get(effects?.[0])?.cell}`;
+    const effect = server.nodes.get(effects?.[0])?.name;
+    if (repeats(`${parent} ${plain(name)}`, flat) || (effect && repeats(plain(effect), flat))) return true;
+  }
+  return false;
+}
+
+let repeatsTimer;
+function update() {
+  const { standing } = server;
+  const { rows, failures, filled } = sheet.view;
+  const proposals = server.proposals.rows.length + server.proposals.effects.length;
+  const facts = {
+    ...standing,
+    proposes: standing.contributes && !standing.edits,
+    both: standing.team && standing.rates,
+    join: standing.facilitates && !standing.rates && standing.phase !== "closed",
+    closed: standing.phase === "closed" && standing.edits,
+    blind: !standing.team && !standing.holding_back,
+    behind: showsTeam() && standing.behind && !standing.failed,
+    failed: showsTeam() && standing.failed,
+    proposals: proposals > 0,
+    filtered: isFiltered(),
+    unmatched: isFiltered() && !filled,
+    empty: !isFiltered() && !filled,
+    loading: false,
+  };
+  for (const each of page.querySelectorAll("[data-if]")) each.hidden = !facts[each.dataset.if];
+  for (const name of ["own", "team"]) setAria(control(name), "pressed", showsTeam() === (name === "team"));
+  for (const name of ["search", "show"]) if (part(name).value !== filters[name]) part(name).value = filters[name];
+  setText(control("proposals"), format(ngettext("%s proposal", "%s proposals", proposals), proposals));
+  const counts = [
+    filters.item,
+    format(ngettext("%s failure mode", "%s failure modes", failures), failures.toLocaleString("en")),
+    format(ngettext("%s cause", "%s causes", rows), rows.toLocaleString("en")),
+  ];
+  setText(part("count"), counts.filter(Boolean).join(" · "));
+  const phase = document.querySelector("#phase .phase");
+  phase.className = `phase ${standing.phase}`;
+  setText(phase, `${format(gettext("Round %s"), standing.round)} · ${standing.phase_label}`);
+  clearTimeout(repeatsTimer);
+  if (part("group")) repeatsTimer = setTimeout(() => (part("group").hidden = !(standing.facilitates && hasRepeats())), 500);
+  describeCell();
+}
+
+function ratingFacts(key, { factor }) {
+  const [team, own] = [teamValue(key, factor), ownRating(key, factor)];
+  const level = whole(valueOf(key, factor));
+  // Rounded to 6.5, a value just below it would seem to give 7.
+  const digits = whole(Number(team.toFixed(2))) === whole(team) ? 2 : 9;
+  return [
+    team && format(gettext("team %s"), Number(team.toFixed(digits))),
+    own.belief && format(gettext("yours %s"), own.belief),
+    level && `${level}: ${setup.levels[factor]?.[level - 1] ?? ""}`,
+  ];
+}
+
+let linked = "";
+function describeCell() {
+  const [place, column] = [placeAt(cursor.line), columnNow()];
+  const key = keyIn(place, column);
+  let facts = [textOf(key, column)];
+  if (key && column.factor) facts = ratingFacts(key, column);
+  else if (key && column.figure) facts.push(levelsOf(key)?.join(" × ") ?? gettext("needs S, O and D"));
+  if (column.figure) facts.push(...figureOf(place, column).words.filter((words) => !/^[\d?]/.test(words)));
+  setText(part("cell-name"), nameOf(column));
+  setText(part("cell-text"), facts.filter(Boolean).join(" · "));
+  const links = sheet.model.get(place.r)?.proposal ? [] : linksFor(place.r);
+  if (linked !== links.join()) part("cell-links").replaceChildren(...links);
+  linked = links.join();
+}
+
+on("view", update);
+on("cursor", describeCell);
+on("queue", () => ["undo", "redo"].forEach((name) => (control(name).disabled = !canTake(name))));
+showTree(!narrow.matches && (inBrowser.get(TREE) ?? innerWidth >= 1700));
