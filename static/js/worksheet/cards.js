@@ -45,7 +45,8 @@ function drawGroup({ index, kind, cells }) {
     const value = tag("span", "value", {}, ...fill({ ...content, text: content.text || (content.actions ? "" : "–") }, true));
     const label = tag("small", "efm".includes(kind) && column.names ? "hidden" : "", {}, `${column.label} `);
     const attributes = { type: open && "button", "data-cell": `${index} ${at}` };
-    const cell = tag(open ? "button" : "div", `cell ${content.marks.join(" ")}`, attributes, label, value);
+    const classes = ["cell", ...content.marks, column.id === "ref" ? "id" : ""].join(" ");
+    const cell = tag(open ? "button" : "div", classes, attributes, label, value);
     if (open) cell.onclick = () => openCellForm(placeAt(index), column);
     return cell;
   });

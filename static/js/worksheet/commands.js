@@ -119,5 +119,5 @@ export function undo(direction = "undo", edit) {
 export function decide(key, accept) {
   const label = accept ? gettext("Accepting a proposal") : gettext("Declining a proposal");
   submit([{ do: "decide", key, accept }], { label, undoable: false });
-  say(accept ? gettext("The proposal is accepted.") : gettext("It is declined, and waits under “Archive”."));
+  say(accept ? gettext("The proposal is accepted.") : gettext("It is declined, and waits under “Archived”."));
 }

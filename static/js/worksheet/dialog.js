@@ -27,7 +27,7 @@ export function closeDialog() {
 }
 
 function onKey(event) {
-  if (isComposing(event)) return;
+  if (!shade || isComposing(event)) return;
   if (event.key === "Escape") return closeDialog();
   const stops = [...shade.querySelectorAll(FOCUSABLE)];
   const arrows = event.target.matches("button, a") && { ArrowDown: 1, ArrowUp: -1 }[event.key];
@@ -48,8 +48,8 @@ export function openDialog(title, children, { at, className = "" } = {}) {
   box.setAttribute("aria-labelledby", heading.id);
   shade = element("div", { className: `sheet-dialog ${at ? "clear" : ""}`, onkeydown: onKey }, box);
   // A click beside it would throw away what was typed.
-  shade.onclick = (event) => event.target === shade && !box.querySelector("textarea") && closeDialog();
-  shade.onmousedown = (event) => event.target === shade && event.preventDefault();
+  shade.addEventListener("click", ({ target }) => target === shade && !box.querySelector("form") && closeDialog());
+  shade.addEventListener("mousedown", (event) => event.target === shade && event.preventDefault());
   page.append(shade);
   if (at && !narrow.matches) {
     const left = Math.max(Math.min(at.x, innerWidth - box.offsetWidth - 8), 0);

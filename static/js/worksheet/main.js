@@ -40,7 +40,7 @@ function start() {
   if (["row", "column", "add"].some((name) => query.has(name))) setFilters({}); // so that a reload does not repeat it
   if (query.has("column")) goTo(0, placeOfColumn(query.get("column")));
   if (query.has("row") && !goToNode(`r${query.get("row")}`, null, query.get("column") ?? "cause")) {
-    say(gettext("That row is not on the worksheet now. Look for it under “Archive”."));
+    say(gettext("That row is not on the worksheet now. Look for it under “Archived”."));
   }
   if (query.has("add") && (sheet.view.filled || !server.standing.edits)) {
     goTo(Infinity);

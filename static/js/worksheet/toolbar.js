@@ -15,7 +15,7 @@ import { format, narrow, on, page, part, quickFold, server, setup, sheet, tell }
 import { joinRoster } from "./typing.js";
 import { figureOf, keyIn, levelsOf, ownRating, showsTeam, teamValue, textOf, valueOf, whole } from "./values.js";
 
-const TREE = "quorum-tree-open";
+const [TREE, WIDE] = ["quorum-tree-open", "quorum-full-width"];
 const control = (name) => page.querySelector(`[data-do="${name}"]`);
 const setText = (element, text) => element.textContent === text || (element.textContent = text);
 
@@ -23,6 +23,12 @@ function showTree(open) {
   part("tree").hidden = !open;
   setAria(control("tree"), "expanded", open);
   if (!narrow.matches) inBrowser.set(TREE, open);
+}
+
+function showWide(wide) {
+  document.body.classList.toggle("full-width", wide);
+  setAria(control("wide"), "pressed", wide);
+  inBrowser.set(WIDE, wide);
 }
 
 function showRatings(whose) {
@@ -42,6 +48,7 @@ const ACTS = {
   own: () => showRatings("own"),
   team: () => showRatings("team"),
   tree: (button) => (showTree(!isExpanded(button)), tell("change")),
+  wide: () => showWide(!document.body.classList.contains("full-width")),
   proposals: () => setFilters({ show: "proposed" }),
   everything: () => setFilters({ search: "", item: "", branch: "", show: "" }),
 };
@@ -147,3 +154,4 @@ on("view", update);
 on("cursor", describeCell);
 on("queue", () => ["undo", "redo"].forEach((name) => (control(name).disabled = !canTake(name))));
 showTree(!narrow.matches && (inBrowser.get(TREE) ?? innerWidth >= 1700));
+showWide(Boolean(inBrowser.get(WIDE)));

@@ -8,11 +8,15 @@ import { on, part, real, sheet, shorten } from "./state.js";
 const tree = part("tree");
 let shown = "";
 
+function count(key) {
+  if (key[0] === "r" && key !== ROOT) return sheet.model.get(key).proposal ? 0 : 1;
+  return sheet.model.childrenOf(key).reduce((sum, child) => sum + count(child), 0);
+}
+
 /** [key, label, rows, children]. Only the way to the chosen branch is open, down to its functions. */
 function describe(key, chosen) {
   const { model } = sheet;
   const node = model.get(key);
-  const count = (each) => (each[0] === "r" && each !== ROOT ? 1 : model.childrenOf(each).reduce((n, c) => n + count(c), 0));
   const kinds = key === ROOT || model.isUnder(chosen, key) ? "ef" : "e";
   const children = model.childrenOf(key).filter((child) => kinds.includes(child[0]) && !model.get(child).draft);
   const label = key === ROOT ? gettext("Everything") : shorten([node.number, node.name].filter(Boolean).join(" ") || "–");

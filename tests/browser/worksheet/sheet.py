@@ -61,11 +61,6 @@ class Sheet:
         return self
 
 
-def stored(cast, *fields):
-    """The rows as the database has them, in its order."""
-    return list(cast.project.failure_modes.filter(status="active").values_list(*fields, flat=len(fields) == 1))
-
-
 def empty(cast):
     for key in Outline.of(cast.project).children[ROOT]:
         cast.facilitator.call("delete", f"{MODELS[key[0]]._meta.model_name}s/{key[1:]}/")

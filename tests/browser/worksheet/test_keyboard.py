@@ -3,7 +3,8 @@
 from playwright.sync_api import expect
 
 from assessments.services.progress import worksheet_to_rate
-from tests.browser.worksheet.sheet import Sheet, empty, stored
+from tests.browser.worksheet.sheet import Sheet, empty
+from tests.sheet import stored
 from tests.structure import brake, effects_of, rate_effect, rate_row
 
 STEPS = {"Press bearing": "Seat the bearing", "Fit seal": "Keep the oil in", "Torque cover": "Clamp the gasket"}
