@@ -25,7 +25,7 @@ def seed(row_count: int) -> dict[str, Any]:
     from assessments.signals import project_changed
     from fmea_site.accounts.services import new_account, save_account
     from fmea_site.core.database import insert_rows
-    from scoring.tasks import on_project_changed
+    from scoring.receivers import on_project_changed
 
     project_changed.disconnect(on_project_changed)  # the server computes the first ranking
     generator, facilitator = random.Random(0), save_account(new_account("Facilitator 1"))

@@ -14,6 +14,8 @@ from assessments.services.sheet import reading
 from assessments.services.sheet.buckets import Buckets, bucket, by_id
 from scoring.engine.methods import method_index
 from scoring.engine.priority import PRIORITIES, PRIORITY_SCALE
+from scoring.models import Result
+from scoring.services import recompute, records
 from scoring.services.standings import Standings, standings_for
 
 _PRIORITIES = "".join(PRIORITIES.ravel())
@@ -24,9 +26,8 @@ def sheet_buckets(access: Access) -> Buckets:
     """Call it inside a `read_snapshot`, with an `access` that was read there."""
     buckets = reading.structure(access.project) | reading.proposals(access) | reading.actions(access)
     standings = standings_for(access) if access.sees_current_results else None
-    if standings:
-        stamp = access.project.stamp, standings.result.stamp
-        buckets |= _team.get(access.round.pk, stamp, lambda: _team_values(standings))
+    if standings and recompute.is_readable(result := standings.result):
+        buckets |= _team.get(access.round.pk, result.stamp, lambda: _team_values(result))
     if access.rates:
         buckets |= _own_ratings(access)
     scale = access.project.scale
@@ -56,12 +57,10 @@ def _standing(access: Access, standings: Standings | None) -> dict[str, Any]:
     }
 
 
-def _team_values(standings: Standings) -> Buckets:
+def _team_values(result: Result) -> Buckets:
     """By row or stand-in: the `rpn` values of S, O and D."""
-    cells = [*standings.ids.tolist(), *standings.worksheet.effects]
-    values = np.concatenate(
-        [each["values"][:, method_index("rpn")] for each in (standings.rows, standings.effect_rows)]
-    )
+    stored = records.records_of(result)
+    cells, values = stored.ids.tolist(), stored.rows["values"][:, method_index("rpn")]
     listed = np.nan_to_num(values).round(11).tolist()  # so that a half which floats hold just below it rounds up
     return by_id("team", {cell: each for cell, each in zip(cells, listed, strict=True) if any(each)})
 
@@ -72,14 +71,18 @@ def _own_ratings(access: Access) -> Buckets:
     own = Rating.objects.filter(round=round, member=access.member)
 
     def read() -> Buckets:
-        records = {}
-        columns = "failure_mode", "rated_texts", "done", "updated_at", *FACTORS
-        for cell, marks, done, updated_at, *beliefs in own.values_list(*columns):
-            carried = "carried" if not done and round.number > 1 and updated_at < round.opened_at else ""
-            notes = ["" if round.closed else "changed" if each in (marks or ()) else carried for each in FACTORS]
-            pairs = zip(beliefs, notes, strict=True)
-            records[cell] = [[belief, _mean(belief), note] if belief else None for belief, note in pairs]
-        return by_id("own", records)
+        carried = set(own.filter(done=False, updated_at__lt=round.opened_at).values_list("failure_mode", flat=True))
+        marks = dict(own.filter(rated_texts__isnull=False).values_list("failure_mode", "rated_texts"))
+
+        def note(cell: int, factor: str) -> str:
+            changed, old = factor in (marks.get(cell) or ()), round.number > 1 and cell in carried
+            return "" if round.closed else "changed" if changed else "carried" if old else ""
+
+        found = {}
+        for cell, *beliefs in own.values_list("failure_mode", *FACTORS):
+            pairs = zip(FACTORS, beliefs, strict=True)
+            found[cell] = [[belief, _mean(belief), note(cell, factor)] if belief else None for factor, belief in pairs]
+        return by_id("own", found)
 
     stamp = access.project.stamp, own.aggregate(last=Max("revision"))["last"]
     return _own.get((round.pk, access.member.pk), stamp, read)

@@ -26,17 +26,25 @@ def _body(request: HttpRequest) -> dict[str, Any]:
     return body
 
 
+def _token(access: Access) -> str:
+    """Moves with what others change, as far as this member may know of it."""
+    project = access.project
+    return f"{project.stamp} {project.revision}" if access.sees_current_results else project.stamp
+
+
 @gzip_page
 @project_page(BELONG, FORM)
 def sync(request: HttpRequest, access: Access) -> HttpResponse:
     body = _body(request) if request.method == "POST" else {}
     results = save_edits(access, body.get("edits", []))
-    with read_snapshot():
-        refresh(access)
-        asked_to_see = access.round.pk in request.session.get(SHOWN_ROUNDS, [])
-        access.holding_back = access.facilitates and access.rates and not asked_to_see
-        buckets = difference(sheet_buckets(access), body.get("have", {}))
-    answer = f'{{"results":{json.dumps(results)},"buckets":{buckets}}}'
+    buckets = "{}"
+    if results or body.get("token") != _token(access):
+        with read_snapshot():
+            refresh(access)
+            asked_to_see = access.round.pk in request.session.get(SHOWN_ROUNDS, [])
+            access.holding_back = access.facilitates and access.rates and not asked_to_see
+            buckets = difference(sheet_buckets(access), body.get("have", {}))
+    answer = f'{{"results":{json.dumps(results)},"token":"{_token(access)}","buckets":{buckets}}}'
     # So that users' markup is none even to a reader that mistakes the type.
     response = HttpResponse(answer.replace("<", "\\u003c"), content_type="application/json")
     response["Cache-Control"] = "no-store"

@@ -48,3 +48,14 @@ def test_only_what_differs_is_sent(cast):
     edit(cast.facilitator, adding("e~a", "root", name="Outlet"))
     assert {name[:7] for name in sync(cast.viewer, have=have)["buckets"]} == {"nodes.r", "nodes.e"}
     assert sync(cast.viewer, have=have | {"nodes.r999999": "old"})["buckets"]["nodes.r999999"] is None
+
+
+def test_a_token_spares_the_comparison_until_something_changes(cast):
+    def buckets(token):
+        url = cast.url("worksheet-sync")
+        return cast.facilitator.browser.post(url, {"token": token}, content_type="application/json").json()["buckets"]
+
+    token = sync(cast.facilitator)["token"]
+    assert buckets(token) == {}
+    cast.expert.rate(cast.leak, 1, 2, 3)
+    assert "standing" in buckets(token)

@@ -7,13 +7,19 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from assessments.models import Project
+from assessments.models import FailureMode, Project
+from assessments.services.bulk_ratings import store_ratings
 from assessments.services.changes import Change
 from assessments.services.failure_modes import fresh_refs
+from assessments.services.ratings import rating_of, store
+from assessments.services.save_order import UNORDERED
 from assessments.services.scope import widen_scope
 from assessments.services.sheet.outline import ACTIVE, MODELS, ROOT, Outline
 from assessments.services.structure.upkeep import settle
 from fmea_site.core.errors import Conflict
+
+# Storing in bulk begins by reading all rows, which pays only for more than this.
+FEW_RATINGS = 5
 
 
 def is_provisional(key: str) -> bool:
@@ -28,6 +34,10 @@ class Batch:
         self.undo: list[dict[str, Any]] = []
         self.unsettled: set[int] = set()
         self.new_rows: list[int] = []
+        # The caller's beliefs that are still to be stored, by row or stand-in.
+        self.ratings: dict[int, dict[str, str]] = {}
+        # By key, what was added and has not been changed since: a pasted block names each of these again and again.
+        self.added: dict[str, Any] = {}
         self._outline: Outline | None = None
         self._counts: dict[Any, int] = {}
 
@@ -63,6 +73,8 @@ class Batch:
         key = self.real(key)
         if key == ROOT or key[0] not in kinds:
             raise ValidationError(_("That cannot be done with this kind of cell."))
+        if key in self.added:
+            return self.added[key]
         if is_provisional(key):
             raise Conflict(_("What this belongs to was not saved."))
         wanted = {"status": status} if status else {}
@@ -77,8 +89,18 @@ class Batch:
             widen_scope(self.access.round, self.new_rows)
         self.unsettled, self.new_rows = set(), []
 
+    def store_ratings(self) -> None:
+        member, round = self.access.member, self.access.round
+        if len(self.ratings) > FEW_RATINGS:
+            store_ratings(self.change, {(cell, member.pk): values for cell, values in self.ratings.items()})
+        elif self.ratings:
+            for cell, rated in FailureMode.with_stand_ins.in_bulk(self.ratings).items():
+                store(self.change, rating_of(round, cell, member), member, rated.factors, self.ratings[cell], UNORDERED)
+        self.ratings = {}
+
     def flush(self) -> None:
         """At the end, and before a service that reads or changes positions itself."""
+        self.store_ratings()
         self.settle()
         if self._outline:
             self._outline.save(self.project)

@@ -7,20 +7,15 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from assessments import limits
-from assessments.beliefs import FACTORS
-from assessments.models import Event, Failure, FailureMode
+from assessments.models import Event, FailureMode
 from assessments.numbers import read_number, write_number
-from assessments.services import actions, failure_modes, members, ratings
+from assessments.services import actions, failure_modes
 from assessments.services.access import EDIT, FACILITATE
-from assessments.services.save_order import SaveOrder
 from assessments.services.sheet import limits as sheet_limits
 from assessments.services.sheet.batch import Batch
 from assessments.services.sheet.outline import key_of
 from assessments.services.sheet.reading import EXTRA, FIELDS
-from assessments.services.stored_beliefs import canonical
 from assessments.services.structure import parts
-from assessments.services.structure.effect_ratings import save_effect_rating
-from assessments.services.structure.upkeep import effects_by_failure
 from fmea_site.core.errors import Conflict
 from fmea_site.core.text import caseless
 
@@ -86,33 +81,6 @@ def set_cells(batch: Batch, *, key: str, values: Texts, was: Texts, rewording: b
         node = parts.edit_part(batch.access, type(node), node.pk, rewording=rewording, **fields)
     new = {field: shown(node, field) for field in old}
     batch.undo.append({"do": "set", "key": key, "values": old, "was": new, "rewording": rewording})
-
-
-def rate(batch: Batch, *, key: str, values: Texts, was: Texts, round: int) -> None:
-    """The caller's own. A failure stands for its blank effect, which the page may not know yet."""
-    batch.settle()
-    node, access = batch.find(key, "mxr"), batch.access
-    if isinstance(node, Failure):
-        node = effects_by_failure([node.pk])[node.pk][0]
-        if node.name:
-            raise Conflict(_("This failure mode has been given an effect in the meantime."))
-    is_row = isinstance(node, FailureMode)
-    if not values or not set(values) <= set(FACTORS[1:] if is_row else FACTORS[:1]):
-        raise ValidationError(_("Severity is rated on an effect, and occurrence and detection on a cause."))
-    stored = ratings.rating_of(access.round, node.pk if is_row else node.cell, access.member)
-    old = {factor: getattr(stored, factor) for factor in values}
-    new = canonical(values, batch.project.scale)
-    try:
-        order = SaveOrder(was=canonical({factor: was.get(factor, "") for factor in values}, batch.project.scale))
-    except ValidationError:  # it corrects a slip that was never stored
-        order = SaveOrder()
-    save = ratings.save_rating if is_row else save_effect_rating
-    save(access, node.pk, new, round_number=round, order=order)
-    batch.undo.append({"do": "rate", "key": key_of(node), "values": old, "was": new, "round": round})
-
-
-def join_roster(batch: Batch) -> None:
-    members.update_member(batch.access, batch.access.member.pk, rates=True)
 
 
 def set_column(batch: Batch, *, text: str = "", header: str = "") -> None:

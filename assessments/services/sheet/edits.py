@@ -15,7 +15,7 @@ from assessments.models import Project, TypingTimes
 from assessments.models.fields import new_stamp
 from assessments.services.access import CONTRIBUTE, Access, refresh
 from assessments.services.changes import changing
-from assessments.services.sheet import cells, effects, limits, proposing, shaping
+from assessments.services.sheet import cells, effects, limits, proposing, rating, shaping
 from assessments.services.sheet.batch import Batch
 from fmea_site.core.errors import Conflict
 
@@ -23,8 +23,8 @@ logger = logging.getLogger(__name__)
 
 STEPS: dict[str, Callable[..., None]] = {
     "set": cells.set_cells,
-    "rate": cells.rate,
-    "join": cells.join_roster,
+    "rate": rating.rate,
+    "join": rating.join_roster,
     "column": cells.set_column,
     "action": cells.link_action,
     "link": effects.link,
@@ -69,6 +69,10 @@ def _take(batch: Batch, step: dict[str, Any]) -> None:
         raise ValidationError(_("This step is not known. Reload the page.")) from error
     if not all(_is_valid(each, value, signature.parameters[each].default) for each, value in arguments.items()):
         raise ValidationError(_("This holds a value that cannot be stored, such as a NUL character."))
+    if name != "rate":
+        batch.store_ratings()
+    if name not in ("add", "link", "rate"):
+        batch.added.clear()
     STEPS[name](batch, **arguments)
 
 

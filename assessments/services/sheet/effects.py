@@ -8,7 +8,7 @@ from assessments.models import Effect, Event
 from assessments.services.access import EDIT
 from assessments.services.changes import apply
 from assessments.services.sheet.batch import Batch
-from assessments.services.sheet.cells import set_cells, tidy
+from assessments.services.sheet.cells import Texts, set_cells, tidy
 from assessments.services.sheet.outline import ACTIVE, key_of
 from assessments.services.structure import parts
 from assessments.services.structure.outdated import mark_outdated
@@ -25,6 +25,7 @@ def link(
     new: str | None = None,
     before: str | None = None,
     text: str | None = None,
+    was: Texts | None = None,
 ) -> None:
     """Puts `new` in place of `old`, or ahead of `before`. With a `text`, `new` is the page's name for that effect.
 
@@ -36,6 +37,8 @@ def link(
     leaving = batch.find(old, "x") if old else None
     if leaving and leaving not in present:
         raise Conflict(_("This failure mode's effects were changed elsewhere in the meantime."))
+    if leaving and was and tidy(was.get("name", "")) != tidy(leaving.name):
+        raise Conflict(_("It was changed elsewhere in the meantime."), current={"name": leaving.name})
     coming = None
     if new and text is not None:
         if not (text := tidy(text)):

@@ -58,7 +58,7 @@ def add(batch: Batch, *, key: str, parent: str, values: Texts, before: str | Non
         batch.unsettled.add(node.pk if kind == "m" else above.pk)
     if kind == "r":
         batch.new_rows.append(node.pk)
-    batch.made[key] = key_of(node)
+    batch.made[key], batch.added[key_of(node)] = key_of(node), node
     outline.put(key_of(node), parent, before and batch.real(before))
     _record(batch, node, Event.Verb.ADDED, [(field, None, new) for field, _old, new in differences])
     batch.undo.append({"do": "archive", "key": key_of(node), "alone": True})

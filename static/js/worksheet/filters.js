@@ -34,6 +34,9 @@ function searchText(node) {
   return folded.get(node);
 }
 
+/** Ahead of the first letter, which would otherwise wait for it. */
+export const prepareSearch = () => server.nodes.forEach(searchText);
+
 const changed = (key, factor) => ownRating(key, factor).note === "changed";
 const effectsOf = (node) => sheet.model.effectsOf(node.parent);
 const TESTS = {

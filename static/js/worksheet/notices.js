@@ -3,7 +3,7 @@ import { smallButton } from "../dom.js";
 import { signInLink } from "../server.js";
 import { element } from "./dialog.js";
 import { edits, forget, submit, waiting } from "./queue.js";
-import { Refusal, format, on, part, server, shorten, tell } from "./state.js";
+import { Refusal, format, on, part, shorten, tell } from "./state.js";
 import { sync, trouble } from "./sync.js";
 
 const SHOWN_MS = 12000;
@@ -37,7 +37,7 @@ function resend(edit, merge) {
   forget(edit);
   const step = edit.steps[edit.step];
   for (const [field, theirs] of Object.entries(edit.current ?? {})) {
-    if (!(field in step.values)) continue;
+    if (!(field in step.was)) continue;
     step.was[field] = theirs;
     if (merge) step.values[field] = `${theirs}\n${step.values[field]}`;
   }
@@ -59,7 +59,7 @@ function refusalLine(edit) {
     tell("queue");
     part("editor").focus({ preventScroll: true });
   }));
-  const clash = fields.length > 0 && step?.values;
+  const clash = fields.length > 0 && step?.was;
   offer(clash ? gettext("Keep that") : gettext("Dismiss"), () => forget(edit));
   if (edit.undo || edit.invalid) return line;
   const again = edit.unfinished ? gettext("Save it") : gettext("Try again");
@@ -92,7 +92,7 @@ function report() {
   shown = signature;
   touched = touched || count > 0;
   const failed = refused.length || (trouble && count);
-  const state = failed ? "failed" : typing ? "typing" : count ? "saving" : touched && server.standing ? "saved" : "";
+  const state = failed ? "failed" : typing ? "typing" : count ? "saving" : touched ? "saved" : "";
   if (state === note.dataset.state) return;
   note.dataset.state = state;
   const words = { failed: gettext("Not saved"), saving: gettext("Saving…"), saved: gettext("✓ Saved") };

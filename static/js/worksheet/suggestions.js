@@ -1,7 +1,7 @@
 // Texts that are offered while typing: this project's at once, and those of the user's other projects when they come.
 import { request } from "../server.js";
 import { tag } from "./grid.js";
-import { format, page, part, quickFold, sheet, wordsOf } from "./state.js";
+import { format, page, part, quickFold, setup, sheet, wordsOf } from "./state.js";
 import { valueOf, whole } from "./values.js";
 
 const MOST = 6;
@@ -33,7 +33,7 @@ function local(column, typed) {
   if (column.id !== "effect") return best.filter(({ text }) => text !== typed).map(({ text }) => ({ text }));
   return best.map(({ text, key }) => {
     const severity = whole(valueOf(key, "severity"));
-    const where = sheet.columns.length && sheet.model.get(key).where?.replace(/_/g, " ");
+    const where = setup.choices.where.find(([value]) => value === sheet.model.get(key).where)?.[1];
     const notes = [gettext("Link this effect"), where, severity && format(gettext("S %s"), severity)];
     return { text, key, note: notes.filter(Boolean).join(" · ") };
   });

@@ -6,8 +6,12 @@ import { on, page, server, setup, tell } from "./state.js";
 
 const POLL_MS = 400;
 const BEHIND_MS = 200;
+// While one is blind, the token does not move with proposals, or with one's own ratings from another device.
+const THOROUGH_EVERY = 5;
 const have = {};
 const keysIn = new Map();
+let token = "";
+let polls = 0;
 let busy = false;
 let timer;
 let failures = 0;
@@ -35,11 +39,13 @@ function nextEdits() {
 async function ask(edits) {
   const options = { method: "POST", headers: { "Content-Type": "application/json" }, redirect: "manual" };
   try {
-    const body = JSON.stringify({ have, edits });
+    const thorough = server.standing?.behind || (polls += 1) % THOROUGH_EVERY === 0;
+    const body = JSON.stringify({ have, edits, token: thorough ? "" : token });
     const { response, text, someoneElse } = await request(page.dataset.sync, { ...options, body });
     const because = (reason, signIn = false) => ({ trouble: { text: reason, signIn } });
     if (someoneElse) return because(gettext("Someone else has signed in on this browser."), true);
     if (response.type === "opaqueredirect") return because(gettext("You are signed out."), true);
+    if (response.status === 404 && !edits.length && page.querySelector("#sheet-editor:not(.open)")) location.reload();
     if (response.status === 404) return because(gettext("This project is gone, or you are no longer in it."));
     if (response.status === 403) {
       await request(location.href); // any page sets the token's cookie again
@@ -62,6 +68,7 @@ export async function sync() {
   busy = false;
   failures = answer.trouble ? failures + 1 : 0;
   trouble = failures > 1 || answer.trouble?.signIn ? answer.trouble : null;
+  token = answer.token ?? "";
   const buckets = Object.entries(answer.buckets ?? {});
   for (const [name, bucket] of buckets) take(name, bucket);
   if (answer.results?.length) settle(answer.results);

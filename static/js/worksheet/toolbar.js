@@ -1,12 +1,12 @@
 // The controls above the form, and the line below it that tells more about the cursor's cell.
-import { isExpanded, setAria } from "../dom.js";
+import { isComposing, isExpanded, setAria } from "../dom.js";
 import { inBrowser } from "../storage.js";
 import { openColumns } from "./column-dialog.js";
 import { nameOf } from "./columns.js";
 import { add, undo } from "./commands.js";
 import { columnNow, cursor } from "./cursor.js";
 import { editing, editor } from "./editor.js";
-import { filters, isFiltered, setFilters } from "./filters.js";
+import { filters, isFiltered, prepareSearch, setFilters } from "./filters.js";
 import { placeAt } from "./layout.js";
 import { linksFor, openKeys, openMenu } from "./menu.js";
 import { openBorrow } from "./pickers.js";
@@ -59,9 +59,10 @@ page.addEventListener("click", ({ target }) => {
   if (button.dataset.do !== "tree") editor.focus({ preventScroll: true });
   if (!editing) ACTS[button.dataset.do](button);
 });
+part("search").addEventListener("focus", () => setTimeout(prepareSearch, 30));
 part("search").addEventListener("input", ({ target }) => setFilters({ search: target.value }));
 part("search").addEventListener("keydown", (event) => {
-  if (event.key !== "Enter" || event.isComposing) return;
+  if (event.key !== "Enter" || isComposing(event)) return;
   event.preventDefault();
   editor.focus();
 });

@@ -36,7 +36,6 @@ export function openCell(place, column) {
 export function writingFor({ place, column, was }, typed, options) {
   const [writing, now] = [new Writing(), { ...place }];
   for (const kind of KINDS) now[kind] = real(now[kind]);
-  if (column.kind === "r" && !now.r && !now.slot) now.r = writing.model.childrenOf(now.m)[0] ?? null;
   writing.write(now, column, typed, { was, ...options });
   const cell = `${keyIn(now, column)} ${column.id}`;
   return { writing, place: now, details: { label: labelOf(now, column), typed: tidy(typed), cell } };

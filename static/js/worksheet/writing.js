@@ -1,5 +1,5 @@
 // Turns texts for cells into the steps of one edit, adding whatever parts are missing on the way.
-import { nameOf, naming } from "./columns.js";
+import { nameOf } from "./columns.js";
 import { keepInView } from "./filters.js";
 import { KINDS } from "./layout.js";
 import { ABOVE, Model, ROOT } from "./model.js";
@@ -126,6 +126,7 @@ export class Writing {
     const present = this.model.get(old)?.name ?? "";
     if (text === tidy(was ?? present) && (!chosen || chosen === old || !text)) return;
     const link = { do: "link", key: this.parentFor(place, "x"), old, before: this.anchor(place, "x", place.m) };
+    if (old) link.was = { name: was ?? present };
     const own = this.model.effectsOf(place.m).find((key) => this.model.get(key).name === text);
     const twin = text && (chosen ?? own ?? this.effectNamed(text));
     if (twin && twin === old) return;
@@ -195,7 +196,7 @@ export class Writing {
 /** Names a cell in a message. */
 export function labelOf(place, column) {
   const failure = column.kind === "m" || column.kind === "e" ? null : sheet.model.get(place.m)?.name;
-  const about = column.factor === "severity" ? sheet.model.get(place.x)?.[naming("x").field] : failure;
+  const about = column.factor === "severity" ? sheet.model.get(place.x)?.name : failure;
   const ref = column.kind === "r" && sheet.model.get(place.r)?.ref;
   return [nameOf(column), ref || (about && shorten(about, 40))].filter(Boolean).join(" · ");
 }

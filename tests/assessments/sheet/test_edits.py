@@ -54,6 +54,7 @@ def test_a_bad_step_is_named_and_nothing_is_half_saved(cast):
         (setting(row, "extra:Zone", "x" * 10_001), "10,000 characters"),
         (setting(row, "remarks", "a\0b"), "NUL"),
         (setting(f"m{ours.binds}", "name", " ", "Piston binds"), "needs a name"),
+        ({"do": "link", "key": f"m{ours.binds}", "old": f"x{ours.noise}", "was": {"name": "Hum"}}, "changed elsewhere"),
         (adding("r~a", "root"), "this kind of cell"),
         (adding("r~a", "m~never"), "was not saved"),
         ({"do": "set", "key": row}, "not known"),
@@ -131,6 +132,31 @@ def test_a_rating_keeps_to_its_round_and_does_not_replace_one_from_elsewhere(cas
     assert cast.expert.get(f"failure-modes/{cast.leak.pk}/rating/")["occurrence"] == "6"
     cast.next_round()
     assert "Round 1 is not open" in attempt(cast.expert, rate | {"was": {"occurrence": "6"}})["refused"]
+
+
+def test_many_ratings_are_stored_and_undone_together_within_the_rounds_scope(cast):
+    it = brake(cast)
+    rows = [cast.leak.pk, cast.crack.pk, cast.clog.pk, it.rust, it.dirt, it.fatigue]
+
+    def rating(key, round=1, **values):
+        return {"do": "rate", "key": key, "values": values, "was": {}, "round": round}
+
+    def own():
+        ratings = [cast.expert.get(f"failure-modes/{row}/rating/") for row in rows]
+        return [(each["severity"], each["occurrence"]) for each in ratings]
+
+    steps = [rating(f"r{row}", occurrence=str(level)) for level, row in enumerate(rows, 1)]
+    steps += [rating(f"x{it.noise}", severity="7"), rating(f"m{cast.leak.failure_id}", severity="9")]
+    rated = edit(cast.expert, *steps)
+    assert own() == [("9", "1"), ("", "2"), ("", "3"), ("7", "4"), ("7", "5"), ("", "6")]
+    undo(cast.expert, rated)
+    assert own() == [("", "")] * 6
+    assert "not on the rating roster" in attempt(cast.facilitator, steps[0])["refused"]
+    cast.close()
+    cast.facilitator.call("post", "rounds/", {"failure_modes": [it.fatigue]}, expect=201)
+    edit(cast.expert, rating(f"x{it.no_braking}", 2, severity="8"))
+    for step in (rating(f"x{it.noise}", 2, severity="8"), rating(f"r{it.rust}", 2, detection="8")):
+        assert "not being re-rated" in attempt(cast.expert, step)["refused"]
 
 
 def test_an_addition_that_others_built_on_is_not_undone(cast):
