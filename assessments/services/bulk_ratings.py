@@ -86,7 +86,7 @@ def _by_cell(change: Change, entries: Entries, effect_cells: Mapping[int, Sequen
     routed: dict[tuple[int, int], dict[str, str]] = {}
     for index, ((mode, member), values) in enumerate(entries.items()):
         cells, rest = effect_cells[mode], dict(values)
-        severity = {field: rest.pop(field) for field in ("severity", "severity_reason") if cells and field in rest}
+        severity = {field: rest.pop(field) for field in values if cells and field.startswith("severity")}
         if rest or not severity:
             routed[mode, member] = rest
         if not values:
@@ -168,7 +168,7 @@ def _stored(change: Change, entries: Iterable[tuple[int, int]]) -> dict[tuple[in
         "failure_mode", "member", "id", "done", "rated_texts", *RATING_TEXTS
     )
     return {
-        row[:2]: _Stored(*row[2:5], row[5:])
+        row[:2]: _Stored(row[2], row[3], row[4], row[5:])
         for ids in batches({mode for mode, _member in entries})
         for row in columns.filter(failure_mode__in=ids)
     }

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any, cast
+from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db.models import F, QuerySet
@@ -68,8 +68,9 @@ def save_rating(
         key = {"round_id": round.pk, "failure_mode__id": mode_id, "member_id": member.pk}
         # Most saves change a stored rating, and finding that proves its row too.
         stored = Rating.objects.filter(**key, failure_mode__status=FailureMode.Status.ACTIVE)
-        if found := one_or_none(stored.annotate(cells=F("failure_mode__effect_cells"))):
-            rating, cells = cast(Rating, found), found.cells
+        rating: Any = one_or_none(stored.annotate(cells=F("failure_mode__effect_cells")))
+        if rating:
+            cells = rating.cells
         else:
             rating = Rating(failure_mode=find_active_mode(access, mode_id), member=member)
             cells = rating.failure_mode.effect_cells

@@ -1,10 +1,13 @@
 """The pages on which experts rate. They save through the REST API, from static/js/saving.js."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 from urllib.parse import urlencode
+from zlib import crc32
 
 from django.http import HttpRequest, HttpResponse
+from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from assessments.beliefs import FACTORS
@@ -13,6 +16,7 @@ from assessments.models import Factor, Member, Rating
 from assessments.services import actions, ratings
 from assessments.services.access import RATE_OR_FACILITATE, Access
 from assessments.services.progress import settled_ids, worksheet_to_rate
+from assessments.services.questions import Question, answer, questions_for, ratings_by_id
 from assessments.services.setup import levels_of, worksheet_of
 from assessments.services.stored_beliefs import opinion
 from assessments.services.worksheet import Row
@@ -34,7 +38,7 @@ class Sheet:
         self.rows = self.to_rate.rows
         self.focus = self.to_rate.find(self.access.project.focus_id)
         self.done = settled_ids(self.round, self.member)
-        self.done_count = len(self.to_rate.index.keys() & self.done)
+        self.done_count = len(self.to_rate.questions & self.done)
         self.for_other = self.member != self.access.member
         self.query = f"?member={self.member.pk}" if self.for_other else ""
         self.save_query = urlencode(
@@ -44,11 +48,14 @@ class Sheet:
 
     def next_unrated(self, after: int | None) -> Row | None:
         start = self.to_rate.index.get(after or 0, -1) + 1
-        return next((row for row in self.rows[start:] + self.rows[:start] if row.id not in self.done), None)
+        return next((row for row in self.rows[start:] + self.rows[:start] if not self.is_done(row)), None)
 
-    def ratings_of(self, mode_ids: list[int]) -> dict[int, Rating]:
-        found = Rating.objects.filter(round=self.round, member=self.member, failure_mode__in=mode_ids)
-        return {rating.failure_mode_id: rating for rating in found}
+    def is_done(self, row: Row) -> bool:
+        return row.id in self.done and self.done.issuperset(row.effect_cells)
+
+    def save_url(self, question: Question) -> str:
+        route, target = ("api:effect-rating", question.effect.id) if question.effect else ("api:rating", question.id)
+        return f"{reverse(route, args=[self.access.project.pk, target])}?{self.save_query}"
 
 
 def _sheet(request: HttpRequest, access: Access) -> Sheet:
@@ -62,12 +69,34 @@ def _panel(factor: str, question: str, lines: list[str], belief: str, **more: An
     levels = list(enumerate(lines, 1))
     return {
         "key": factor,
+        "id": factor,
         "label": Factor(factor).label,
         "question": question,
         "levels": levels,
         "belief": belief,
         **more,
     }
+
+
+def _panels(sheet: Sheet, question: Question, last: Rating | None) -> Iterator[dict[str, Any]]:
+    asks = [_("How bad is the effect?"), _("How often will it happen?"), _("How likely is it to slip through?")]
+    rating, effect, levels = question.rating, question.effect, levels_of(sheet.round)
+    assert rating is not None
+    for factor in question.factors:
+        index = FACTORS.index(factor)
+        yield _panel(factor, asks[index], levels[factor], rating.beliefs[index]) | {
+            "id": f"severity-{effect.id}" if effect else factor,
+            "effect": effect,
+            "save_url": sheet.save_url(question),
+            "reason": rating.reasons[index],
+            "reason_name": "reason" if effect else f"{factor}_reason",
+            "answered": all(getattr(rating, each) for each in question.factors),
+            "done": rating.settled,
+            "outdated": factor in rating.outdated,
+            "rated_on": rating.outdated.get(factor),
+            "last": opinion(last.beliefs[index]) if last else "",
+            "last_id": question.last_id,
+        }
 
 
 @project_page(RATE_OR_FACILITATE)
@@ -85,20 +114,14 @@ def next_unrated(request: HttpRequest, access: Access) -> HttpResponse:
 
 @project_page(RATE_OR_FACILITATE)
 def rate_mode(request: HttpRequest, access: Access, mode_id: int) -> HttpResponse:
-    sheet = _sheet(request, access)
-    row = worksheet_of(access.round).row(mode_id)
-    place = sheet.to_rate.index.get(mode_id)
-    rating, number = ratings.rating_of(access.round, mode_id, sheet.member), access.round.number
-    last = ratings.rating_of(access.round_numbered(number - 1), mode_id, sheet.member) if number > 1 else None
-    questions = [_("How bad is the effect?"), _("How often will it happen?"), _("How likely is it to slip through?")]
-    levels = levels_of(access.round)
-    panels = [
-        _panel(
-            factor, questions[index], levels[factor], rating.beliefs[index], reason=rating.reasons[index], index=index
-        )
-        | {"last": opinion(last.beliefs[index]) if last else ""}
-        for index, factor in enumerate(FACTORS)
-    ]
+    sheet, worksheet = _sheet(request, access), worksheet_of(access.round)
+    row, place = worksheet.row(mode_id), sheet.to_rate.index.get(mode_id)
+    questions = questions_for([row], worksheet)
+    last_round = answer(questions, access, sheet.member)
+    last = ratings_by_id(last_round, sheet.member, [each.last_id for each in questions]) if last_round else {}
+    panels = [panel for each in questions for panel in _panels(sheet, each, last.get(each.last_id or 0))]
+    # Answered, but carried over or outdated: one tap confirms them.
+    unconfirmed = any(panel["outdated"] or (panel["answered"] and not panel["done"]) for panel in panels)
     return show(
         request,
         access,
@@ -106,9 +129,12 @@ def rate_mode(request: HttpRequest, access: Access, mode_id: int) -> HttpRespons
         sheet=sheet,
         row=row,
         panels=panels,
-        rating=rating,
+        questions=questions,
+        # Names the effects, so that the page is drawn anew when they are no longer the ones to ask about.
+        state=crc32(repr([each.effect for each in questions]).encode()),
+        save_url=sheet.save_url(questions[-1]),
         done_actions=actions.done_for(access.round, mode_id),
-        carried=last is not None and not rating.done and all(rating.beliefs),
+        carried=unconfirmed,
         editable=sheet.editable and place is not None,
         previous=sheet.rows[place - 1] if place else None,
         following=sheet.rows[place + 1] if place is not None and place + 1 < len(sheet.rows) else None,
@@ -116,16 +142,25 @@ def rate_mode(request: HttpRequest, access: Access, mode_id: int) -> HttpRespons
     )
 
 
+def _grid_cells(question: Question) -> list[dict[str, Any] | None]:
+    """One for each factor; None for those that are not rated on this line."""
+    return [
+        {"name": factor, "label": label, "value": getattr(question.rating, factor)}
+        if factor in question.factors
+        else None
+        for factor, label in Factor.choices
+    ]
+
+
 @project_page(RATE_OR_FACILITATE)
 def grid(request: HttpRequest, access: Access) -> HttpResponse:
     sheet, worksheet = _sheet(request, access), worksheet_of(access.round)
     matches = worksheet.matches(request.GET.get("search", ""), request.GET.get("item", ""))
+    questions = questions_for((row for row in sheet.rows if matches[worksheet.index[row.id]]), worksheet)
     skipped = sheet.done if request.GET.get("unrated") else set()
-    page = page_of(
-        request, [row for row in sheet.rows if matches[worksheet.index[row.id]] and row.id not in skipped], GRID_ROWS
-    )
-    stored, blank = sheet.ratings_of([row.id for row in page]), Rating()
-    rows = [(row, stored.get(row.id, blank)) for row in page]
+    page = page_of(request, [each for each in questions if each.id not in skipped], GRID_ROWS)
+    answer(list(page), access, sheet.member)
+    rows = [(each, sheet.save_url(each), _grid_cells(each)) for each in page]
     levels = [
         (factor, Factor(factor).label, list(enumerate(lines, 1))[::-1])
         for factor, lines in levels_of(access.round).items()

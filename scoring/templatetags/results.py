@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 
 from assessments.beliefs import FACTORS
 from assessments.services.access import Access
-from assessments.services.worksheet import Row
+from assessments.services.questions import Question
 from assessments.templatetags.ui import NO_VALUE, fixed, num
 from scoring import engine
 from scoring.services.standings import number, standings_for
@@ -30,21 +30,30 @@ def _means(record: np.void) -> list[float]:
 
 
 @register.simple_tag
-def last_round(access: Access, mode_id: int) -> dict[str, Any]:
-    """By factor, the team's pooled distribution in the round before this one."""
-    if (record := _last_records(access, [mode_id]).get(mode_id)) is None:
-        return {}
-    chances, means = np.nan_to_num(record["pooled"][:, : access.project.scale]).tolist(), _means(record)
+def last_round(access: Access, questions: Iterable[Question]) -> dict[int, dict[str, Any]]:
+    """By the id that each was rated under, then by factor: the team's pooled distribution in the round before."""
+    records = _last_records(access, [each.last_id for each in questions if each.last_id])
     return {
-        factor: {"chances": chances[place], "mean": number(means[place]), "decided": record["decided"][place]}
-        for place, factor in enumerate(FACTORS)
+        cell: {
+            factor: {
+                "chances": np.nan_to_num(record["pooled"][place, : access.project.scale]).tolist(),
+                "mean": number(_means(record)[place]),
+                "decided": record["decided"][place],
+            }
+            for place, factor in enumerate(FACTORS)
+        }
+        for cell, record in records.items()
     }
 
 
 @register.simple_tag
-def last_round_means(access: Access, rows: Iterable[Row]) -> dict[int, str]:
-    records = _last_records(access, [row.id for row in rows])
-    return {mode_id: " · ".join(map(num, _means(record))) for mode_id, record in records.items()}
+def last_round_means(access: Access, questions: Iterable[Question]) -> dict[int, str]:
+    """By question, the team's values in the round before, for the factors that it asks."""
+    asked = {each.last_id: each for each in questions if each.last_id}
+    return {
+        asked[cell].id: " · ".join(num(_means(record)[FACTORS.index(factor)]) for factor in asked[cell].factors)
+        for cell, record in _last_records(access, asked).items()
+    }
 
 
 @register.filter

@@ -1,9 +1,8 @@
 // The rating grid: a spreadsheet's keys, saved cell by cell.
 import { isComposing, onLeaving, setAria } from "./dom.js";
-import { isBeingTyped, markDone, markTyping, onFreshValues } from "./save-state.js";
+import { isBeingTyped, isSettled, markDone, markTyping, onFreshValues } from "./save-state.js";
 import { save, saves, unsaved } from "./saving.js";
 
-const COLUMNS = 3;
 const rows = new Map([...document.querySelectorAll(".grid tbody tr")].map((row) => [row.dataset.saveUrl, row]));
 const cells = [...document.querySelectorAll(".grid input")];
 const cellOf = ({ url, key }) => rows.get(url)?.querySelector(`[name="${key}"]`);
@@ -32,35 +31,61 @@ function enter(cell) {
   cell?.select();
 }
 
-function key(event, cell, index) {
-  const whole = cell.selectionStart === 0 && cell.selectionEnd === cell.value.length;
-  const step = {
-    Enter: event.shiftKey ? -1 : 1,
-    ArrowDown: COLUMNS,
-    ArrowUp: -COLUMNS,
-    ArrowRight: whole || cell.selectionStart === cell.value.length ? 1 : 0,
-    ArrowLeft: whole || cell.selectionEnd === 0 ? -1 : 0,
-  }[event.key];
-  if (!step || isComposing(event) || (event.shiftKey && event.key !== "Enter")) return;
-  event.preventDefault();
-  const { saveUrl, name, done } = cell.closest("tr").dataset;
-  const leavesRow = event.key === "Enter" && step === 1 && index % COLUMNS === COLUMNS - 1;
-  if (!cells[index + step]) cell.blur(); // sends the last cell, which has no next one to move to
-  enter(cells[index + step] ?? cell);
-  if (leavesRow && !done && !cell.readOnly) save({ url: saveUrl, body: {}, label: name });
+const inputsOf = (row) => [...row.querySelectorAll("input")];
+const columnOf = (cell) => cell.closest("td").cellIndex;
+/** An effect's line has only a severity, and the lines of its rows have none. */
+const inputAt = (row, column) => row?.cells[column]?.querySelector("input");
+
+function nextInColumn(cell, direction) {
+  let row = cell.closest("tr");
+  do row = row[direction];
+  while (row && !inputAt(row, columnOf(cell)));
+  return inputAt(row, columnOf(cell));
 }
 
-function paste(event, index) {
+/** Confirms just what the line shows: an empty body would also confirm the row's effects, which are on other lines. */
+function confirmLine(row) {
+  const { saveUrl: url, name: label, done } = row.dataset;
+  const inputs = inputsOf(row);
+  if (done || inputs[0].readOnly) return;
+  if (inputs.length !== 2) return save({ url, body: {}, label });
+  for (const { name, value } of inputs) {
+    const settling = !value || unsaved(url).some((entry) => entry.key === name) || row.querySelector("[aria-invalid]");
+    if (!settling) save({ url, key: name, body: { [name]: value }, was: { [name]: value }, label });
+  }
+}
+
+function key(event, cell, index) {
+  const whole = cell.selectionStart === 0 && cell.selectionEnd === cell.value.length;
+  const move = {
+    Enter: () => cells[index + (event.shiftKey ? -1 : 1)],
+    ArrowDown: () => nextInColumn(cell, "nextElementSibling"),
+    ArrowUp: () => nextInColumn(cell, "previousElementSibling"),
+    ArrowRight: (whole || cell.selectionStart === cell.value.length) && (() => cells[index + 1]),
+    ArrowLeft: (whole || cell.selectionEnd === 0) && (() => cells[index - 1]),
+  }[event.key];
+  if (!move || isComposing(event) || (event.shiftKey && event.key !== "Enter")) return;
+  event.preventDefault();
+  const [row, target] = [cell.closest("tr"), move()];
+  commit(cell);
+  enter(target ?? cell);
+  if (event.key === "Enter" && !event.shiftKey && !row.contains(target ?? null)) confirmLine(row);
+}
+
+function paste(event, cell) {
   const text = event.clipboardData.getData("text").replace(/\r?\n$/, "");
-  if (!/[\t\n]/.test(text) || cells[index].readOnly) return;
+  if (!/[\t\n]/.test(text) || cell.readOnly) return;
   event.preventDefault();
   // A spreadsheet quotes a cell that holds line breaks.
-  const lines = text.replace(/"([^"\t]*\n[^"\t]*)"/g, (_, inner) => inner.replace(/\s+/g, " ")).split(/\r?\n/).map((line) => line.split("\t"));
-  const fits = lines.every((values, down) => (index % COLUMNS) + values.length <= COLUMNS && cells[index + down * COLUMNS]);
-  if (!fits) return complain(cells[index], gettext("The copied block does not fit from here, so nothing was pasted."));
-  lines.forEach((values, down) =>
-    values.forEach((value, across) => send(Object.assign(cells[index + down * COLUMNS + across], { value }))),
+  const flat = text.replace(/"([^"\t]*\n[^"\t]*)"/g, (_, inner) => inner.replace(/\s+/g, " "));
+  const [lines, top] = [cell.closest("tbody").rows, cell.closest("tr").sectionRowIndex];
+  const places = flat.split(/\r?\n/).flatMap((line, down) =>
+    line.split("\t").map((value, across) => [inputAt(lines[top + down], columnOf(cell) + across), value]),
   );
+  if (places.some(([input, value]) => !input && value.trim())) {
+    return complain(cell, gettext("The copied block does not fit from here, so nothing was pasted."));
+  }
+  for (const [input, value] of places) if (input) send(Object.assign(input, { value }));
 }
 
 cells.forEach((cell, index) => {
@@ -69,7 +94,7 @@ cells.forEach((cell, index) => {
   cell.addEventListener("input", () => markTyping(cell, true));
   for (const type of ["change", "blur"]) cell.addEventListener(type, () => commit(cell));
   cell.addEventListener("keydown", (event) => key(event, cell, index));
-  cell.addEventListener("paste", (event) => paste(event, index));
+  cell.addEventListener("paste", (event) => paste(event, cell));
   cell.addEventListener("focus", () => {
     for (const legend of document.querySelectorAll("[data-legend]")) legend.hidden = legend.dataset.legend !== cell.name;
   });
@@ -108,7 +133,9 @@ onFreshValues((fresh) => {
 });
 
 saves.addEventListener("saved", ({ detail: { entry, answer } }) => {
-  if (rows.has(entry.url)) markDone(rows.get(entry.url), answer.done);
+  const row = rows.get(entry.url);
+  if (row) markDone(row, isSettled(answer, inputsOf(row).map(({ name }) => name)));
+  if (row?.dataset.done) row.querySelector(".outdated")?.remove();
   const cell = cellOf(entry);
   if (!cell) return;
   cell.classList.remove("unsaved");

@@ -55,3 +55,10 @@ function lookAgain() {
 saves.addEventListener("elsewhere", lookAgain);
 document.addEventListener("visibilitychange", lookAgain);
 addEventListener("focus", lookAgain);
+
+/** Whether the fields `names` are settled by a rating's answer. A row's `done` speaks for its shared effects too. */
+export function isSettled(answer, names) {
+  if (!Array.isArray(answer.no_opinion) || names.length === 3) return answer.done;
+  const answered = (name) => answer[name] || answer.no_opinion.includes(name);
+  return names.every((name) => answered(name) && !answer.changed_since_rated.includes(name));
+}

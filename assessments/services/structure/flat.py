@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from difflib import SequenceMatcher
+from typing import Any
 
 from django.db.models import Exists, OuterRef
 
@@ -42,7 +43,9 @@ def adopt_rows(change: Change) -> None:
     """Gives each row that was stored without a failure one of its own, with an effect of its own: it is flat."""
     project = change.access.project
     loose = project.failure_modes.filter(failure=None).exclude(status__in=UNACCEPTED)
-    rows = list(loose.values_list("id", "item", "function", "name", "effect", "status", "position", named=True))
+    rows: list[Any] = list(
+        loose.values_list("id", "item", "function", "name", "effect", "status", "position", named=True)
+    )
     if not rows:
         return
     limits.check_parts(max(project.failures.count(), project.effects.count()) + len(rows))
@@ -66,7 +69,8 @@ def follow_texts(change: Change, modes: Sequence[FailureMode], *, rewording: boo
     modes = [mode for mode in modes if mode.failure_id and mode.status not in UNACCEPTED]
     failures = Failure.objects.select_related("function__element").in_bulk({mode.failure_id for mode in modes})
     effects = effects_by_failure(failures)
-    moved, renamed, rewrites, touched = [], [], {}, set()
+    moved, renamed, touched = [], [], set()
+    rewrites: dict[int, dict[str, tuple[str, str]]] = {}
     for mode in modes:
         failure = failures[mode.failure_id]
         function, own = failure.function, effects[failure.pk]

@@ -1,6 +1,8 @@
 """Gives effects their stand-ins, and moves severities onto them from the flat rows where they were rated."""
 
+from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
+from typing import Any
 
 from django.db.models import Q
 
@@ -8,6 +10,7 @@ from assessments.models import Decision, Effect, FailureMode, Rating
 from assessments.models.failure_mode import STAND_IN
 from assessments.services.changes import Change
 from assessments.services.stored_beliefs import count_ratings, is_opinion
+from assessments.services.structure.outdated import still_outdated
 from fmea_site.core.database import batches, insert_rows, update_column
 
 
@@ -30,16 +33,17 @@ def copy_severities(change: Change, sources: Mapping[int, int]) -> None:
 
     If that round is closed, its worksheet does not have the stand-in, so the copies wait there for the next.
     """
-    round, targets = change.access.round, {source: [] for source in sources.values()}  # type: ignore[var-annotated]
+    round, targets = change.access.round, defaultdict(list)
     for target, source in sources.items():
         targets[source].append(target)
-    rows, decisions = [], []
+    rows: list[tuple[Any, ...]] = []
+    decisions = []
     for ids in batches(targets):
         given = Rating.objects.filter(round=round, failure_mode__in=ids).exclude(severity="", severity_reason="")
         for each in given:
             # A rating that was carried over keeps its old time, and is still to be confirmed.
             done = bool(each.severity) and (each.done or round.number == 1 or each.updated_at > round.opened_at)
-            marks = {"severity": each.rated_texts["severity"]} if "severity" in (each.rated_texts or {}) else None
+            marks = {key: text for key, text in (each.rated_texts or {}).items() if key == "severity"} or None
             said = each.member_id, each.entered_by_id, each.updated_at, each.severity, each.severity_reason, done, marks
             rows += [(round.pk, change.revision, target, *said) for target in targets[each.failure_mode_id]]
         decided = Decision.objects.filter(round=round, failure_mode__in=ids, factor="severity", belief__gt="")
@@ -67,9 +71,8 @@ def clear_own_severities(change: Change, row_ids: Collection[int] | None = None)
     for ids in batches(row_ids):
         ratings = Rating.objects.filter(round=round, failure_mode__in=ids)
         count_ratings(round, -sum(map(is_opinion, ratings.values_list("severity", flat=True))))
-        for rating in ratings.filter(rated_texts__has_key="severity"):
-            del rating.rated_texts["severity"]
-            ratings.filter(pk=rating.pk).update(rated_texts=rating.rated_texts or None)
+        for pk, marks in ratings.filter(rated_texts__has_key="severity").values_list("id", "rated_texts"):
+            ratings.filter(pk=pk).update(rated_texts=still_outdated(marks, {"severity": ""}))
         ratings.exclude(severity="", severity_reason="").update(severity="", severity_reason="")
         given_in_it = Q() if round.number == 1 else Q(updated_at__gt=round.opened_at)
         ratings.filter(given_in_it, done=False, occurrence__gt="", detection__gt="").update(done=True)

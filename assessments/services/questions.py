@@ -1,0 +1,57 @@
+"""What one member is asked in a round: each shared effect once, before the first of its rows, and each row."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from assessments.beliefs import FACTORS
+from assessments.models import Effect, Member, Rating, Round
+from assessments.services.access import Access
+from assessments.services.structure.severities import cell_in
+from assessments.services.worksheet import Row, SharedEffect, Worksheet
+
+
+@dataclass
+class Question:
+    row: Row
+    effect: SharedEffect | None = None
+    # What the member has said, and the id under which the last round has it. Set by `answer`.
+    rating: Rating | None = None
+    last_id: int | None = None
+
+    @property
+    def id(self) -> int:
+        return self.effect.cell if self.effect else self.row.id
+
+    @property
+    def factors(self) -> Sequence[str]:
+        return FACTORS[:1] if self.effect else FACTORS[1:] if self.row.effect_cells else FACTORS
+
+
+def questions_for(rows: Iterable[Row], worksheet: Worksheet) -> list[Question]:
+    questions = []
+    asked: set[int] = set()
+    for row in rows:
+        questions += [Question(row, worksheet.effects[cell]) for cell in row.effect_cells if cell not in asked]
+        asked.update(row.effect_cells)
+        questions.append(Question(row))
+    return questions
+
+
+def answer(questions: Sequence[Question], access: Access, member: Member) -> Round | None:
+    """Fills in the member's ratings, for a page's worth of questions. Returns the round before, if there is one."""
+    round = access.round
+    stored = ratings_by_id(round, member, [question.id for question in questions])
+    last = access.round_numbered(round.number - 1) if round.number > 1 else None
+    shared = [question.effect.id for question in questions if question.effect]
+    effects = Effect.objects.in_bulk(shared) if last and shared else {}
+    for question in questions:
+        question.rating = stored.get(question.id) or Rating()
+        question.rating.round = round
+        if last:
+            question.last_id = cell_in(last, effects[question.effect.id]) if question.effect else question.id
+    return last
+
+
+def ratings_by_id(round: Round, member: Member, ids: Sequence[int | None]) -> dict[int, Rating]:
+    found = Rating.objects.filter(round=round, member=member, failure_mode__in=list(filter(None, ids)))
+    return {rating.failure_mode_id: rating for rating in found}
