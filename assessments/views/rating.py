@@ -120,6 +120,7 @@ def rate_mode(request: HttpRequest, access: Access, mode_id: int) -> HttpRespons
     last_round = answer(questions, access, sheet.member)
     last = ratings_by_id(last_round, sheet.member, [each.last_id for each in questions]) if last_round else {}
     panels = [panel for each in questions for panel in _panels(sheet, each, last.get(each.last_id or 0))]
+    panels.sort(key=lambda panel: not (panel["effect"] and panel["done"]))  # those that are folded come first
     # Answered, but carried over or outdated: one tap confirms them.
     unconfirmed = any(panel["outdated"] or (panel["answered"] and not panel["done"]) for panel in panels)
     return show(
