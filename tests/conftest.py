@@ -6,10 +6,13 @@ import time
 from pathlib import Path
 
 import pytest
+from django.db import connection
 
 from scoring import queueing
+from tests import depth
 from tests.cast import Cast, Queue
 from tests.operations.installation import Installation
+from tests.replay import new_cast
 
 pytest_plugins = ["tests.browser.fixtures"]
 
@@ -19,7 +22,7 @@ PROCESS_FOLDER = Path(__file__).parent / "operations"
 
 
 def pytest_addoption(parser):
-    parser.addoption("--quick", action="store_true", help="leave out the browser and real-process tests")
+    parser.addoption("--quick", action="store_true", help="no browser or real-process tests, and thinner sweeps")
     parser.addoption(
         "--schema-examples", type=int, help="requests that Schemathesis makes per operation (10, or 2 with --quick)"
     )
@@ -29,6 +32,7 @@ def pytest_configure(config):
     gc.set_threshold(20_000)  # the default of 700 has the collector run several times in each request
     config.addinivalue_line("markers", "process: runs the product as real processes")
     config.addinivalue_line("markers", "no_process: in tests/operations, but only reads files")
+    depth.quick = config.option.quick
     if config.option.schema_examples is None:
         config.option.schema_examples = 2 if config.option.quick else 10
 
@@ -105,4 +109,4 @@ def lanes(transactional_db, monkeypatch):
 
 @pytest.fixture
 def cast(db, queue):
-    return Cast(queue)
+    return new_cast(queue) if connection.in_atomic_block else Cast(queue)

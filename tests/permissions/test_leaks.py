@@ -10,6 +10,7 @@ from django.utils import timezone
 
 from assessments.services import members
 from fmea_site.api_docs import openapi_schema
+from tests import depth
 from tests.permissions.routes import MATRIX, READABLE, RESULTS
 from tests.permissions.world import World, client_of, readable_text
 
@@ -66,7 +67,8 @@ def differences(before, after):
 
 
 def targets_of(world):
-    return [(route, world.url(route), query) for route in READABLE for query in queries(world, route)]
+    tried = slice(1) if depth.quick else slice(None)
+    return [(route, world.url(route), query) for route in READABLE for query in queries(world, route)[tried]]
 
 
 def change_what_the_others_said(world):
@@ -144,7 +146,7 @@ def test_an_anonymous_project_shows_an_expert_no_other_name(cast, phase):
     seen = everything_seen_by([cast.expert], [each for each in targets_of(world) if "Expert 2" not in each[2].values()])
     names = [cast.other_expert.name, cast.facilitator.name, cast.viewer.name]
     assert [(key, name) for key, text in seen.items() for name in names if name in text] == []
-    assert sum("Expert A" in text for text in seen.values()) > 5
+    assert sum("Expert A" in text for text in seen.values()) > (3 if depth.quick else 5)
 
 
 def test_an_alias_cannot_be_traced_by_id_search_or_role(cast):

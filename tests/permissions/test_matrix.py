@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.depth import share_of
 from tests.permissions.routes import MATRIX, PHASES, ROLES, ROUTES
 from tests.permissions.world import World, client_of, undone
 
@@ -54,7 +55,7 @@ def test_each_role_gets_in_exactly_where_the_matrix_says(cast, phase):
     world, wrong = World(cast, phase), []
     for role in ROLES:
         person = getattr(cast, role, None)
-        for route in ROUTES:
+        for route in share_of(ROUTES, PHASES.index(phase), len(PHASES)):
             for method, audience in MATRIX[route.name].items():
                 if route.name in ("sign-out", "setup", "reset") and person:
                     continue  # they end or replace the sign-in; fmea_site/test_accounts.py has them

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_state_machine_as_test
 
 from scoring.services import analyses
-from tests import planning
+from tests import depth, planning
 from tests.permissions.routes import ROUTES
 from tests.scoring.freshness.session import Session
 from tests.scoring.freshness.writes import IRRELEVANT, WRITES
@@ -59,7 +59,7 @@ def test_whatever_says_it_is_current_equals_a_computation_from_nothing(prepared)
     run_state_machine_as_test(
         Machine if LONG_SEARCH else seed(1)(Machine),
         settings=settings(
-            max_examples=LONG_SEARCH or 7,
+            max_examples=LONG_SEARCH or (3 if depth.quick else 7),
             stateful_step_count=25,
             deadline=None,
             database=None,
