@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from assessments.models import Member, Project, Role, Round
 from fmea_site.accounts.models import User
+from fmea_site.core.database import one_or_none
 
 
 class StillBlind(PermissionDenied):
@@ -97,7 +98,12 @@ _seats = Member.objects.select_related("project__current_round").filter(removed_
 
 def project_access(user: User, project_id: int, rule: Rule) -> Access:
     """404 for an outsider, who must not learn that the project exists."""
-    access = Access(get_object_or_404(_seats, user=user.pk, project__id=project_id))
+    seat = one_or_none(_seats.filter(user=user.pk, project__id=project_id).order_by())
+    if seat is None:
+        merged = get_object_or_404(user.seats, project__id=project_id, merged_into__user__isnull=False)
+        message = _("A facilitator has merged your seat with that of your other account, “%s”. Sign in with that one.")
+        raise PermissionDenied(message % getattr(merged.merged_into, "user", ""))
+    access = Access(seat)
     access.require(rule)
     return access
 

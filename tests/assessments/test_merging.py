@@ -136,6 +136,24 @@ def test_a_facilitator_who_holds_back_is_not_shown_the_clashing_ratings(cast, tw
     assert "Minor" not in lead.page("merge-member", twice[0], duplicate=twice[1]).text
 
 
+def test_a_clash_that_the_page_did_not_show_is_not_decided_unseen(cast, twice):
+    lead, url = cast.facilitator, cast.url("merge-member", twice[0]) + f"?duplicate={twice[1]}"
+    shown = lead.browser.get(url).context["form"]["compared"].value()
+    cast.expert.rate(cast.crack, 9, 4, 4)
+    again = lead.browser.post(url, {"compared": shown, "keep": "duplicate"})
+    assert "nothing is merged yet" in again.text
+    assert members.present(lead.access.project).filter(pk=twice[1]).exists()
+    shown = again.context["form"]["compared"].value()
+    assert lead.browser.post(url, {"compared": shown, "keep": "duplicate"}).status_code == 302
+
+
+def test_the_account_that_was_merged_away_is_told_where_its_seat_went(cast):
+    merge(cast, cast.expert.member_id, cast.other_expert.member_id)
+    refused = cast.other_expert.browser.get(cast.url("team"))
+    assert refused.status_code == 403
+    assert f"“{cast.expert.user.username}”" in refused.text
+
+
 def test_a_project_file_with_merges_in_a_circle_is_refused(cast, twice):
     merge(cast, *twice, keep="member")
     document = own_project(cast.facilitator).document()
