@@ -7,7 +7,7 @@ const NO_OPINION = "?";
 
 export class Factor {
   /**
-   * `changed(text, was)` is called with each new belief; `was` is the one that it builds on, if it does.
+   * `changed(text, {was, unchecked})` is called with each new belief; `was` is the one that it builds on, if it does.
    * `finished(factor)` is called when Enter has ended a typed one.
    */
   constructor(panel, { changed, finished }) {
@@ -61,7 +61,7 @@ export class Factor {
 
   commit() {
     if (!isBeingTyped(this.input)) return;
-    this.changed(this.input.value);
+    this.changed(this.input.value, { unchecked: true });
     markTyping(this.input, false);
   }
 
@@ -88,7 +88,7 @@ export class Factor {
     this.parts = parts;
     this.text = text;
     this.show(text);
-    this.changed(text, built ? was : undefined);
+    this.changed(text, built ? { was } : {});
   }
 
   /** A level or a range, for certain, whatever was there before. */
@@ -101,6 +101,14 @@ export class Factor {
     Object.assign(this, { anchor: this.parts[0].low, mode: "range" });
     this.draw();
     this.focus();
+  }
+
+  /** Back to the belief that it had before some keys. */
+  restore(text) {
+    this.anchor = null;
+    if (text === this.text) return this.draw();
+    this.show(text);
+    this.changed(text);
   }
 
   abstain() {
@@ -205,7 +213,7 @@ export class Factor {
       this.show((this.text = write(this.parts)));
     });
     input.addEventListener("change", () => {
-      this.changed(this.text, was);
+      this.changed(this.text, { was });
       was = undefined;
     });
     const label = make("label");

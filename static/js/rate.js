@@ -16,10 +16,10 @@ const editable = !panels[0].disabled;
 const fields = {};
 const touched = new Set();
 
-function send(panel, key, text, was) {
+function send(panel, key, text, { was, unchecked } = {}) {
   const label = `${holder.dataset.name} ${panel.querySelector("legend strong").textContent}`;
   touched.add(panel);
-  save({ url, key, body: { [key]: text }, label, was: was === undefined ? was : { [key]: was } });
+  save({ url, key, body: { [key]: text }, label, unchecked, was: was === undefined ? was : { [key]: was } });
 }
 
 function watchReason(panel, reason) {
@@ -29,7 +29,7 @@ function watchReason(panel, reason) {
     if (reason.value === sent) return;
     const was = sent;
     sent = reason.value;
-    send(panel, reason.name, sent, was);
+    send(panel, reason.name, sent, { was });
   }
   reason.addEventListener("input", () => {
     clearTimeout(pause);
@@ -51,7 +51,7 @@ function watchReason(panel, reason) {
 const factors = panels.map((panel) => {
   const [key, reason] = [panel.dataset.factor, panel.querySelector("textarea")];
   if (reason) fields[reason.name] = watchReason(panel, reason);
-  fields[key] = new Factor(panel, { changed: (text, was) => send(panel, key, text, was), finished: moveOn });
+  fields[key] = new Factor(panel, { changed: (text, how) => send(panel, key, text, how), finished: moveOn });
   return fields[key];
 });
 
@@ -78,7 +78,7 @@ saves.addEventListener("saved", ({ detail: { entry, answer } }) => {
   markDone(holder, answer.done);
   const factor = factors.find((each) => each === fields[entry.key]);
   const typed = entry.body[entry.key];
-  factor?.offer(answer[entry.key] || (typed.trim() ? "?" : ""), { accepted: true });
+  factor?.offer(answer[entry.key] || (typed.trim() ? "?" : ""), { accepted: !entry.fallback });
 });
 
 saves.addEventListener("invalid", ({ detail: { entry, message } }) => {

@@ -19,13 +19,15 @@ function line(text, ...controls) {
 }
 
 function refusalLine(entry, { dismiss, insist }) {
-  const what = [entry.label, inWords(entry, entry.body), entry.refusal];
-  const text = interpolate(gettext("Not saved: %s, “%s”. %s"), what);
+  const own = inWords(entry, entry.body);
+  const text = interpolate(gettext("Not saved: %s, “%s”. %s"), [entry.label, own, entry.refusal]);
   if (!entry.current) return line(text, smallButton(gettext("Dismiss"), () => dismiss(entry)));
+  const stored = inWords(entry, entry.current);
+  const short = (value) => [value.length > 16 ? `${value.slice(0, 15)}…` : value];
   return line(
-    `${text} ${interpolate(gettext("It is now “%s”."), [inWords(entry, entry.current)])}`,
-    smallButton(gettext("Keep that"), () => dismiss(entry)),
-    smallButton(gettext("Save mine instead"), () => insist(entry)),
+    `${text} ${interpolate(gettext("It is now “%s”."), [stored])}`,
+    smallButton(interpolate(gettext("Keep “%s”"), short(stored)), () => dismiss(entry)),
+    smallButton(interpolate(gettext("Save “%s”"), short(own)), () => insist(entry)),
   );
 }
 
@@ -43,7 +45,12 @@ export function showUnsaved({ refused, count, problem }, actions) {
   }
   // Rewriting the same words would make a screen reader say them again on every retry.
   const same = banner.textContent === lines.map((each) => each.textContent).join("");
+  const below = banner.parentElement.lastElementChild;
+  const top = below.getBoundingClientRect().top;
   if (!same || refused.some((entry, place) => entry !== shown[place])) banner.replaceChildren(...lines);
   shown = refused;
   banner.hidden = !lines.length;
+  // The page stays where it was, or the next tap would land on another level.
+  const moved = below.getBoundingClientRect().top - top;
+  if (moved) scrollBy(0, moved);
 }

@@ -24,14 +24,16 @@ const announce = (type, detail) => saves.dispatchEvent(new CustomEvent(type, { d
 /**
  * `key` names what is set, so that a later value replaces an earlier one; `label` names it to the user.
  * An edit that builds on what the page shows gives that as `was`, and is refused if the server holds something else.
+ * If an `unchecked` text proves invalid, the unsent change that it replaced is saved after all.
  */
-export function save({ url, key = "", body, label, method = "PATCH", was }) {
+export function save({ url, key = "", body, label, method = "PATCH", was, unchecked }) {
   const entry = { url, key, body, label, method, was, at: typingTime(), earlier: [] };
   const last = waiting.get(idOf(entry));
   if (was && last && !last.refusal) {
     // It builds on a change of ours, which may or may not have arrived.
     Object.assign(entry, { was: last.was, earlier: [...(last.earlier ?? []), last.body].slice(-20) });
   }
+  if (unchecked && last && !last.refusal) entry.replaced = last;
   ages.set(entry, stopwatch());
   activity += 1;
   waiting.set(idOf(entry), entry);
@@ -133,7 +135,11 @@ function settle(entry, response, answer) {
     refuse(entry, message, { current: answer.current });
     announce("replaced", { url: entry.url, values: answer.current });
   } else if (response.status === 400 && !entry.restored) {
-    if (forget(entry)) announce("invalid", { entry, message });
+    if (!forget(entry)) return;
+    announce("invalid", { entry, message });
+    if (!entry.replaced) return;
+    waiting.set(idOf(entry), Object.assign(entry.replaced, { fallback: true }));
+    inBrowser.set(idOf(entry), entry.replaced);
   } else {
     refuse(entry, message);
   }

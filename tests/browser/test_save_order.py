@@ -89,7 +89,10 @@ def test_an_old_unsent_value_yields_to_a_newer_one_whatever_the_devices_clock_sa
     phone.clock.set_system_time(time.time() + 3600 * hours_ahead)
     phone.goto(cast.url("rate-mode", cast.leak.pk))
     cut_off(phone)
+    place = panel(phone, "severity").bounding_box()["y"]
     tap(phone, "severity", 3)
+    expect(banner(phone)).to_be_visible()
+    assert panel(phone, "severity").bounding_box()["y"] == pytest.approx(place, abs=1)
     tap(phone, "occurrence", 4)
     laptop = stage.open(cast.expert, "rate-mode", cast.leak.pk)
     tap(laptop, "severity", 9)
@@ -100,7 +103,7 @@ def test_an_old_unsent_value_yields_to_a_newer_one_whatever_the_devices_clock_sa
     expect(phone.locator("#severity")).to_have_value("9")
     assert stored(cast.expert, cast.leak) == ("9", "4", "")
     stage.check(phone)
-    phone.get_by_role("button", name="Save mine instead").click()
+    phone.get_by_role("button", name="Save “3”").click()
     assert saved(phone, cast.expert, cast.leak) == ("3", "4", "")
     expect(phone.locator("#severity")).to_have_value("3")
 
@@ -186,7 +189,7 @@ def test_another_facilitators_saving_is_shown_before_it_is_replaced(stage):
     estimates.set_savings(cast.facilitator.access, {cast.leak.pk: 2500})
     page.keyboard.press("Enter")
     expect(banner(page)).to_contain_text("It is now “2500”")
-    page.get_by_role("button", name="Save mine instead").click()
+    page.get_by_role("button", name="Save “100”").click()
     expect(page.locator(".save-state")).to_have_text("✓ Saved")
     assert cast.facilitator.get(f"failure-modes/{cast.leak.pk}/")["saving"] == 100
 

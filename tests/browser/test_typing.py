@@ -4,6 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser.rating import panel, saved, stored, tap
+from tests.operations.processes import wait_until
 from tests.planning import add_action
 
 pytestmark = [pytest.mark.browser, pytest.mark.standalone]
@@ -26,6 +27,10 @@ KEYS = {
     "6,5\n": ("6:50% 7:50%", "", ""),
     "6-8:80%\n": ("6-8:80%", "", ""),
     "?5": ("", "5", ""),
+    "8\n6-8\n\n": ("8", "6-8", ""),
+    "\n 4": ("4", "", ""),
+    "7 60%\n": ("7:60%", "", ""),
+    "40% 3, 60% 4\n": ("3:40% 4:60%", "", ""),
 }
 
 
@@ -40,12 +45,24 @@ def test_keys_that_continue_a_rating_stay_with_its_factor(stage):
     assert found == KEYS
 
 
-def test_shift_stretches_the_rating_that_was_just_typed(stage):
+def test_keys_that_are_refused_leave_every_factor_as_it_was(stage):
+    cast = stage.cast
+    cast.expert.rate(cast.leak, 2, "4-6", "5:60%")
+    page = stage.open(cast.expert)
+    for keys in ("7 61 3%\n", "6-11\n", "8-6\n", "6, 8\n", "7/10\n"):
+        page.goto(cast.url("rate-mode", cast.leak.pk))
+        page.keyboard.type(keys)
+        expect(page.locator("#severity"), keys).to_have_attribute("aria-invalid", "true")
+        wait_until(lambda: not page.evaluate("Object.keys(localStorage).join()").count("unsaved"), "all is sent")
+        assert stored(cast.expert, cast.leak) == ("2", "4-6", "5:60%"), keys
+
+
+def test_backspace_takes_a_rating_back_and_enter_presses_only_a_level_that_was_steered_to(stage):
     cast = stage.cast
     page = stage.open(cast.expert, "rate-mode", cast.leak.pk)
-    page.keyboard.press("6")
-    page.keyboard.press("Shift+Digit8")
-    assert saved(page, cast.expert, cast.leak) == ("6-8", "", "")
+    for key in ("7", "Backspace", "8", "ArrowUp", "Enter"):
+        page.keyboard.press(key)
+    assert saved(page, cast.expert, cast.leak) == ("8", "2", "")
 
 
 def test_a_late_0_after_a_1_is_asked_about(stage):
