@@ -19,7 +19,7 @@ def read_number(text: str) -> Decimal:
     if typed.startswith(("-", "−", "–")):
         raise ValidationError(_("This cannot be below 0."))
     if _THOUSANDS_OR_DECIMALS.fullmatch(typed):
-        words = {"typed": typed, "large": typed.replace(".", ""), "small": f"{typed}0"}
+        words = {"typed": typed, "large": typed.replace(".", ""), "small": write_number(Decimal(typed))}
         raise ValidationError(_("“%(typed)s” can be read in two ways. Write %(large)s or %(small)s.") % words)
     try:
         number = parse_money(typed, ".") if _FIGURES.fullmatch(text.strip()) else None

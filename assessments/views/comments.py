@@ -13,11 +13,15 @@ from assessments.services import comments
 from assessments.services.access import CONTRIBUTE, Access
 from assessments.services.setup import worksheet_of
 from assessments.views.base import FORM, project_page, show
-from fmea_site.core.forms import LinesField, submit, text_area
+from fmea_site.core.forms import LinesField, submit
 
 
 class EditCommentForm(forms.Form):
-    text = LinesField(label=gettext_lazy("Your comment"), max_length=limits.TEXT_LENGTH, widget=text_area(5))
+    text = LinesField(
+        label=gettext_lazy("Your comment"),
+        max_length=limits.TEXT_LENGTH,
+        widget=forms.Textarea({"rows": 5, "autocomplete": "off"}),
+    )
     previous_text = LinesField(widget=forms.HiddenInput)
 
 

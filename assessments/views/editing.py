@@ -33,6 +33,8 @@ class EditForm(forms.Form):
         self.clashes = False
         for name in self.fields:
             self.fields[name].show_hidden_initial = name in present
+            # After Back, a browser would put the old values into the new page, where they would pass for edits.
+            self.fields[name].widget.attrs["autocomplete"] = "off"
             if self.is_bound and name in present:
                 self._rebase(self[name], present[name])
 

@@ -70,7 +70,8 @@ function putBack(form, key, draft) {
   }
   const present = [...opened.keys()].map((hidden) => [hidden, hidden.value]);
   for (const [hidden, was] of opened) hidden.value = was;
-  const notice = make("p", { className: "notice draft", textContent: gettext("What you typed here is not saved yet.") });
+  const textContent = gettext("What you typed here earlier has been put back. It is not saved yet.");
+  const notice = make("p", { className: "notice draft", textContent });
   const discard = smallButton(gettext("Discard it"), () => {
     form.reset();
     for (const [hidden, value] of present) hidden.value = value;

@@ -5,10 +5,11 @@ from django.contrib.sessions.models import Session
 from playwright.sync_api import expect
 
 from tests.browser.rating import second_tab, sign_in
+from tests.planning import add_action
 
 pytestmark = [pytest.mark.browser, pytest.mark.standalone]
 
-NOTICE = "What you typed here is not saved yet."
+NOTICE = "What you typed here earlier has been put back."
 
 
 def save(page, button="Save"):
@@ -99,3 +100,23 @@ def test_a_draft_can_be_discarded(stage):
     expect(page.get_by_label("Currency")).to_have_value("EUR")
     page.reload()
     expect(page.get_by_text(NOTICE)).to_be_hidden()
+
+
+def test_back_does_not_bring_old_values_that_would_pass_for_edits(stage):
+    cast, lead = stage.cast, stage.cast.facilitator
+    second, action = cast.join("Facilitator 2", "facilitator"), add_action(cast, "Inspect")
+    page, linked = stage.open(lead), [cast.leak.pk]
+    for where, route, theirs, label in [
+        (["settings"], "", {"anonymous": True, "scale": 7}, "Currency"),
+        (["method"], "", {"method": "cfrpn"}, "Conflict level"),
+        (["member", second.member_id], f"members/{second.member_id}/", {"role": "expert"}, "Name"),
+        (["edit-action", action.pk], f"actions/{action.pk}/", {"status": "done", "failure_modes": linked}, "Owner"),
+    ]:
+        page.goto(cast.url(*where))
+        page.goto(cast.url("team"))
+        lead.call("patch", route, theirs, expect=200)
+        page.go_back()
+        page.get_by_label(label, exact=True).fill("3")
+        save(page)
+        now = lead.get(route)
+        assert ({field: now[field] for field in theirs}, "3" in map(str, now.values())) == (theirs, True)
