@@ -18,11 +18,11 @@ const homes = new Map(panels.map((panel) => [homeOf(panel).dataset.saveUrl, home
 const fields = new Map([...homes.keys()].map((url) => [url, {}]));
 const touched = new Set();
 
-function send(panel, key, text, was) {
+function send(panel, key, text, { was, unchecked } = {}) {
   const { saveUrl: url, name } = homeOf(panel).dataset;
   const label = `${name} ${panel.querySelector("legend strong").textContent}`;
   touched.add(panel);
-  save({ url, key, body: { [key]: text }, label, was: was === undefined ? was : { [key]: was } });
+  save({ url, key, body: { [key]: text }, label, unchecked, was: was === undefined ? was : { [key]: was } });
 }
 
 function watchReason(panel, reason) {
@@ -32,7 +32,7 @@ function watchReason(panel, reason) {
     if (reason.value === sent) return;
     const was = sent;
     sent = reason.value;
-    send(panel, reason.name, sent, was);
+    send(panel, reason.name, sent, { was });
   }
   reason.addEventListener("input", () => {
     clearTimeout(pause);
@@ -55,7 +55,7 @@ const factors = panels.map((panel) => {
   const [key, reason] = [panel.dataset.factor, panel.querySelector("textarea")];
   const own = fields.get(homeOf(panel).dataset.saveUrl);
   if (reason) own[reason.name] = watchReason(panel, reason);
-  own[key] = new Factor(panel, { changed: (text, was) => send(panel, key, text, was), finished: moveOn });
+  own[key] = new Factor(panel, { changed: (text, how) => send(panel, key, text, how), finished: moveOn });
   return own[key];
 });
 /** Those that are asked. An effect that was rated on an earlier row is folded away. */
@@ -96,7 +96,7 @@ saves.addEventListener("saved", ({ detail: { entry, answer } }) => {
   const names = Object.keys(own).filter((name) => factors.includes(own[name]));
   if (answer.done !== undefined) markDone(homes.get(entry.url), isSettled(answer, names));
   if (!names.includes(entry.key)) return;
-  own[entry.key].offer(answer[entry.key] || (entry.body[entry.key].trim() ? "?" : ""), { accepted: true });
+  own[entry.key].offer(answer[entry.key] || (entry.body[entry.key].trim() ? "?" : ""), { accepted: !entry.fallback });
   own[entry.key].panel.querySelector(".outdated").hidden = true;
   showSummaries();
 });
