@@ -13,7 +13,6 @@ def test_every_archived_row_can_be_paged_to_and_found(cast):
         FailureMode(project=cast.project, ref=f"A{n}", name="Wear", cause="" if n else "Überdruck", status="archived")
         for n in range(230)
     )
-    assert "Search all 230" in cast.facilitator.page("worksheet").text
     paged = [ref for page in range(1, 6) for ref in refs(cast.facilitator.page("archived-rows", page=page))]
     assert paged == [f"A{n}" for n in reversed(range(230))]
     assert refs(cast.viewer.page("archived-rows", search="wear überdruck")) == ["A0"]

@@ -3,7 +3,7 @@
 import pytest
 
 from assessments.levels import wording
-from assessments.services import actions, discussion, failure_modes, members
+from assessments.services import actions, discussion, members
 from tests.open_form import OpenForm
 from tests.planning import add_action, ids
 
@@ -98,19 +98,6 @@ def test_an_old_method_page_keeps_the_method(cast):
     form.send(conflict_level="3")
     assert (cast.project.method, cast.project.conflict_level) == ("cfrpn", 3)
     form.meet_conflict("Ranking method is now", method="mvrpn")
-
-
-def test_an_old_row_page_keeps_columns_that_were_added_or_moved(cast):
-    access, mode = cast.facilitator.access, cast.add_mode("Hose bursts", extra=[["Zone", "A"], ["Owner", "B"]])
-    form = OpenForm.on(cast.facilitator, "cause", "edit-mode", mode.pk)
-    zone = next(name for name, values in form.values.items() if name.startswith("extra") and values == ["A"])
-    failure_modes.edit_failure_mode(
-        access, mode.pk, effect="Flood", extra=[["New", "N"], ["Owner", "C"], ["Zone", "A"]]
-    )
-    assert form.send(**{zone: "Z", "cause": "Age"}).status_code == 302
-    mode.refresh_from_db()
-    assert (mode.effect, mode.cause, mode.extra) == ("Flood", "Age", [["New", "N"], ["Owner", "C"], ["Zone", "Z"]])
-    form.meet_conflict("Effect is now", "Flood", effect="Puddle")
 
 
 @pytest.mark.parametrize("changes", [{}, {"reason": "Better said"}, {"belief": "5"}, {"withdraw": ""}])

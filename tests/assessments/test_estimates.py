@@ -118,4 +118,4 @@ def test_many_savings_are_set_at_once_or_not_at_all(cast):
     for bad in [(cast.crack.pk, -1), (cast.clog.pk + 1000, 1), (cast.leak.pk, 8)]:
         assert "savings" in send((cast.leak.pk, 7), bad, expect=400)
     assert list(FailureMode.objects.values_list("saving", "version")) == [(10.5, 2), (0, 2), (None, 1)]
-    assert [text for _row, text in cast.facilitator.page("savings").context["rows"]] == ["10.50", "0", ""]
+    assert list(cast.project.failure_modes.values_list("saving", flat=True)) == [10.5, 0, None]

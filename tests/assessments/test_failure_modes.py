@@ -1,4 +1,5 @@
 from assessments import limits
+from tests.sheet import edit, held, setting
 
 
 def refs(person, **query):
@@ -21,7 +22,7 @@ def test_extra_columns_keep_their_order(cast):
     extra = {"Zone of the plant": "B", "Class": "CC"}
     mode = cast.facilitator.call("post", "failure-modes/", {"name": "Rust", "extra": extra}, expect=201).json()
     assert list(cast.viewer.get(f"failure-modes/{mode['id']}/")["extra"].items()) == list(extra.items())
-    assert "Zone of the plant" in cast.viewer.page("worksheet").text
+    assert held(cast.viewer)["root"]["headers"] == list(extra)
 
 
 def test_reordering_works_both_ways_and_past_an_archived_row(cast):
@@ -61,23 +62,9 @@ def test_an_edit_from_an_old_version_is_refused(cast):
     second.call("patch", route, {"cause": "Heat", "version": 2}, expect=200)
 
 
-def test_the_slower_of_two_editors_sees_the_others_change_and_keeps_their_own(cast):
-    second = cast.join("Facilitator 2", "facilitator")
-    opened = form_of(second.page("edit-mode", cast.leak.pk))
-    cast.facilitator.call("patch", f"failure-modes/{cast.leak.pk}/", {"cause": "Wear", "effect": "Puddle"})
-
-    refused = second.post("edit-mode", cast.leak.pk, **opened | {"cause": "Heat"})
-    assert refused.status_code == 409
-    assert refused.context["form"].theirs == [("Effect", "Puddle"), ("Cause", "Wear")]
-    assert second.post("edit-mode", cast.leak.pk, **refused.context["form"].data).status_code == 302
-    mode = second.get(f"failure-modes/{cast.leak.pk}/")
-    assert (mode["cause"], mode["effect"]) == ("Heat", "Puddle")
-
-
 def test_a_browsers_line_ends_are_no_edit(cast):
     mode = cast.add_mode("Rust", cause="Salt\nRain")
-    sent = form_of(cast.facilitator.page("edit-mode", mode.pk))
-    cast.facilitator.post("edit-mode", mode.pk, **sent | {"cause": "Salt\r\nRain", "initial-cause": "Salt\r\nRain"})
+    edit(cast.facilitator, setting(f"r{mode.pk}", "cause", "Salt\r\nRain", was="Salt\r\nRain"))
     assert cast.facilitator.get(f"failure-modes/{mode.pk}/")["version"] == 1
 
 

@@ -16,8 +16,8 @@ def test_pages_and_rest_find_the_same(cast, search):
     lead = cast.facilitator
     assert listed(lead, search=search) == [mode.ref]
     assert [row["ref"] for row in lead.settled("ranking/", search=search)["results"]] == [mode.ref]
-    assert [row.ref for _place, row in lead.page("worksheet", search=search).context["page"]] == [mode.ref]
     failure_modes.take_step(lead.access, mode.pk, "archive")
+    assert [entry.label for entry in lead.page("archived-rows", search=search).context["page"]] == [mode.ref]
     assert [listed(lead, search=search), listed(lead, search=search, status="all")] == [[], [mode.ref]]
 
 

@@ -19,8 +19,8 @@ def save(page, button="Save"):
 
 def test_text_survives_an_expired_sign_in(stage):
     cast = stage.cast
-    page = stage.open(cast.facilitator, "edit-mode", cast.leak.pk)
-    page.get_by_label("Cause").fill("Worn lip\nand dry running")
+    page = stage.open(cast.facilitator, "settings")
+    page.get_by_label("Scope and description").fill("Worn lip\nand dry running")
     Session.objects.all().delete()
     save(page)
     expect(page.get_by_text("You were signed out, so nothing was saved.")).to_be_visible()
@@ -28,8 +28,8 @@ def test_text_survives_an_expired_sign_in(stage):
     expect(page.get_by_text(NOTICE)).to_be_visible()
     stage.check(page)
     save(page)
-    assert cast.facilitator.get(f"failure-modes/{cast.leak.pk}/")["cause"] == "Worn lip\nand dry running"
-    page.goto(cast.url("edit-mode", cast.leak.pk))
+    assert cast.project.description == "Worn lip\nand dry running"
+    page.goto(cast.url("settings"))
     expect(page.get_by_text(NOTICE)).to_be_hidden()
 
 

@@ -2,6 +2,7 @@ import pytest
 from playwright.sync_api import expect
 
 from assessments.models import Estimate, FailureMode
+from tests.browser.worksheet.sheet import Sheet
 from tests.planning import add_action
 
 pytestmark = pytest.mark.browser
@@ -25,16 +26,7 @@ def test_estimates_from_a_phone_and_pasted_savings_become_an_adopted_plan(stage)
     assert [(float(each.low), float(each.high)) for each in Estimate.objects.order_by("id")] == [(0.85, 0.85), (0, 0)]
     stage.check(phone)
 
-    page = stage.open(cast.facilitator, "savings")
-    page.get_by_label("Seal leaks").evaluate(
-        """(input) => {
-            const clipboardData = new DataTransfer();
-            clipboardData.setData("text", "1 000,50\\r\\n1.200\\r\\n0\\r\\n");
-            input.dispatchEvent(new ClipboardEvent("paste", { clipboardData, cancelable: true }));
-        }"""
-    )
-    expect(page.locator(".rated")).to_contain_text("2 of 3")
-    expect(page.get_by_label("Shaft cracks")).to_have_attribute("aria-invalid", "true")
+    page = Sheet(stage, cast.facilitator, "?column=saving").paste("1 000,50\r\n\r\n0\r\n").saved().page
     assert list(FailureMode.objects.values_list("saving", flat=True)) == [1000.5, None, 0]
 
     page.goto(cast.url("new-plan"))

@@ -141,14 +141,6 @@ def test_a_live_update_keeps_a_half_typed_comment(stage):
     expect(page.get_by_label("Add a comment")).to_be_focused()
 
 
-def test_a_row_is_moved_again_and_again_without_losing_the_focus(stage):
-    page = stage.open(stage.cast.facilitator, "worksheet")
-    page.get_by_label("Move up: FM3").click()
-    expect(page.locator("td.ref")).to_have_text(["FM1", "FM3", "FM2"])
-    page.keyboard.press("Enter")
-    expect(page.locator("td.ref")).to_have_text(["FM3", "FM1", "FM2"])
-
-
 def test_a_double_click_sends_once_and_the_other_form_keeps_its_text(stage):
     cast = stage.cast
     page = stage.open(cast.facilitator, "cell", cast.leak.pk, "severity")

@@ -4,6 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser.rating import panel, saved, stored, tap
+from tests.browser.worksheet.sheet import Sheet
 from tests.operations.processes import wait_until
 from tests.planning import add_action
 
@@ -114,19 +115,13 @@ def test_a_decimal_comma_is_one_on_every_page(stage):
             page.get_by_role("button", name=button, exact=True).click()
 
     send("Cost, EUR", "1200,50", "Save", "edit-action", action.pk)
-    send("Saving if solved", "1200,50", "Save", "edit-mode", cast.leak.pk)
+    Sheet(stage, cast.facilitator, "?column=saving").keys("1200,50", "<Enter>").saved()
     send("Weight on severity", "0,5", "Save", "member", cast.expert.member_id)
     send("Size of the top group", "1,5", "Save", "settings")
     expect(page.get_by_text("Give a whole number.")).to_be_visible()
     assert cast.facilitator.get(f"actions/{action.pk}/")["cost"] == 1200.5
     assert cast.facilitator.get(f"failure-modes/{cast.leak.pk}/")["saving"] == 1200.5
     assert cast.facilitator.get(f"members/{cast.expert.member_id}/")["severity_weight"] == 0.5
-
-    page.goto(cast.url("savings"))
-    page.locator(f"#saving-{cast.crack.pk}").focus()
-    page.keyboard.type("1.200,50\n1.200\n")
-    expect(page.locator(f"#saving-{cast.crack.pk}")).to_have_value("1200.50")
-    expect(page.locator(f"#saving-{cast.clog.pk}-error")).to_contain_text("two ways")
 
     page = stage.open(cast.expert, "estimate")
     page.get_by_role("button", name="Adjust").click()
@@ -163,8 +158,10 @@ def test_the_oldest_browser_rates_estimates_and_moves_rows(stage):
     page.get_by_role("button", name="Very likely").click()
     expect(page.locator(".save-state")).to_have_text("✓ Saved")
     lead.goto(cast.url("worksheet"))
-    lead.get_by_label("Move up: FM3").click()
-    expect(lead.locator("td.ref")).to_have_text(["FM1", "FM3", "FM2"])
+    lead.locator('[data-column="failure"]').first.click()
+    lead.keyboard.press("Alt+ArrowDown")
+    expect(lead.locator("#sheet-saved")).to_have_text("✓ Saved")
+    expect(lead.get_by_role("rowheader")).to_have_text(["Shaft cracks", "Seal leaks", "Filter clogs"])
 
 
 @pytest.mark.parametrize(

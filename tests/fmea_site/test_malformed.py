@@ -50,8 +50,8 @@ def test_a_form_that_cannot_be_read_is_not_saved(cast, content_type, body, cause
 
 
 def test_a_replacement_sign_that_was_typed_is_kept(cast):
-    cast.facilitator.browser.generic("POST", cast.url("new-mode"), "name=a%EF%BF%BD", FORM)
-    assert cast.project.failure_modes.last().name == "a\ufffd"
+    cast.facilitator.browser.generic("POST", cast.url("copy"), "name=a%EF%BF%BD", FORM)
+    assert cast.facilitator.user.seats.last().project.name == "a\ufffd"
 
 
 @pytest.mark.parametrize("charset", ["hex", "rot13", "zlib", "undefined", "idna", "unicode_escape", "utf-16"])

@@ -63,9 +63,10 @@ def test_chunked_json_forms_and_uploads_are_read(wire):
     route = wire.study.route
     assert wire.send("PUT", f"/api/v1/{wire.rating}", [JSON, CHUNKED], chunks(b'{"severity": "9"}')) == 200
     assert wire.visitor.api("GET", wire.rating)["severity"] == "9"
-    assert wire.send("POST", f"/{route}/worksheet/new/", [FORM, CHUNKED], chunks("name=Überdruck".encode())) == 302
+    assert wire.send("POST", f"/{route}/settings/copy/", [FORM, CHUNKED], chunks("name=Überdruck".encode())) == 302
+    assert wire.visitor.api("GET", "projects/")["results"][0]["name"] == "Überdruck"
     assert wire.send("POST", f"/api/v1/{route}/import/", [MULTIPART, CHUNKED], chunks(upload(b"Leak"))) == 200
-    assert wire.names()[-2:] == ["Überdruck", "Leak"]
+    assert wire.names()[-1] == "Leak"
     assert wire.send("POST", f"/api/v1/{route}/restore/", [CHUNKED], chunks(b"")) == 200
 
 
@@ -86,7 +87,7 @@ def test_a_body_that_breaks_off_changes_no_rating(wire, method):
 def test_a_form_or_upload_that_breaks_off_adds_nothing(wire):
     before, route = wire.names(), wire.study.route
     for path, headers, body in [
-        (f"/{route}/worksheet/new/", [FORM, "Content-Length: 50"], b"name=Half"),
+        (f"/{route}/settings/copy/", [FORM, "Content-Length: 50"], b"name=Half"),
         (f"/{route}/settings/archive/", [FORM, CHUNKED], b""),
         (f"/api/v1/{route}/import/", [MULTIPART, CHUNKED], chunks(upload(b"Half", end=b""), end=b"")),
     ]:

@@ -32,7 +32,8 @@ function describe() {
   const blocks = [];
   for (let index = 0; index < filled && index < limit; index = lines[index].m.end) {
     const [line, end] = [lines[index], Math.min(lines[index].m.end, limit)];
-    const starts = (kind) => lines.slice(index, end).flatMap((each, at) => (each[kind].start === index + at ? [index + at] : []));
+    const indices = Array.from({ length: end - index }, (_, at) => index + at);
+    const starts = (kind) => indices.filter((at) => lines[at][kind].start === at);
     const groups = (kinds) => [...kinds].flatMap((kind) => starts(kind).map((at) => group(at, kind)));
     blocks.push({ above: groups("ef").filter((each) => each.cells.length), card: line.m.key ? groups("mxr") : [] });
   }
@@ -42,7 +43,8 @@ function describe() {
 function drawGroup({ index, kind, cells }) {
   const drawn = cells.map(({ at, open, content }) => {
     const column = sheet.columns[at];
-    const value = tag("span", "value", {}, ...fill({ ...content, text: content.text || (content.actions ? "" : "–") }, true));
+    const text = content.text || (content.actions ? "" : "–");
+    const value = tag("span", "value", {}, ...fill({ ...content, text }, true));
     const label = tag("small", "efm".includes(kind) && column.names ? "hidden" : "", {}, `${column.label} `);
     const attributes = { type: open && "button", "data-cell": `${index} ${at}` };
     const classes = ["cell", ...content.marks, column.id === "ref" ? "id" : ""].join(" ");

@@ -74,4 +74,6 @@ editor.addEventListener("copy", copy);
 editor.addEventListener("cut", copy);
 editor.addEventListener("paste", paste);
 // Safari sends these only if text is selected, unless told here that the page has something to give.
-for (const type of ["beforecopy", "beforecut"]) editor.addEventListener(type, (event) => editing || event.preventDefault());
+for (const type of ["beforecopy", "beforecut"]) {
+  editor.addEventListener(type, (event) => editing || event.preventDefault());
+}

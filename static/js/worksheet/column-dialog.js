@@ -28,7 +28,8 @@ function line(column) {
   const width = element("input", { type: "range", min: WIDTHS.least, max: WIDTHS.most, step: 4, value: column.width });
   width.setAttribute("aria-label", format(gettext("Width of %s"), name));
   width.oninput = () => choose(column.id, { width: Number(width.value) });
-  const rename = column.header && server.standing.edits && button(gettext("Rename"), () => openName(column.header), "small");
+  const isOwn = column.header && server.standing.edits;
+  const rename = isOwn && button(gettext("Rename"), () => openName(column.header), "small");
   return element("li", {}, element("label", { className: "check" }, tick, name), rename, width);
 }
 

@@ -77,7 +77,7 @@ export function shownColumns(room) {
 }
 
 export function choose(id, choice) {
-  if (choice.width) choice.width = Math.round(Math.min(Math.max(choice.width, WIDTHS.least), WIDTHS.most));
+  if ("width" in choice) choice.width = Math.round(Math.min(Math.max(choice.width, WIDTHS.least), WIDTHS.most));
   chosen[id] = { ...chosen[id], ...choice };
   inBrowser.set(KEY, chosen);
   tell("change");

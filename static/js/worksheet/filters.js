@@ -65,7 +65,7 @@ export function leafTest() {
     if (contexts.has(key)) return contexts.get(key);
     const above = contextOf(node.parent);
     const texts = [searchText(node), ...(node.effects ?? []).map((effect) => searchText(model.get(effect)))];
-    if (server.links.has(key)) texts.push(...(server.links.get(key).map((id) => searchText(server.actions.get(`${id}`)))));
+    for (const id of server.links.get(key) ?? []) texts.push(searchText(server.actions.get(`${id}`)));
     const missing = above.missing.filter((word) => !texts.some((text) => text.includes(word)));
     const context = { item: key[0] === "e" ? node.name : above.item, missing };
     if (key[0] !== "r") contexts.set(key, context);

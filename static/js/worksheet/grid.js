@@ -96,8 +96,8 @@ function makeCell(content, index) {
   const column = sheet.columns[place];
   const inner = tag("div", "", {}, ...fill(content));
   inner.style.maxHeight = px(height - PADDING + 2);
-  const classes = [`kind-${column.kind}`, ...marks, column.frozen && "frozen", closes && "closes", lines > 1 && "merged"];
-  const cell = tag("div", classes.filter(Boolean).join(" "), {
+  const shape = [column.frozen && "frozen", closes && "closes", lines > 1 && "merged"].filter(Boolean);
+  const cell = tag("div", [`kind-${column.kind}`, ...marks, ...shape].join(" "), {
     id: `cell-${index}-${place}`,
     role: column.id === "failure" && content.text ? "rowheader" : "gridcell",
     title: content.words?.join(", "),
@@ -149,7 +149,8 @@ function draw(afresh) {
   const [top, height] = [scroller.scrollTop, scroller.clientHeight];
   const inView = lineAt(top) >= range[0] && lineAt(top + height) <= range[1];
   if (!afresh && inView) return drawSelection();
-  const [first, last] = lines.length && !narrow.matches ? [lineAt(top - MARGIN), lineAt(top + height + MARGIN)] : [0, -1];
+  const shows = lines.length > 0 && !narrow.matches;
+  const [first, last] = shows ? [lineAt(top - MARGIN), lineAt(top + height + MARGIN)] : [0, -1];
   range = [first, last];
   for (const [index, { row }] of drawn) {
     if (index >= first && index <= last) continue;
@@ -220,6 +221,6 @@ head.addEventListener("pointerdown", (event) => {
   if (!column) return;
   event.preventDefault();
   head.setPointerCapture(event.pointerId);
-  head.onpointermove = ({ clientX }) => choose(column.id, { width: Math.max(column.width + clientX - event.clientX, 1) });
+  head.onpointermove = ({ clientX }) => choose(column.id, { width: column.width + clientX - event.clientX });
   head.onpointerup = head.onpointercancel = () => (head.onpointermove = null);
 });

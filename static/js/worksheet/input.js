@@ -36,12 +36,13 @@ function enter(by, column) {
 function jump(event, control) {
   const { line, column } = (event.shiftKey && cursor.corner) || cursor;
   const [last, screen] = [sheet.view.filled - 1, scroller.clientHeight - HEADER];
+  const ends = { ArrowUp: [0, column], ArrowDown: [last, column], ArrowLeft: [line, 0], ArrowRight: [line, Infinity] };
   return {
     Home: [control ? 0 : line, 0],
     End: [control ? last : line, Infinity],
     PageDown: [Math.max(lineAt(topOf(line) + screen), line + 1), column],
     PageUp: [lineAt(topOf(line) - screen), column],
-    ...(control && { ArrowUp: [0, column], ArrowDown: [last, column], ArrowLeft: [line, 0], ArrowRight: [line, Infinity] }),
+    ...(control && ends),
   }[event.key];
 }
 
@@ -50,7 +51,8 @@ function anyTime(event, control, run) {
   const { key, shiftKey, altKey } = event;
   const saved = (act) => () => commit((outcome) => outcome?.cancelled || act());
   if (key === "Enter" && control) return saved(add);
-  if (altKey && !control && !shiftKey && ADDS[key.toLowerCase()]) return () => commit(() => add(ADDS[key.toLowerCase()]));
+  const kind = altKey && !control && !shiftKey && ADDS[key.toLowerCase()];
+  if (kind) return () => commit(() => add(kind));
   if (key === "Enter" && !altKey) return saved(() => enter(shiftKey ? -1 : 1, run));
   if (key === "Tab" && !control && !altKey) return saved(() => ((tabbedFrom = run), tab(shiftKey ? -1 : 1)));
   if (key === "s" && control) return () => commit();
@@ -105,7 +107,8 @@ editor.addEventListener("keydown", (event) => {
   const act = anyTime(event, control, run) ?? (editing ? whileTyping : whileResting)(event, control);
   if (!act) return;
   event.preventDefault();
-  if (!["F2", "Backspace", "Delete"].includes(event.key) && !(editing && isOffering() && ARROWS[event.key])) tabbedFrom = null;
+  const staysInCell = ["F2", "Backspace", "Delete"].includes(event.key) || (isOffering() && ARROWS[event.key]?.[0]);
+  if (!staysInCell) tabbedFrom = null;
   act();
 });
 

@@ -20,7 +20,8 @@ function heightFinder(columns) {
     for (const column of texts[key[0]]) {
       let lines = linesOf(textOf(key, column), column.width, column.names && "em".includes(key[0]) ? 600 : 400);
       if (column.names) lines += linesOf(captionOf(key, node), column.width);
-      height = Math.max(height, lines * LINE + (column.names && node.decides && server.standing.facilitates ? BUTTONS : 0));
+      const decides = column.names && node.decides && server.standing.facilitates;
+      height = Math.max(height, lines * LINE + (decides ? BUTTONS : 0));
     }
     return height;
   }

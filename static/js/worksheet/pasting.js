@@ -12,7 +12,7 @@ function checkSize(block, room) {
   const { rows, cells } = setup.limits;
   const width = block.reduce((most, line) => Math.max(most, line.length), 0);
   if (block.length > rows || block.length * width > cells) {
-    const words = gettext("The block has %s lines of %s cells. The limit is %s lines and %s cells: import a larger one.");
+    const words = gettext("It has %s lines of %s cells. The limit is %s lines and %s cells: import a larger one.");
     throw new Refusal(format(words, count(block.length), count(width), count(rows), count(cells)));
   }
   if (block.some((line) => line.slice(room).some(tidy))) {
@@ -94,9 +94,8 @@ export function linesFrom(first, columns, last = Infinity) {
   const { lines, filled } = sheet.view;
   const alike = columns.every((column) => column.kind === columns[0].kind);
   const found = [];
-  for (let index = first; index < filled && index <= last; index = alike ? lines[index][columns[0].kind].end : index + 1) {
-    found.push(index);
-  }
+  const next = (index) => (alike ? lines[index][columns[0].kind].end : index + 1);
+  for (let index = first; index < filled && index <= last; index = next(index)) found.push(index);
   return found;
 }
 
@@ -119,7 +118,8 @@ export function planPaste(block, { top, bottom, left, right }, place = placeAt(t
     const cells = paste.cellsOf(texts);
     if (number < targets.length) return void (place = paste.replace(targets[number], cells, spans));
     if (!name && cells.some(([, text]) => text)) {
-      throw new Refusal(format(gettext("The block has %s lines, and there are %s from here on."), block.length, number));
+      const words = gettext("The block has %s lines, and there are %s from here on.");
+      throw new Refusal(format(words, block.length, number));
     }
     paste.add(place, cells);
   });

@@ -32,7 +32,8 @@ function picker(label, find) {
 export function openMove() {
   const found = target();
   const [kind, places] = [found.key[0], []];
-  const trail = (key) => (key === ROOT ? [] : [...trail(sheet.model.get(key).parent), sheet.model.get(key).name || "–"]);
+  const { model } = sheet;
+  const trail = (key) => (key === ROOT ? [] : [...trail(model.get(key).parent), model.get(key).name || "–"]);
   if (kind !== "r") places.push([ROOT, gettext("The top level")]);
   (function walk(parent) {
     for (const key of sheet.model.childrenOf(parent)) {

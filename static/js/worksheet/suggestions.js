@@ -57,7 +57,8 @@ function show() {
 async function addBorrowed(column, typed, number) {
   if (number !== asked) return;
   const query = new URLSearchParams({ kind: column.kind, field: column.field, search: typed });
-  const texts = await request(`${page.dataset.borrow}?${query}`).then(({ text }) => JSON.parse(text).texts).catch(() => []);
+  const reply = request(`${page.dataset.borrow}?${query}`);
+  const texts = await reply.then(({ text }) => JSON.parse(text).texts).catch(() => []);
   if (number !== asked) return;
   const fresh = (texts ?? []).filter(({ text }) => text !== typed && !offered.some((each) => each.text === text));
   offered.push(...fresh.map(({ text, project }) => ({ text, note: format(gettext("From %s"), project) })));

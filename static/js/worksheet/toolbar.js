@@ -120,7 +120,8 @@ function update() {
   phase.className = `phase ${standing.phase}`;
   setText(phase, `${format(gettext("Round %s"), standing.round)} · ${standing.phase_label}`);
   clearTimeout(repeatsTimer);
-  if (part("group")) repeatsTimer = setTimeout(() => (part("group").hidden = !(standing.facilitates && hasRepeats())), 500);
+  const offerGrouping = () => (part("group").hidden = !(standing.facilitates && hasRepeats()));
+  if (part("group")) repeatsTimer = setTimeout(offerGrouping, 500);
   describeCell();
 }
 

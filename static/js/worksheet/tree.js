@@ -19,7 +19,8 @@ function describe(key, chosen) {
   const node = model.get(key);
   const kinds = key === ROOT || model.isUnder(chosen, key) ? "ef" : "e";
   const children = model.childrenOf(key).filter((child) => kinds.includes(child[0]) && !model.get(child).draft);
-  const label = key === ROOT ? gettext("Everything") : shorten([node.number, node.name].filter(Boolean).join(" ") || "–");
+  const name = [node.number, node.name].filter(Boolean).join(" ") || "–";
+  const label = key === ROOT ? gettext("Everything") : shorten(name);
   return [key, label, count(key), children.map((child) => describe(child, chosen))];
 }
 

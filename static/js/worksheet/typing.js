@@ -44,7 +44,8 @@ export function writingFor({ place, column, was }, typed, options) {
 /** The same edit once more, as one that leaves the ratings done. */
 function offerRewording(step, details) {
   const back = { ...step, values: step.was, was: step.values };
-  const offer = { label: gettext("It was only reworded"), act: () => submit([back, { ...step, rewording: true }], details) };
+  const act = () => submit([back, { ...step, rewording: true }], details);
+  const offer = { label: gettext("It was only reworded"), act };
   say(gettext("Ratings given for the earlier text are now marked as changed since rated."), { offer });
 }
 

@@ -19,7 +19,9 @@ def test_search_filters_and_the_tree(stage):
     sheet.press("Show all").press("Structure").press("Inlet 1").page.reload()
     sheet.shows("failure", ["Filter clogs"])
     stage.check(sheet.page)
-    sheet.keys("<Control+f>", "zz")
+    cast.add_mode("U\u0308berdruck", item="Inlet", cause="O’Ring, Größe")
+    sheet.keys("<Control+f>", "überdruck GRÖSSE o'ring").shows("cause", ["O’Ring, Größe"])
+    sheet.keys("zz")
     expect(sheet.page.get_by_text("Nothing matches")).to_be_visible()
     stage.check(sheet.page)
 

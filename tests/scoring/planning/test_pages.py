@@ -75,7 +75,7 @@ def test_what_people_type_stays_text(cast):
     cast.configure(currency="<img ")
     actions.edit_action(cast.facilitator.access, cast.inspect.pk, name=MARKUP, description=MARKUP, owner=MARKUP)
     cast.reveal()
-    pages = [("actions",), ("action", cast.inspect.pk), ("edit-action", cast.inspect.pk), ("savings",), ("chances",)]
+    pages = [("actions",), ("action", cast.inspect.pk), ("edit-action", cast.inspect.pk), ("chances",)]
     pages += [("plans",), ("new-plan",), ("plan", solved(cast, limit=500, objective="profit")["id"])]
     for page in [cast.expert.page("estimate"), *(cast.facilitator.page(*each) for each in pages)]:
         assert "&lt;img" in page.text
