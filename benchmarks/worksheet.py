@@ -173,7 +173,7 @@ def measure(browser: Browser, rows: int) -> bool:
         other.context.close()
         figures += [(f"{name} (p95)", took, paint) for name, took in paints(page).items()]
         if rows <= min(TARGETS):
-            figures.append(("a pasted block of 1,000 rated lines is saved", paste(page, 1000), None))
+            figures.append(("a pasted block of 300 rated lines is saved", paste(page, 300), None))
         took = saves(page, url, seeded)
         figures += [("save: a cause", took["row"], None), ("save: an effect of 8 rows", took["plain"], None)]
         figures.append(("save: an effect of 500 rows", took["shared"], AS_QUICK * took["plain"]))

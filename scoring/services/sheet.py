@@ -84,7 +84,8 @@ def _own_ratings(access: Access) -> Buckets:
             found[cell] = [[belief, _mean(belief), note(cell, factor)] if belief else None for factor, belief in pairs]
         return by_id("own", found)
 
-    stamp = access.project.stamp, own.aggregate(last=Max("revision"))["last"]
+    # The time as well, since a revision comes again after a restore.
+    stamp = access.project.stamp, own.aggregate(Max("revision"), Max("updated_at"))
     return _own.get((round.pk, access.member.pk), stamp, read)
 
 

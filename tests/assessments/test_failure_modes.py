@@ -6,12 +6,6 @@ def refs(person, **query):
     return [mode["ref"] for mode in person.get("failure-modes/", **query)["results"]]
 
 
-def form_of(page):
-    """What a browser would send for an untouched edit form."""
-    values = {field.name: "" if field.value() is None else field.value() for field in page.context["form"]}
-    return values | {f"initial-{name}": value for name, value in values.items()}
-
-
 def test_ids_are_numbered_on_and_never_shared(cast):
     cast.facilitator.call("delete", f"failure-modes/{cast.clog.pk}/", expect=204)
     assert cast.facilitator.call("post", "failure-modes/", {"name": "Rust"}, expect=201).json()["ref"] == "FM4"

@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 
 from assessments.services import estimates, projects
 from tests.browser.rating import SAVES, panel, saved, second_tab, sign_in, stored, tap
+from tests.browser.worksheet.sheet import Sheet
 from tests.planning import add_action, estimate
 
 pytestmark = [pytest.mark.browser, pytest.mark.standalone]
@@ -184,12 +185,10 @@ def test_an_old_estimate_does_not_bring_back_one_that_was_withdrawn_later(stage)
 
 def test_another_facilitators_saving_is_shown_before_it_is_replaced(stage):
     cast = stage.cast
-    page = stage.open(cast.facilitator, "savings")
-    page.locator(f"#saving-{cast.leak.pk}").fill("100")
+    sheet = Sheet(stage, cast.facilitator, "?column=saving").keys("100")
     estimates.set_savings(cast.facilitator.access, {cast.leak.pk: 2500})
-    page.keyboard.press("Enter")
-    expect(banner(page)).to_contain_text("It is now “2500”")
-    page.get_by_role("button", name="Save “100”").click()
+    expect(sheet.keys("<Enter>").unsaved).to_contain_text("It is now “2500”")
+    page = sheet.press("Save mine instead").page
     expect(page.locator(".save-state")).to_have_text("✓ Saved")
     assert cast.facilitator.get(f"failure-modes/{cast.leak.pk}/")["saving"] == 100
 

@@ -26,13 +26,13 @@ def test_two_rounds_from_an_empty_project_to_an_agreed_ranking(stage):
     press(facilitator, "New project")
     facilitator.get_by_label("Name").fill("Valve study")
     press(facilitator, "Create project")
-    room = facilitator.url
-    press(facilitator, "Add a failure mode")
-    for name, button in [("Valve sticks", "Save and add another"), ("Spring breaks", "Add")]:
-        facilitator.get_by_label("Failure mode", exact=True).fill(name)
-        press(facilitator, button)
-        expect(facilitator.get_by_text(f"{name} is added")).to_be_visible()
+    expect(facilitator.get_by_text("No failure modes yet")).to_be_visible()
+    facilitator.keyboard.type("Valve")
+    for key in ("Tab", "Tab", *"Valve sticks", "Control+Enter", *"Spring breaks", "Enter"):
+        facilitator.keyboard.press(key)
+    expect(facilitator.locator("#sheet-saved")).to_have_text("✓ Saved")
     press(facilitator, "Room")
+    room = facilitator.url
     press(facilitator, "Make a join link")
     link = facilitator.get_by_label("Link", exact=True).input_value()
 

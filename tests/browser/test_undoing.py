@@ -54,7 +54,7 @@ def test_finding_and_restoring_the_oldest_archived_row(stage, phone):
     )
     page = stage.open(cast.facilitator, "worksheet", phone=phone)
     stage.check(page)
-    page.get_by_role("link", name="Search all 230").click()
+    page.get_by_role("link", name="Archived").click()
     stage.check(page)
     page.get_by_label("Search").fill("rust")
     expect(page.locator("#other-modes li")).to_have_count(1)

@@ -99,6 +99,7 @@ def _is_edit(edit: Any) -> bool:
 def _attempt(access: Access, edit: dict[str, Any], known: dict[str, str]) -> dict[str, Any]:
     """{made}: the keys of what it added. Or {refused, step, current}: why, where, and what stood in the way."""
     progress: dict[str, Any] = {}
+    refusal: dict[str, Any]
     try:
         return {"made": (_receipt(access, edit["id"]) or _save(access, edit, known, progress))["made"]}
     except Conflict as error:
