@@ -27,7 +27,7 @@ function propose(kind, place, texts) {
 }
 
 function addTo(kind, place, slot, texts) {
-  const [writing, now] = [new Writing(), { slot }];
+  const [writing, now] = [new Writing(), { slot: slot && { ...slot, parent: real(slot.parent) } }];
   for (const each of KINDS) now[each] = KINDS.indexOf(each) < KINDS.indexOf(kind) ? real(place[each]) : null;
   for (const [column, text] of texts) if (text) writing.write(now, column, text);
   writing.submit({ label: TITLES[kind][0], typed: texts.map(([, text]) => text).filter(Boolean).join(" · ") });

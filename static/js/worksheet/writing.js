@@ -4,7 +4,7 @@ import { keepInView } from "./filters.js";
 import { KINDS } from "./layout.js";
 import { ABOVE, Model, ROOT } from "./model.js";
 import { submit, waitingSteps } from "./queue.js";
-import { Refusal, format, newKey, quickFold, server, setup, sheet, shorten } from "./state.js";
+import { Refusal, format, newKey, quickFold, real, server, setup, sheet, shorten } from "./state.js";
 import { keyIn, ownRating } from "./values.js";
 
 export const tidy = (text) => text.replace(/\r\n?/g, "\n").trim();
@@ -142,7 +142,9 @@ export class Writing {
     if (kind === "e") return this.model.get(place.after?.e)?.parent ?? ROOT;
     if (place.above && !(place.e || place.f || place.m)) {
       // On the last line, a cell that is left empty means the same as above.
-      for (const each of KINDS.slice(0, KINDS.indexOf(ABOVE[kind]) + 1)) place[each] = place.above[each] ?? null;
+      for (const each of KINDS.slice(0, KINDS.indexOf(ABOVE[kind]) + 1)) {
+        place[each] = real(place.above[each] ?? null);
+      }
       if (!this.model.get(place.m)) place.m = null;
     }
     if (place[ABOVE[kind]]) return place[ABOVE[kind]];

@@ -85,3 +85,10 @@ def test_causes_pasted_on_an_empty_one_join_its_failure_mode(stage):
     sheet.click("cause").keys("<Shift+ArrowDown>", "<Shift+ArrowRight>", "<Delete>").saved().shows(
         "cause", ["Ice", "Heat"]
     )
+
+
+def test_a_block_that_is_dragged_over_goes_through_the_real_clipboard(stage):
+    sheet = Sheet(stage, stage.cast.facilitator).click("cause").keys("Wear", "<Tab>", "Oil", "<Enter>")
+    sheet.cells("cause").first.drag_to(sheet.cells("prevention").first)
+    sheet.keys("<Control+x>").click("cause", 2).keys("<Control+v>").saved()
+    assert stored(stage.cast, "cause", "prevention") == [("", ""), ("", ""), ("Wear", "Oil")]

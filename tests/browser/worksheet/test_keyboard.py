@@ -122,3 +122,32 @@ def test_a_shared_effect_is_changed_everywhere_reworded_or_split(stage):
 
     sheet.click("effect", 2).keys("Noise", "<Enter>").saved()
     assert effects_of(cast, it.fatigue) == [it.noise]
+
+
+def test_missing_parts_are_typed_in_and_the_last_line_goes_on_from_the_one_above(stage):
+    cast = stage.cast
+    empty(cast)
+    cast.add_mode("Belt slips")
+    sheet = Sheet(stage, cast.facilitator)
+    sheet.keys("Drive", "<Tab>", "Turn", "<ArrowDown>", "<ArrowRight>", "Belt tears", "<Enter>")
+    sheet.keys(*["<ArrowRight>"] * 3, "Age", "<Enter>", "<Control+Home>", "<Shift+F10>")
+    sheet.press("Add a part or step under it").keys("Pulley", "<Tab>", "<Tab>", "Wobbles", "<Enter>").saved()
+    assert stored(cast, "item", "function", "name", "cause") == [
+        ("Drive", "Turn", "Belt slips", ""),
+        ("Drive", "Turn", "Belt tears", ""),
+        ("Drive", "Turn", "Belt tears", "Age"),
+        ("Pulley", "", "Wobbles", ""),
+    ]
+    sheet.shows("item", ["Drive", "Drive ›Pulley"])
+
+
+def test_an_edit_is_declared_a_rewording_afterwards(stage):
+    cast = stage.cast
+    sheet = Sheet(stage, cast.facilitator).click("cause").keys("Waer", "<Enter>").saved()
+    cast.expert.rate(cast.leak, 5, 5, 5)
+    sheet.shows("rpn", ["125"])
+    sheet.click("cause").keys("Wear", "<Enter>").saved()
+    route = f"failure-modes/{cast.leak.pk}/rating/"
+    assert cast.expert.get(route)["changed_since_rated"] == ["occurrence", "detection"]
+    sheet.press("It was only reworded").saved()
+    assert (cast.expert.get(route)["changed_since_rated"], stored(cast, "cause")[0]) == ([], "Wear")

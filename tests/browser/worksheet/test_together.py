@@ -61,6 +61,16 @@ def test_an_answer_that_comes_while_a_new_line_is_typed_in_loses_nothing(stage):
     assert stored(cast, "item", "function", "name", "effect")[2] == ("Motor", "Turn", "Stalls", "No flow\nSmoke")
 
 
+def test_the_last_line_still_knows_the_one_above_once_that_is_saved(stage):
+    sheet = Sheet(stage, stage.cast.facilitator)
+    sheet.page.route(SYNC, lambda route: route.abort())
+    sheet.click("failure", 2).keys("<Control+Enter>", "Mesh tears", "<Enter>", *["<ArrowRight>"] * 3, "Ag")
+    sheet.page.unroute(SYNC)
+    sheet.shows("ref", ["FM1", "FM2", "FM3", "FM4"])
+    sheet.keys("e", "<Enter>").saved()
+    assert stored(stage.cast, "name", "cause")[-1] == ("Mesh tears", "Age")
+
+
 def test_an_expired_sign_in_keeps_the_edit(stage):
     sheet = Sheet(stage, stage.cast.facilitator)
     cookies = sheet.page.context.cookies()
