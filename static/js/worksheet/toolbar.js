@@ -16,6 +16,7 @@ import { joinRoster } from "./typing.js";
 import { figureOf, keyIn, levelsOf, ownRating, showsTeam, teamValue, textOf, valueOf, whole } from "./values.js";
 
 const [TREE, WIDE] = ["quorum-tree-open", "quorum-full-width"];
+const SEARCH_PAUSE_MS = 120;
 const control = (name) => page.querySelector(`[data-do="${name}"]`);
 const setText = (element, text) => element.textContent === text || (element.textContent = text);
 
@@ -34,6 +35,13 @@ function showWide(wide) {
 function showRatings(whose) {
   sheet.ratings = whose;
   tell("change");
+}
+
+let searching = null;
+function search() {
+  clearTimeout(searching);
+  searching = null;
+  setFilters({});
 }
 
 const ACTS = {
@@ -60,7 +68,12 @@ page.addEventListener("click", ({ target }) => {
   if (!editing) ACTS[button.dataset.do](button);
 });
 part("search").addEventListener("focus", () => setTimeout(prepareSearch, 30));
-part("search").addEventListener("input", ({ target }) => setFilters({ search: target.value }));
+part("search").addEventListener("input", ({ target }) => {
+  filters.search = target.value;
+  clearTimeout(searching);
+  searching = setTimeout(search, SEARCH_PAUSE_MS);
+});
+part("search").addEventListener("blur", () => searching && search());
 part("search").addEventListener("keydown", (event) => {
   if (event.key !== "Enter" || isComposing(event)) return;
   event.preventDefault();
