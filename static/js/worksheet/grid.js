@@ -204,15 +204,28 @@ export function holdScroll() {
   };
 }
 
+/** One key may save a cell, add a line and move the cursor. That is drawn once. */
+let due = null;
+function drawSoon(afresh) {
+  if (due === null) {
+    queueMicrotask(() => {
+      const wanted = due;
+      due = null;
+      draw(wanted);
+    });
+  }
+  due = due || afresh;
+}
+
 on("view", () => {
   grid.setAttribute("aria-rowcount", sheet.view.lines.length + 1);
   grid.setAttribute("aria-readonly", !server.standing.edits && !server.standing.rates);
   drawHead();
-  draw(true);
+  drawSoon(true);
 });
 on("cursor", (target) => {
   if (target) reveal(target);
-  draw(false);
+  drawSoon(false);
 });
 scroller.addEventListener("scroll", () => draw(false), { passive: true });
 

@@ -25,7 +25,7 @@ function local(column, typed) {
   const found = new Map();
   sheet.model.each(column.kind, (node, key) => {
     const text = node[column.field];
-    if (text && found.size < 200 && !found.has(`${text} ${node.where}`) && matches(text)) {
+    if (text && found.size < 200 && matches(text) && !found.has(`${text} ${node.where}`)) {
       found.set(`${text} ${node.where}`, { text, key, late: !folded.get(text).startsWith(words[0]) });
     }
   });
