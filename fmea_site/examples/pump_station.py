@@ -10,6 +10,7 @@ from typing import Any
 from django.utils import timezone
 
 from assessments.beliefs import FACTORS
+from assessments.models import Effect, Element, Failure, Function
 from assessments.services import (
     actions,
     bulk_ratings,
@@ -23,6 +24,8 @@ from assessments.services import (
     rounds,
 )
 from assessments.services.access import BELONG, Access, project_access
+from assessments.services.structure.effect_ratings import save_effect_rating
+from assessments.services.structure.parts import add_part
 from fmea_site.accounts.models import User
 from scoring.services.planning import plans
 
@@ -44,36 +47,59 @@ def create(facilitator: User, experts: Sequence[User]) -> Access:
         members.add_member(access, username=expert.username)
         team.append(project_access(expert, access.project.pk, BELONG))
         ratings.save_importance(team[-1], _by_factor(importance))
-    ids = {}
-    for mode in data["failure_modes"]:
-        fields = {name: value for name, value in mode.items() if name not in ("ratings", "saving")}
-        ids[mode["ref"]] = failure_modes.add_failure_mode(access, saving=Decimal(mode["saving"]), **fields).pk
+    ids = _build(access, data)
 
-    _rate(team, data, round_number=1)
+    _rate(team, ids, data, round_number=1)
     rounds.reveal_round(access)
     rounds.close_round(access)
     rounds.start_round(access)
-    _rate(team, data, round_number=2)
+    _rate(team, ids, data, round_number=2)
     rounds.reveal_round(access)
     _discuss(access, team, ids, data)
     _plan(access, team, ids, data)
     return access
 
 
-def _by_factor(beliefs: str) -> dict[str, str]:
-    return dict(zip(FACTORS, (belief.strip() for belief in beliefs.split("|")), strict=True))
+def _build(access: Access, data: Table) -> dict[str, int]:
+    """Returns the ids of the effects, by key, and of the rows, by ref."""
+    elements: dict[str, int] = {}
+    for each in data["elements"]:
+        fields = each | {"parent": elements.get(each.get("parent"))}
+        elements[each["name"]] = add_part(access, Element, **fields).pk
+    ids = {
+        key: add_part(access, Effect, name=each["name"], where=each["where"]).pk
+        for key, each in data["effects"].items()
+    }
+    for each in data["failures"]:
+        element, requirement = elements[each["element"]], each.get("requirement", "")
+        function = add_part(access, Function, element=element, name=each["function"], requirement=requirement)
+        effects = [ids[key] for key in each["effects"]]
+        failure = add_part(access, Failure, function=function.pk, name=each["name"], effects=effects)
+        for cause in each["causes"]:
+            fields = {name: value for name, value in cause.items() if name != "ratings"}
+            fields |= {"failure": failure.pk, "saving": Decimal(cause["saving"])}
+            ids[cause["ref"]] = failure_modes.add_failure_mode(access, **fields).pk
+    return ids
 
 
-def _rate(team: list[Access], data: Table, round_number: int) -> None:
+def _by_factor(beliefs: str, factors: Sequence[str] = FACTORS) -> dict[str, str]:
+    return dict(zip(factors, (belief.strip() for belief in beliefs.split("|")), strict=True))
+
+
+def _rate(team: list[Access], ids: dict[str, int], data: Table, round_number: int) -> None:
+    causes = {cause["ref"]: cause for failure in data["failures"] for cause in failure["causes"]}
     for number, expert in enumerate(team, 1):
-        own = {}
-        for mode in data["failure_modes"]:
-            in_each_round = mode["ratings"][number - 1].split("=>")
-            own[mode["ref"]] = {"ref": mode["ref"], **_by_factor(in_each_round[:round_number][-1])}
+        own = {
+            key: _by_factor(rated["ratings"][number - 1].split("=>")[:round_number][-1], factors)
+            for things, factors in ((data["effects"], FACTORS[:1]), (causes, FACTORS[1:]))
+            for key, rated in things.items()
+        }
         for reason in data["reasons"]:
             if reason["expert"] == number:
-                own[reason["ref"]][f"{reason['factor']}_reason"] = reason["text"]
-        bulk_ratings.upload_ratings(expert, list(own.values()))
+                own[reason.get("effect") or reason["ref"]][f"{reason['factor']}_reason"] = reason["text"]
+        for key in data["effects"]:
+            save_effect_rating(expert, ids[key], own[key])
+        bulk_ratings.upload_ratings(expert, [{"ref": ref, **own[ref]} for ref in causes])
 
 
 def _discuss(access: Access, team: list[Access], ids: dict[str, int], data: Table) -> None:
