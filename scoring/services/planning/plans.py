@@ -18,7 +18,7 @@ from assessments.services import actions
 from assessments.services.access import FACILITATE, Access, refresh
 from assessments.services.changes import apply, changing
 from assessments.services.discussion import decisions_of
-from assessments.services.setup import StampedCache
+from assessments.services.setup import StampedCache, worksheet_of
 from fmea_site.core.database import read_snapshot
 from fmea_site.core.errors import Conflict
 from scoring import queueing
@@ -142,6 +142,7 @@ def _rated(round: Round) -> set[int]:
         ratings = round.ratings.exclude(**{f"{factor}__in": ("", NO_OPINION)}).values_list("failure_mode", flat=True)
         decided = decisions_of(round).filter(factor=factor).values_list("failure_mode", flat=True)
         rated.append({*ratings.distinct(), *decided})
+    rated[0] |= {row.id for row in worksheet_of(round).rows if not rated[0].isdisjoint(row.effect_cells)}
     return set.intersection(*rated)
 
 
