@@ -1,6 +1,6 @@
 """Tags and filters for every template."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 from decimal import Decimal
 from fractions import Fraction
@@ -16,7 +16,8 @@ from django.utils.safestring import SafeString, mark_safe
 from django.utils.translation import gettext as _
 
 from assessments.beliefs import Belief, parse_belief
-from assessments.models import Factor, Role
+from assessments.models import Effect, Factor, Role
+from assessments.services import row_names
 from fmea_site.core.time_zones import local
 
 register = template.Library()
@@ -84,6 +85,44 @@ def shorten(text: str, length: int) -> str:
 def as_id(ref: str | None) -> str:
     """A bare number would read as a rank or a rating."""
     return f"#{ref}" if ref and ref[0].isdigit() else ref or ""
+
+
+def _field(row: Any, name: str) -> Any:
+    return row[name] if isinstance(row, Mapping) else getattr(row, name)
+
+
+def _name_parts(row: Any, length: int) -> tuple[str, str, str]:
+    return as_id(_field(row, "ref")), shorten(_field(row, "name"), length), shorten(_field(row, "cause"), length)
+
+
+@register.filter
+def row_name(row: Any, length: int = 120) -> SafeString:
+    """A row's ID, its failure mode, and the cause that tells it from its siblings. `length` limits each text."""
+    ref, name, cause = _name_parts(row, length)
+    named = format_html('<span class="ref">{}</span> {}', ref, name)
+    return format_html('{}<span class="cause muted"><span> · </span>{}</span>', named, cause) if cause else named
+
+
+@register.filter
+def row_text(row: Any, length: int = 120) -> str:
+    """`row_name` as plain text, for attributes, options and SVG."""
+    return row_names.row_text(*_name_parts(row, length))
+
+
+@register.filter
+def row_count(rows: Iterable[Any]) -> str:
+    """Such as "18 causes of 6 failure modes"."""
+    return row_names.count_rows(_field(row, "failure") for row in rows)
+
+
+@register.filter
+def effect_name(name: str, length: int = 120) -> str:
+    return shorten(name, length) or _("Effect not described")
+
+
+@register.filter
+def where_label(where: str) -> str:
+    return str(Effect.Where(where).label) if where else ""
 
 
 @register.filter

@@ -106,7 +106,7 @@ def action_list(request: HttpRequest, access: Access) -> HttpResponse:
         ordering=ordering,
         any_actions=access.project.actions.exists(),
         waiting=list(waiting),
-        waiting_modes=len({mode_id for modes in waiting.values() for mode_id in modes}),
+        waiting_rows=list(filter(None, map(open_worksheet(access.project).find, set().union(*waiting.values())))),
     )
 
 

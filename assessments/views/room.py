@@ -11,6 +11,7 @@ from assessments.services import projects, reopening, roster, rounds
 from assessments.services.access import FACILITATE, Access
 from assessments.services.progress import worksheet_to_rate
 from assessments.services.setup import worksheet_of
+from assessments.services.structure import effect_proposals
 from assessments.views.base import WRITE, go, go_back, number_in, project_page, show
 from assessments.views.team import join_link
 from fmea_site.core.text import fold
@@ -43,6 +44,10 @@ def focus_context(access: Access) -> dict[str, Any]:
 def room(request: HttpRequest, access: Access) -> HttpResponse:
     proposals = access.project.failure_modes.filter(status=FailureMode.Status.PROPOSED).select_related("proposed_by")
     context = progress_context(access) | focus_context(access)
+    context["to_rate"] = worksheet_to_rate(access.round)
+    context["proposed_effects"] = access.project.effects.filter(status=FailureMode.Status.PROPOSED).select_related(
+        "proposed_by", "proposed_for"
+    )[:50]
     context["why_not_reopen"] = reopening.why_not_reopen(access.round) if access.round.closed else ""
     return show(
         request, access, "project/room.html", proposals=proposals[:50], link=join_link(request, access), **context
@@ -71,6 +76,20 @@ def move_round(request: HttpRequest, access: Access) -> HttpResponse:
     else:
         raise Http404
     return go_back(request, access, "room")
+
+
+@project_page(FACILITATE, WRITE)
+def answer_effect(request: HttpRequest, access: Access, effect_id: int) -> HttpResponse:
+    step = request.POST.get("step")
+    if step == "accept":
+        effect_proposals.accept_effect(access, effect_id)
+        messages.success(request, _("The effect is accepted."))
+    elif step == "decline":
+        effect_proposals.decline_effect(access, effect_id)
+        messages.success(request, _("The effect is declined."))
+    else:
+        raise Http404
+    return go(access, "room")
 
 
 @project_page(FACILITATE, WRITE)

@@ -17,6 +17,7 @@ from fmea_site.core.database import read_snapshot
 from scoring import engine
 from scoring.api import schemas
 from scoring.services import analyses, explanations, insights, selection, store
+from scoring.services.cell_lists import CellList, describe_cell
 from scoring.services.standings import Standings, number, standings_for
 
 
@@ -88,20 +89,21 @@ class Stability(ResultEndpoint):
 class Conflicts(ResultEndpoint):
     @documented("list_conflicts", page_of(schemas.ConflictCell, schemas.ConflictPage), query=schemas.ConflictQuery)
     def get(self, request: Request) -> Response:
-        """One entry per cell, the largest conflict first."""
+        """One entry per cell, the largest conflict first. A shared effect's severity is one cell."""
         standings, query = self.read(schemas.ConflictQuery)
         measure, ordering = query["measure"], query.get("ordering", "-value")
-        values = standings.conflict(measure).ravel()
-        wanted = selection.matching(standings, query.get("search", ""), query.get("item", "")).repeat(3)
-        cells = np.arange(len(values))
+        rows = selection.matching(standings, query.get("search", ""), query.get("item", ""))
+        cells = CellList(standings, np.flatnonzero(rows))
+        values = cells.conflict(measure)
+        places, wanted = np.arange(len(values)), np.ones(len(values), bool)
         if "factor" in query:
-            wanted &= cells % 3 == FACTORS.index(query["factor"])
+            wanted &= cells.factor == FACTORS.index(query["factor"])
         if "at_least" in query:
             wanted &= values >= query["at_least"]
-        keys = (values if ordering.endswith("value") else cells)[wanted]
+        keys = (values if ordering.endswith("value") else places)[wanted]
         return self.paged(
-            cells[wanted][np.argsort(-keys if ordering.startswith("-") else keys, kind="stable")],
-            lambda cell: insights.conflict_cell(standings, measure, *divmod(int(cell), 3)),
+            places[wanted][np.argsort(-keys if ordering.startswith("-") else keys, kind="stable")],
+            lambda place: describe_cell(standings, cells[place], measure),
             measure=measure,
             **standings.freshness(),
         )
@@ -170,6 +172,7 @@ class Explanation(ResultEndpoint):
             | _freshness(standings, why.without_analysis)
             | {
                 "method": method,
+                "effects": explanations.effects_of(standings, why.index),
                 "steps": steps,
                 "fused": [{"factor": factor, **vars(cell)} for factor, cell in fused if cell],
                 "rpn_distribution": [{"rpn": rpn, "chance": chance} for rpn, chance in why.distribution],

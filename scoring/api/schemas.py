@@ -78,6 +78,20 @@ class AboutFailureMode(serializers.Serializer):
     ref = serializers.CharField()
     item = serializers.CharField(allow_blank=True)
     name = serializers.CharField()
+    cause = serializers.CharField(allow_blank=True)
+
+
+class NamedEffect(serializers.Serializer):
+    id = serializers.IntegerField()
+    name = serializers.CharField(allow_blank=True)
+
+
+class RatedEffect(NamedEffect):
+    where = serializers.CharField(allow_blank=True)
+    severity = _number(help_text="Its `rpn` value: the decision, else the weighted mean. null if it is not rated.")
+    governs = serializers.BooleanField()
+    decided = serializers.BooleanField()
+    high_severity = serializers.BooleanField()
 
 
 class Scored(serializers.Serializer):
@@ -94,6 +108,10 @@ class RankingRow(AboutFailureMode, Scored):
     chance_high_priority = _number()
     rpn_low = _number(help_text="The 5% point of S·O·D under the pooled ratings, whichever method ranks.")
     rpn_high = _number(help_text="The 95% point.")
+    governing_effect = NamedEffect(
+        allow_null=True, help_text="The effect that gives the severity. null for a flat row, or if none is rated."
+    )
+    unrated_effects = NamedEffect(many=True, help_text="Passed over, so the severity may be higher.")
 
 
 class StabilityRow(AboutFailureMode):
@@ -104,6 +122,13 @@ class StabilityRow(AboutFailureMode):
 
 class Cell(AboutFailureMode):
     factor = serializers.ChoiceField(Factor.choices)
+    effect = serializers.IntegerField(
+        allow_null=True,
+        help_text="The shared effect whose severity this is. `failure_mode` is then one of its rows: the first or, "
+        "in Discuss next, the one that it would move most.",
+    )
+    effect_name = serializers.CharField(allow_null=True, allow_blank=True)
+    row_count = serializers.IntegerField(help_text="How many rows have this cell.")
     ratings = serializers.IntegerField()
     lowest_mean = _number()
     highest_mean = _number()
@@ -185,6 +210,7 @@ class RankWithout(Expert):
 
 class Explanation(Freshness, RankingRow):
     method = serializers.CharField()
+    effects = RatedEffect(many=True, help_text="In the failure's order. Empty for a flat row.")
     steps = ExplanationStep(many=True)
     fused = FusedBelief(many=True)
     rpn_distribution = RpnChance(many=True)

@@ -116,6 +116,7 @@ def _interval(value: Any) -> bool:
 
 _ID, _CHANCE, _YES_OR_NO = _below(2**63), _between(0, 1), _one_of(True, False)
 _AMOUNT, _NUMBER = _between(0, 1e20), _between(-1e20, 1e20)
+_OPTIONAL = {"unrated_effect"}
 _TOTALS = {"cost": (_AMOUNT,), "risk_removed": (_AMOUNT,), "expected_saving": (_AMOUNT,)}
 _CURVE = [{"limit": _AMOUNT, "value": _NUMBER, "cost": (_AMOUNT,), "risk_removed": (_AMOUNT,), "exact": _YES_OR_NO}]
 
@@ -130,7 +131,7 @@ def _check_json(plan: Plan) -> None:
         # Whose scores the risks are. None until the ranking has been read, and till then so is every risk.
         "method": (_one_of(*METHOD_KEYS),),
         "currency": _text(8),
-        "modes": [{"id": _ID, "saving": (_AMOUNT,), **rating}],
+        "modes": [{"id": _ID, "saving": (_AMOUNT,), **rating, "unrated_effect": _YES_OR_NO}],
         "actions": [
             {
                 "id": (_ID,),
@@ -173,9 +174,9 @@ def _fault(value: Any, shape: Any, place: str) -> str | None:
     if isinstance(shape, tuple):
         return None if value is None else _fault(value, shape[0], place)
     if isinstance(shape, dict):
-        if not isinstance(value, dict) or value.keys() != shape.keys():
+        if not isinstance(value, dict) or not shape.keys() - _OPTIONAL <= value.keys() <= shape.keys():
             return place
-        faults = (_fault(value[key], part, f"{place}.{key}") for key, part in shape.items())
+        faults = (_fault(value[key], part, f"{place}.{key}") for key, part in shape.items() if key in value)
     elif isinstance(shape, list):
         if not isinstance(value, list):
             return place

@@ -12,7 +12,7 @@ from assessments.models import Round
 from fmea_site.core.database import read_snapshot
 from scoring import engine, queueing
 from scoring.services import recompute, store
-from scoring.services.panels import importance_of, load_panel
+from scoring.services.panels import importance_of, load_cells
 from scoring.services.records import places_in
 from scoring.services.standings import Standings, number
 
@@ -84,15 +84,15 @@ def update_analysis(round_id: int, kind: str) -> None:
             if unready or resting or previous.basis == _basis(standings):
                 return
             setup, rows = standings.setup, standings.rows
-            panel = None if kind == STABILITY else load_panel(round, setup, standings.ids.tolist())
+            cells = None if kind == STABILITY else load_cells(round, setup, standings.ids.tolist())
 
         arrays: dict[str, Any] = {"ids": standings.ids, "members": [rater.id for rater in setup.roster]}
-        if panel is None:
+        if cells is None:
             arrays |= vars(engine.stability(rows, setup.top_n))
         elif kind == AGREEMENT:
-            arrays |= vars(engine.agreement(panel))
+            arrays |= vars(engine.agreement(cells.stored))  # there, a shared effect's severity occurs once
         else:
-            arrays["ranks"] = engine.ranks_without_each(panel, kind.removeprefix(WITHOUT), importance_of(setup))
+            arrays["ranks"] = cells.ranks_without_each(kind.removeprefix(WITHOUT), importance_of(setup))
         arrays = {name: np.asarray(array) for name, array in arrays.items()}
         store.save_arrays(
             previous, standings.revision, arrays, basis=_basis(standings), seconds=time.monotonic() - started

@@ -1,10 +1,13 @@
 """Which rankings are behind, and for how long."""
 
+from datetime import timedelta
+
 from django.db.models import Exists, OuterRef, QuerySet
 from django.db.models.functions import Coalesce
 from django.utils import timezone
 
 from assessments.models import Rating, Round
+from assessments.models.failure_mode import STAND_IN
 from scoring.models import Result
 from scoring.services import recompute, store
 
@@ -20,6 +23,10 @@ def seconds_behind(round: Round, result: Result) -> float:
     """The age of the oldest change that `result` lacks, as far as the ratings and the project's last change show."""
     since = round.closed_at or round.project.changed_at
     missing = Rating.objects.filter(round=round, revision__gt=result.revision).order_by("revision")
+    if result.computed_at:
+        # A severity that moved to an effect keeps the time of its rating, which the result already has.
+        read_at = result.computed_at - timedelta(seconds=result.seconds)
+        missing = missing.exclude(failure_mode__status=STAND_IN, updated_at__lt=read_at)
     if oldest := missing.values_list("updated_at", flat=True).first():
         # Copied and imported ratings can be older than the write that brought them.
         since = min(since, max(oldest, round.opened_at))

@@ -7,10 +7,11 @@ from django.utils.translation import gettext as _
 
 from assessments.services.names import Names
 from scoring import engine
+from scoring.engine.flags import HIGH_SEVERITY
 from scoring.services import analyses
 from scoring.services.insights import experts_in
 from scoring.services.panels import load_panel
-from scoring.services.standings import Standings
+from scoring.services.standings import Standings, number
 
 FOLLOW_THE_ROSTER = ("cfrpn", "d_topsis")
 
@@ -22,6 +23,26 @@ class Why:
     distribution: list[tuple[int, float]]
     without: list[dict[str, Any]]
     without_analysis: analyses.Analysis
+
+
+def effects_of(standings: Standings, index: int) -> list[dict[str, Any]]:
+    """A row's shared effects, in order, each with the `rpn` value by which the worst is chosen. None if it is flat."""
+    governing, described = standings.governing_cell(index), []
+    for cell in standings.worksheet.rows[index].effect_cells:
+        effect, place = standings.worksheet.effects[cell], standings.effect_index[cell]
+        record, value = standings.effect_rows[place], number(standings.effect_values[place])
+        described.append(
+            {
+                "id": effect.id,
+                "name": effect.name,
+                "where": effect.where,
+                "severity": value,
+                "governs": cell == governing and value is not None,
+                "decided": bool(record["decided"][0]),
+                "high_severity": bool(record["flags"][0] & HIGH_SEVERITY),
+            }
+        )
+    return described
 
 
 def explain_rank(standings: Standings, names: Names, mode_id: int, method: str) -> Why:

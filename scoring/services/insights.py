@@ -1,39 +1,41 @@
 """What a round's results say beyond the ranking: conflicts, what to discuss, agreement, and movement."""
 
 from dataclasses import dataclass
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
 from assessments.beliefs import FACTORS
+from assessments.models import Effect
 from assessments.services.access import Access
 from assessments.services.names import Names
 from scoring import engine
+from scoring.engine.discuss import discuss_with_effects
 from scoring.services.analyses import Analysis
+from scoring.services.cell_lists import Cell, CellList, describe_cell
 from scoring.services.records import places_in
 from scoring.services.selection import largest
 from scoring.services.standings import Standings, number, standings_for
 
 
-def conflict_cell(standings: Standings, measure: str, index: int, factor: int) -> dict[str, Any]:
-    record = standings.rows[index]
-    return {
-        **standings.identify(index),
-        "factor": FACTORS[factor],
-        "value": number(standings.conflict(measure)[index, factor]),
-        "ratings": int(record["raters"][factor]),
-        "lowest_mean": number(record["lowest_mean"][factor]),
-        "highest_mean": number(record["highest_mean"][factor]),
-        "decided": bool(record["decided"][factor]),
-    }
-
-
 def agenda_of(standings: Standings) -> engine.DiscussList:
-    return engine.discuss_next(standings.rows, standings.setup.top_n, standings.setup.scale)
+    setup = standings.setup
+    return discuss_with_effects(standings.rows, standings.effect_rows, standings.links, setup.top_n, setup.scale)
+
+
+def agenda_cell(agenda: engine.DiscussList, place: int) -> Cell:
+    return Cell(int(agenda.mode[place]), int(agenda.factor[place]), int(agenda.effect[place]))
+
+
+def place_on(agenda: engine.DiscussList, cell: Cell) -> int | None:
+    same = (agenda.effect == cell.effect) & (agenda.factor == cell.factor)
+    found = np.flatnonzero(same & (agenda.mode == cell.row) if cell.effect < 0 else same)
+    return int(found[0]) if len(found) else None
 
 
 def agenda_entry(standings: Standings, agenda: engine.DiscussList, place: int) -> dict[str, Any]:
-    cell = conflict_cell(standings, "gap", int(agenda.mode[place]), int(agenda.factor[place]))
+    cell = describe_cell(standings, agenda_cell(agenda, place))
     cell["gap"] = cell.pop("value")
     return cell | {
         "rank_if_low": int(agenda.rank_if_low[place]) or None,
@@ -122,7 +124,7 @@ class Movement:
     def summary(self) -> dict[str, Any]:
         """Over the failure modes and cells that have a value in both rounds, so that like is compared with like."""
         shared = self.places >= 0
-        gaps = np.stack([self.before.conflict()[self.places[shared]], self.after.conflict()[shared]]).reshape(2, -1)
+        gaps = self._gaps_of_shared_cells()
         gaps = gaps[:, ~np.isnan(gaps).any(axis=0)]
         means = gaps.mean(axis=1).tolist() if gaps.size else [None, None]
         wide = (gaps >= 2 - 1e-9).sum(axis=1).tolist()
@@ -138,6 +140,17 @@ class Movement:
             "moved": int(np.count_nonzero((before != after) & (before > 0) & (after > 0))),
             "entered": int(np.count_nonzero(is_top & ~was_top)),
         }
+
+    def _gaps_of_shared_cells(self) -> np.ndarray:
+        """(2, cells). An effect is one cell, and the same cell as when its flat row still held it."""
+        sides = CellList(self.before), CellList(self.after)
+        ids = [cells.ids() for cells in sides]
+        if self.before.links or self.after.links:
+            moved = Effect.objects.filter(project=self.after.round.project_id).exclude(row=None).exclude(stand_in=None)
+            rows = dict(moved.values_list("stand_in", "row"))
+            ids = [np.array([rows.get(each, each) for each in side.tolist()], np.int64) for side in ids]
+        places = places_in(ids[0] * 3 + sides[0].factor, ids[1] * 3 + sides[1].factor)
+        return np.stack([sides[0].conflict()[places[places >= 0]], sides[1].conflict()[places >= 0]])
 
     def _side(self, standings: Standings, index: int, gaps: np.ndarray) -> dict[str, Any]:
         row = standings.ranking_row(index, self.method)
@@ -156,16 +169,32 @@ def before_and_after_actions(
 ) -> dict[int, dict[str, Any]]:
     """By failure mode id: its ranking row from before its first re-rating after actions, up to this round.
 
+    A row that was not re-rated itself is there too, if its severity moved with an effect that was.
     While an earlier round's ranking is behind, its rows are left out and `standings` counts as behind too.
     """
     before: dict[int, dict[str, Any]] = {}
     for round in access.project.rounds.filter(after_actions=True, number__lte=standings.round.number):
         earlier = standings_for(access, round.number - 1)
-        if earlier.stale:
+        later = standings if round.number == standings.round.number else standings_for(access, round.number)
+        sharing = _sharing_an_effect(later, round.scope)
+        if earlier.stale or (sharing and later.stale and later is not standings):
             standings.stale = True
             break
-        for mode_id in round.scope:
+        for mode_id in (*round.scope, *_with_other_severity(earlier, later, sharing)):
             if mode_id in earlier.worksheet.index and mode_id not in before:
                 row = earlier.ranking_row(earlier.worksheet.index[mode_id], method or standings.setup.method)
                 before[mode_id] = row | {"round": earlier.round.number}
     return before
+
+
+def _sharing_an_effect(standings: Standings, mode_ids: list[int]) -> set[int]:
+    worksheet = standings.worksheet
+    cells = {cell for row in map(worksheet.find, mode_ids) if row for cell in row.effect_cells}
+    return {row.id for cell in cells for row in worksheet.rows_with[cell]}.difference(mode_ids)
+
+
+def _with_other_severity(earlier: Standings, later: Standings, mode_ids: set[int]) -> list[int]:
+    if not (ids := sorted(mode_ids & earlier.worksheet.index.keys())):
+        return []
+    then, now = (side.rows["pooled"][[side.worksheet.index[each] for each in ids], 0] for side in (earlier, later))
+    return list(compress(ids, ~np.isclose(then, now, equal_nan=True).all(axis=1)))

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from itertools import chain
 
 import numpy as np
@@ -12,7 +12,9 @@ from assessments.levels import IMPORTANCE_SCALE
 from assessments.models import Rating, Round
 from assessments.services.discussion import decisions_of
 from assessments.services.setup import Rater, Setup, worksheet_of
-from scoring.engine import ROW_DTYPE, Panel, factor_weights, score_rows
+from scoring import engine
+from scoring.engine import Panel, factor_weights
+from scoring.engine.effects import Links, ranks_choosing_again, with_worst_effects
 from scoring.engine.flags import HIGH_SEVERITY
 from scoring.engine.methods import method_index
 from scoring.engine.ranking import comparable
@@ -47,11 +49,6 @@ def _factor_weights(roster: tuple[Rater, ...]) -> tuple[float, ...]:
     return tuple(factor_weights(_importance(roster), _weights(roster)))
 
 
-def worst(values: np.ndarray) -> int:
-    """Which of a row's effects governs, by their `rpn` values: the earlier on a tie, and the first if none is rated."""
-    return int(np.argmax(np.nan_to_num(values, nan=-1)))
-
-
 def severity_values(records: np.ndarray) -> np.ndarray:
     """The `rpn` value of each record's severity, rounded so that values which count as equal are."""
     return comparable(records["values"][:, method_index("rpn"), 0])
@@ -62,45 +59,34 @@ class Cells:
     """The ratings of some rows and stand-ins, and of the effects that those rows have. Needs no more queries."""
 
     stored: Panel
-    # For each one asked for, which come first in `stored`: the places of its effects there.
-    effects: list[list[int]]
-
-    @cached_property
-    def _own_records(self) -> np.ndarray:
-        shared = sorted({place for places in self.effects for place in places})
-        records = np.zeros(self.stored.modes, ROW_DTYPE)
-        if shared:
-            records[shared] = score_rows(self._panel(shared, shared), ["rpn"])
-        return records
-
-    def _panel(self, places: list[int], severity_from: list[int]) -> Panel:
-        panel = self.stored.select(places)
-        panel.codes[:, 0] = self.stored.codes[severity_from, 0]
-        panel.decisions[:, 0] = self.stored.decisions[severity_from, 0]
-        return panel
+    # From those asked for, which come first in `stored`, to the places of their effects there.
+    links: Links
 
     def panel(self) -> Panel:
         """Each row with its worst effect's cell as its severity."""
-        if not any(self.effects):
-            return self.stored
-        values = severity_values(self._own_records)
-        sources = [places[worst(values[places])] if places else own for own, places in enumerate(self.effects)]
-        return self._panel(list(range(len(sources))), sources)
+        return with_worst_effects(self.stored, self.links)
 
     def records(self) -> np.ndarray:
         """A warning of high severity may come from any of a row's effects."""
-        records = score_rows(self.panel())
-        for own, places in enumerate(self.effects):
-            if places and (self._own_records["flags"][places, 0] & HIGH_SEVERITY).any():
-                records["flags"][own] |= HIGH_SEVERITY
+        records = engine.score_rows(self.panel())
+        if self.links:
+            effects, severe = np.unique(self.links.effect), np.zeros(self.stored.modes, bool)
+            severe[effects] = engine.score_rows(self.stored.select(effects), ["rpn"])["flags"][:, 0] & HIGH_SEVERITY
+            records["flags"][self.links.any(severe)] |= HIGH_SEVERITY
         return records
+
+    def ranks_without_each(self, method: str, importance: list[list[Belief | None]]) -> np.ndarray:
+        if self.links:
+            return ranks_choosing_again(self.stored, self.links, method, importance)
+        return engine.ranks_without_each(self.stored, method, importance)
 
 
 def load_cells(round: Round, setup: Setup, ids: Sequence[int]) -> Cells:
     worksheet = worksheet_of(round)
     cells = [row.effect_cells if (row := worksheet.find(each)) else () for each in ids]
     places = {each: place for place, each in enumerate(dict.fromkeys([*ids, *chain.from_iterable(cells)]))}
-    return Cells(load_stored(round, setup, list(places)), [[places[cell] for cell in own] for own in cells])
+    links = Links.of([[places[cell] for cell in own] for own in cells])
+    return Cells(load_stored(round, setup, list(places)), links)
 
 
 def load_panel(round: Round, setup: Setup, ids: Sequence[int]) -> Panel:

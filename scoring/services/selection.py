@@ -4,6 +4,7 @@ import numpy as np
 
 from assessments.beliefs import FACTORS
 from scoring import engine
+from scoring.services.cell_lists import CellList
 from scoring.services.standings import Standings
 
 PRIORITIES = ("H", "M", "L")
@@ -67,9 +68,16 @@ def group_by_item(standings: Standings, indices: np.ndarray) -> np.ndarray:
 def select_heatmap(
     standings: Standings, measure: str, *, search: str = "", item: str = "", ordering: str = ""
 ) -> np.ndarray:
-    """Failure modes by rank, in worksheet order or (the default) by their largest conflict."""
+    """Lines by rank, in worksheet order or (the default) by their largest conflict.
+
+    Each is a row and -1 or, for a shared effect, the first of its rows and its place among the effects.
+    """
     by_rank = ordering != "worksheet"
     indices = select_ranking(standings, search=search, item=item, ordering="rank" if by_rank else "worksheet")
-    if ordering in ("rank", "worksheet"):
-        return indices
-    return indices[np.argsort(-largest(standings.conflict(measure))[indices], kind="stable")]
+    cells = CellList(standings, indices)
+    ends = (cells.factor == 2) | (cells.effect >= 0)
+    lines = np.stack([cells.row[ends], cells.effect[ends]], axis=1)
+    if ordering in ("rank", "worksheet") or not len(lines):
+        return lines
+    starts = np.flatnonzero(np.roll(ends, 1))
+    return lines[np.argsort(-np.fmax.reduceat(cells.conflict(measure), starts), kind="stable")]

@@ -10,15 +10,18 @@ import numpy as np
 from assessments.beliefs import FACTORS
 from assessments.models import Round
 from assessments.services.access import Access
-from assessments.services.setup import Setup, setup_of, worksheet_of
+from assessments.services.setup import Setup, StampedCache, setup_of, worksheet_of
 from assessments.services.stored_beliefs import is_opinion
 from assessments.services.worksheet import Worksheet
 from scoring import engine, queueing
+from scoring.engine.effects import Links
 from scoring.models import Result
 from scoring.services import backlog, recompute, records, store
-from scoring.services.panels import load_cells, severity_values, worst
+from scoring.services.panels import load_cells, severity_values
 
 LAGGING_AFTER_SECONDS = 4
+
+_links = StampedCache(8)
 
 
 def number(value: Any) -> float | None:
@@ -64,7 +67,8 @@ class Standings:
         if not self.round.after_actions:
             return 0
         carried = self.round.ratings.filter(done=False, member__in=[rater.id for rater in self.setup.roster])
-        carried = carried.filter(failure_mode__in=self.worksheet.index.keys() & self.round.scope)
+        rows = [self.worksheet.row(each) for each in self.worksheet.index.keys() & self.round.scope]
+        carried = carried.filter(failure_mode__in={cell for row in rows for cell in (row.id, *row.effect_cells)})
         return sum(any(map(is_opinion, beliefs)) for beliefs in carried.values_list(*FACTORS))
 
     @cached_property
@@ -85,9 +89,14 @@ class Standings:
         return self._records_for(self.ids)
 
     @cached_property
+    def effect_ids(self) -> np.ndarray:
+        """The stand-ins of `worksheet.effects`."""
+        return np.array(list(self.worksheet.effects), np.int64)
+
+    @cached_property
     def effect_rows(self) -> np.ndarray:
         """The records of `worksheet.effects`, in that order. Only their severity is rated."""
-        return self._records_for(np.array(list(self.worksheet.effects), np.int64))
+        return self._records_for(self.effect_ids)
 
     @cached_property
     def effect_index(self) -> dict[int, int]:
@@ -98,12 +107,32 @@ class Standings:
     def effect_values(self) -> np.ndarray:
         return severity_values(self.effect_rows)
 
+    @cached_property
+    def links(self) -> Links:
+        """From `rows` to `effect_rows`."""
+        worksheet = self.worksheet
+        if not worksheet.effects:
+            return Links.flat(len(worksheet.rows))
+
+        def build() -> Links:
+            return Links.of([[self.effect_index[cell] for cell in row.effect_cells] for row in worksheet.rows])
+
+        return _links.get(id(worksheet), worksheet, build)
+
+    @cached_property
+    def _governing(self) -> np.ndarray:
+        return self.links.worst(self.effect_values)
+
     def governing_cell(self, index: int) -> int:
         """The id that a row's severity comes from: its worst effect's stand-in or, if it is flat, its own."""
-        row = self.worksheet.rows[index]
-        if len(cells := row.severity_cells) == 1:
-            return cells[0]
-        return cells[worst(self.effect_values[[self.effect_index[cell] for cell in cells]])]
+        cells = self.worksheet.rows[index].severity_cells
+        return cells[0] if len(cells) == 1 else int(self.effect_ids[self._governing[index]])
+
+    @cached_property
+    def passed_over(self) -> np.ndarray:
+        """For each row, whether its severity comes from one effect while another of them is not rated."""
+        unrated = np.isnan(self.effect_values)
+        return self.links.any(unrated) & self.links.any(~unrated)
 
     @cached_property
     def _stored(self) -> records.Records:
@@ -139,9 +168,12 @@ class Standings:
         """(modes, 3); NaN where fewer than two experts rated."""
         return self.rows["conflict"][:, list(engine.MEASURES).index(measure)]
 
+    def effect_conflict(self, measure: str = "gap") -> np.ndarray:
+        return self.effect_rows["conflict"][:, list(engine.MEASURES).index(measure), 0]
+
     def identify(self, index: int) -> dict[str, Any]:
         row = self.worksheet.rows[index]
-        return {"failure_mode": row.id, "ref": row.ref, "item": row.item, "name": row.name}
+        return {"failure_mode": row.id, "ref": row.ref, "item": row.item, "name": row.name, "cause": row.cause}
 
     def ranking_row(self, index: int, method: str | None = None) -> dict[str, Any]:
         ranking, record = self.ranking(method), self.rows[index]
@@ -156,7 +188,14 @@ class Standings:
             "chance_high_priority": number(record["chance_high"]),
             "rpn_low": low,
             "rpn_high": high,
+            **self._effects_behind(index),
         }
+
+    def _effects_behind(self, index: int) -> dict[str, Any]:
+        effects, cells = self.worksheet.effects, self.worksheet.rows[index].effect_cells
+        named = {cell: {"id": effects[cell].id, "name": effects[cell].name} for cell in cells}
+        unrated = [named.pop(cell) for cell in cells if math.isnan(self.effect_values[self.effect_index[cell]])]
+        return {"governing_effect": named[self.governing_cell(index)] if named else None, "unrated_effects": unrated}
 
     def ranking_rows(self, indices: Iterable[int] | None = None, method: str | None = None) -> list[dict[str, Any]]:
         return [

@@ -14,7 +14,7 @@ from django.utils.translation import gettext as _
 from assessments.beliefs import FACTORS
 from assessments.services.access import Access
 from assessments.services.worksheet import Row
-from assessments.templatetags.ui import NO_VALUE, fixed, num
+from assessments.templatetags.ui import NO_VALUE, fixed, link, num
 from scoring import engine
 from scoring.services.standings import number, standings_for
 
@@ -50,6 +50,15 @@ def last_round_means(access: Access, rows: Iterable[Row]) -> dict[int, str]:
 @register.filter
 def cell_of(mapping: Mapping[Any, Any], key: Any) -> Any:
     return mapping.get(key, NO_VALUE)
+
+
+@register.simple_tag(takes_context=True)
+def cell_link(context: template.Context, mode_id: int, factor: str, effect: int | None = None) -> str:
+    """A cell's page, in the round that is shown."""
+    query = str(context.get("round_query", ""))
+    if effect:
+        query += f"{'&' if query else '?'}effect={effect}"
+    return link(context, "cell", mode_id, factor) + query
 
 
 @register.filter

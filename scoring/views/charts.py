@@ -130,6 +130,6 @@ def bump_chart(comparison: Comparison) -> dict[str, Any]:
         "ranks": [(f"{rank}+" if rank == last < ranks.max() else rank, height_of(rank)) for rank in range(1, last + 1)],
         "zone": {"y": top, "height": min(top_n, last) * row_height, "width": right},
         "label_x": right + 36,
-        "width": right + 270,
+        "width": right + (430 if any(line["cause"] for line in lines) else 270),
         "height": int(max(top + last * row_height, floor) + 8),
     }

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 from django.http import HttpRequest, HttpResponse
 
 from assessments.beliefs import FACTORS
@@ -11,9 +12,13 @@ from assessments.services.names import Names
 from assessments.views.base import project_page, show
 from assessments.views.room import focus_context, progress_context
 from assessments.views.team import join_link
+from scoring import engine
 from scoring.services import insights
-from scoring.services.standings import number, standings_for
+from scoring.services.cell_lists import Cell, cell_at, describe_cell, stored_under
+from scoring.services.standings import Standings, standings_for
 from scoring.views import charts
+
+OTHER_EFFECTS = 3
 
 
 @project_page(FACILITATE)
@@ -30,14 +35,31 @@ def projector(request: HttpRequest, access: Access) -> HttpResponse:
             "agenda": [insights.agenda_entry(standings, agenda, place) for place in range(min(len(agenda), 4))],
         }
         if focus := context["focus"]:
-            said = opinions.opinions_by_cell(access, access.round, setup, [focus.id], Names(access, for_room=True))
-            decided = dict(
-                discussion.decisions_of(access.round).filter(failure_mode=focus.id).values_list("factor", "belief")
-            )
             index = standings.worksheet.index[focus.id]
-            context["result"] = standings.ranking_row(index)
-            context["factors"] = [
-                {"key": factor, "opinions": said[focus.id, factor], "gap": number(gap), "decision": decided.get(factor)}
-                for factor, gap in zip(FACTORS, standings.conflict()[index], strict=True)
-            ]
+            context |= {
+                "result": standings.ranking_row(index),
+                "factors": _cards(access, standings, _cells_to_show(standings, agenda, index)),
+            }
     return show(request, access, "results/projector.html", **context)
+
+
+def _cells_to_show(standings: Standings, agenda: engine.DiscussList, index: int) -> list[Cell]:
+    """The row's three and, as the room may have come here for one of them, its other effects that are in dispute."""
+    governing = cell_at(standings, index, 0, standings.governing_cell(index))
+    others = {standings.effect_index[cell] for cell in standings.worksheet.rows[index].effect_cells} - {
+        governing.effect
+    }
+    disputed = agenda.effect[np.isin(agenda.effect, list(others))][:OTHER_EFFECTS].tolist()
+    return [governing, *(Cell(index, 0, effect) for effect in disputed), Cell(index, 1), Cell(index, 2)]
+
+
+def _cards(access: Access, standings: Standings, cells: list[Cell]) -> list[dict[str, Any]]:
+    keys = [(stored_under(standings, cell), FACTORS[cell.factor]) for cell in cells]
+    ids = {under for under, _factor in keys}
+    said = opinions.opinions_by_cell(access, access.round, standings.setup, ids, Names(access, for_room=True))
+    decisions = discussion.decisions_of(access.round).filter(failure_mode__in=ids)
+    decided = {(each.failure_mode_id, each.factor): each.belief for each in decisions}
+    return [
+        describe_cell(standings, cell) | {"opinions": said[key], "decision": decided.get(key)}
+        for cell, key in zip(cells, keys, strict=True)
+    ]

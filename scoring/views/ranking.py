@@ -13,11 +13,13 @@ from assessments.beliefs import FACTORS
 from assessments.services import discussion, opinions, projects
 from assessments.services.access import BELONG, FACILITATE, Access
 from assessments.services.names import Names
+from assessments.services.row_names import count_text
 from assessments.views.base import FORM, choice_in, go, number_in, page_of, project_page, show
 from assessments.views.editing import EditForm, edit
 from assessments.views.fields import WholeNumberField
 from scoring import engine
 from scoring.services import analyses, explanations, insights, selection
+from scoring.services.cell_lists import about_effect
 from scoring.services.standings import Standings, number, standings_for
 from scoring.views import charts
 from scoring.views.base import asked_method, asked_standings, show_results
@@ -46,7 +48,7 @@ def dashboard(request: HttpRequest, access: Access) -> HttpResponse:
     for index in page:
         mode = standings.worksheet.rows[index]
         row = standings.ranking_row(index, method)
-        row |= {"gap": number(gaps[index]), "before": before.get(mode.id), "cause": mode.cause}
+        row |= {"gap": number(gaps[index]), "before": before.get(mode.id), "effects": len(mode.effect_cells)}
         # Keys the cells that others' ratings seldom touch, so that a live page draws only the rows that changed.
         rows.append(row | analyses.stability_row(stability, index) | {"apart_from_rank": row | {"rank": None}})
     return show_results(
@@ -68,10 +70,11 @@ def dashboard(request: HttpRequest, access: Access) -> HttpResponse:
     )
 
 
-def _summary(standings: Standings, method: str) -> dict[str, int]:
+def _summary(standings: Standings, method: str) -> dict[str, Any]:
     ranking, agenda = standings.ranking(method), insights.agenda_of(standings)
     return {
-        "modes": len(standings.ids),
+        "all": count_text(len(standings.ids), standings.worksheet.failure_count),
+        "passed_over": int(np.count_nonzero(standings.passed_over)),
         "ranked": int(np.count_nonzero(ranking.rank)),
         "high_priority": int(np.count_nonzero(standings.rows["action_priority"] == "H")),
         "high_severity": int(np.count_nonzero(ranking.flags & engine.FLAGS["high_severity"].bit)),
@@ -84,14 +87,23 @@ def why(request: HttpRequest, access: Access, mode_id: int) -> HttpResponse:
     standings, names = asked_standings(request, access), Names(access)
     method = asked_method(request, standings)
     explained = explanations.explain_rank(standings, names, mode_id, method)
-    said = opinions.opinions_by_cell(access, standings.round, standings.setup, [mode_id], names)
-    decisions = {each.factor: each for each in discussion.decisions_of(standings.round).filter(failure_mode=mode_id)}
+    governing = standings.governing_cell(explained.index)
+    said = opinions.opinions_by_cell(access, standings.round, standings.setup, [mode_id, governing], names)
+    decided = discussion.decisions_of(standings.round).filter(failure_mode__in=[mode_id, governing])
+    decisions = {(each.failure_mode_id, each.factor): each for each in decided}
+    keys = zip((governing, mode_id, mode_id), FACTORS, strict=True)
     stability = analyses.analysis_of(standings, analyses.STABILITY)
     result = standings.ranking_row(explained.index, method) | analyses.stability_row(stability, explained.index)
     factors = [
-        {"key": factor, "value": result[factor], "opinions": said[mode_id, factor], "decision": decisions.get(factor)}
+        {
+            "key": factor,
+            "value": result[factor],
+            "opinions": said[under, factor],
+            "decision": decisions.get((under, factor)),
+        }
+        | about_effect(standings.worksheet, under)
         | _fused(cell, standings.setup.scale)
-        for factor, cell in zip(FACTORS, explained.explanation.cells, strict=True)
+        for (under, factor), cell in zip(keys, explained.explanation.cells, strict=True)
     ]
     return show_results(
         request,
@@ -104,6 +116,7 @@ def why(request: HttpRequest, access: Access, mode_id: int) -> HttpResponse:
         result=result,
         flags=[engine.FLAGS[key] for key in result["flags"]],
         factors=factors,
+        effects=explanations.effects_of(standings, explained.index),
         why=explained,
         distribution=charts.distribution_stems(explained.distribution),
     )

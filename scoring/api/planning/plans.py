@@ -47,6 +47,7 @@ def describe(plan: Plan, access: Access) -> Any:
             for step in reading.actions
         ],
         "choices": reading.modes,
+        "with_unrated_effects": [mode["failure_mode"] for mode in reading.with_unrated_effects],
         "curve": plan.curve,
         "inputs_changed": bool(changes) if now else None,
         "changes": changes,

@@ -63,10 +63,12 @@ class PlanMode(serializers.Serializer):
     failure_mode = serializers.IntegerField()
     ref = serializers.CharField()
     name = serializers.CharField()
+    cause = serializers.CharField(allow_blank=True)
     risk = _number()
     saving = _number()
     severity = _number()
     high_severity = serializers.BooleanField()
+    has_unrated_effect = serializers.BooleanField(help_text="One was passed over, so its risk may be higher.")
     action_priority = serializers.CharField(allow_null=True)
 
 
@@ -112,6 +114,7 @@ class PlanCurvePoint(serializers.Serializer):
 class PlanMissing(serializers.Serializer):
     what = serializers.CharField(help_text="`cost`, `saving`, `estimate`, `rating` or `action`.")
     failure_mode = serializers.IntegerField(allow_null=True)
+    cause = serializers.CharField(allow_null=True, allow_blank=True)
     action = serializers.IntegerField(allow_null=True)
     message = serializers.CharField()
 
@@ -135,6 +138,7 @@ class PlanDetail(PlanSummary):
     steps = PlanStep(many=True)
     choices = PlanChoice(many=True)
     untouched = PlanMode(many=True, help_text="High severity or Action Priority H, and no action in the plan.")
+    with_unrated_effects = _ids(help_text="Rows with an effect that was passed over. They may be serious.")
     missing = PlanMissing(many=True, help_text="What was left out for want of a number.")
     not_rerated = serializers.ListField(
         child=serializers.CharField(), help_text="Done actions whose effect the risks do not show yet."
@@ -183,6 +187,7 @@ class ModeChances(serializers.Serializer):
     failure_mode = serializers.IntegerField()
     ref = serializers.CharField()
     name = serializers.CharField()
+    cause = serializers.CharField(allow_blank=True)
     saving = _number()
     best_action = serializers.IntegerField(allow_null=True)
     actions = PooledChance(many=True)

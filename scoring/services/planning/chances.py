@@ -46,6 +46,7 @@ class Chances:
             "failure_mode": row.id,
             "ref": row.ref,
             "name": row.name,
+            "cause": row.cause,
             "saving": row.saving,
             "best_action": best,
             "actions": [self._pooled(pair) for pair in in_order],

@@ -12,6 +12,7 @@ from assessments.models import Action, FailureMode
 from assessments.services import actions, estimates
 from assessments.services.access import Access
 from scoring.engine.flags import HIGH_SEVERITY
+from scoring.engine.methods import method_index
 from scoring.engine.planning import Problem
 from scoring.models import Plan
 from scoring.services.standings import Standings, number
@@ -62,7 +63,13 @@ def with_risks(inputs: Inputs, standings: Standings) -> Inputs:
     priorities = standings.rows["action_priority"].tolist()
     scores, severities = ranking.score.tolist(), ranking.values[:, 0].tolist()
     # The ranking's flag knows only the scale of 10. On a shorter one, the same share of the scale counts.
-    severe = (ranking.flags & HIGH_SEVERITY > 0) | (ranking.values[:, 0] >= 0.9 * standings.setup.scale - 1e-9)
+    high = 0.9 * standings.setup.scale - 1e-9
+    severe = (
+        (ranking.flags & HIGH_SEVERITY > 0)
+        | (ranking.values[:, 0] >= high)
+        | _lesser_effect_from(high, standings, method)
+    )
+    passed_over = standings.passed_over.tolist()
 
     def rating(mode_id: int) -> dict[str, Any]:
         if (row := index.get(mode_id)) is None:
@@ -72,16 +79,24 @@ def with_risks(inputs: Inputs, standings: Standings) -> Inputs:
             "severity": number(severities[row]),
             "priority": priorities[row],
             "severe": bool(severe[row]),
-        }
+        } | ({"unrated_effect": True} if passed_over[row] else {})
 
     return inputs | {"method": method, "modes": [mode | rating(mode["id"]) for mode in inputs["modes"]]}
+
+
+def _lesser_effect_from(level: float, standings: Standings, method: str) -> np.ndarray:
+    """For each row, whether an effect that does not govern it reaches `level` under this method."""
+    links, values = standings.links, standings.effect_rows["values"][:, method_index(method), 0]
+    lesser = links.effect != links.worst(standings.effect_values)[links.row]
+    reached = np.where(np.isnan(values), standings.effect_values, values)[links.effect] >= level
+    return np.bincount(links.row, lesser & reached, len(links.linked)) > 0
 
 
 def changes_between(then: Inputs, now: Inputs) -> list[str]:
     """Which of CHANGES differ. Names, owners, dates, order, and how far an open action has come are no inputs."""
 
     def column(inputs: Inputs, rows: str, *fields: str) -> dict[Any, Any]:
-        return {row["id"]: [row[field] for field in fields] for row in inputs[rows]}
+        return {row["id"]: [row.get(field) for field in fields] for row in inputs[rows]}
 
     def differs(rows: str, *fields: str) -> bool:
         old, new = column(then, rows, *fields), column(now, rows, *fields)
@@ -98,7 +113,7 @@ def changes_between(then: Inputs, now: Inputs) -> list[str]:
 
     found = {
         "failure_modes": not len(then["modes"]) == len(modes) == len(now["modes"]),
-        "risks": bool(then["method"] and now["method"]) and differs("modes", *UNRATED),
+        "risks": bool(then["method"] and now["method"]) and differs("modes", *UNRATED, "unrated_effect"),
         "savings": differs("modes", "saving"),
         "actions": not len(then["actions"]) == len(candidates) == len(now["actions"]),
         "costs": differs("actions", "cost") or then["currency"] != now["currency"],

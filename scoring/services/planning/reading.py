@@ -1,13 +1,14 @@
 """A stored plan, with ids and names in place of positions: for pages, the API and reports."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from functools import cached_property
 from typing import Any
 
 from django.utils.translation import gettext as _
 
 from assessments.models import FailureMode
+from assessments.services.row_names import row_text
 from scoring.engine.planning.estimates import pooled_mean
 from scoring.models import Plan
 from scoring.services.planning.inputs import Missing, Usable
@@ -48,20 +49,28 @@ class PlanReading:
         return Usable(self.plan)
 
     @cached_property
-    def _labels(self) -> dict[int, tuple[str, str]]:
-        modes = FailureMode.objects.filter(project=self.plan.project_id).values_list("id", "ref", "name")
-        return {mode_id: (ref, name) for mode_id, ref, name in modes}
+    def _labels(self) -> dict[int, Any]:
+        modes = FailureMode.objects.filter(project=self.plan.project_id)
+        return {row.id: row for row in modes.values_list("id", "ref", "name", "cause", "failure", named=True)}
+
+    @cached_property
+    def _causes(self) -> Counter[int | None]:
+        """By failure, how many rows it has."""
+        return Counter(row.failure for row in self._labels.values() if row.failure)
 
     def _mode(self, at: int) -> dict[str, Any]:
         mode = self.inputs["modes"][at]
-        ref, name = self._labels[mode["id"]]
+        row = self._labels[mode["id"]]
         known = {"risk": mode["risk"], "severity": mode["severity"], "action_priority": mode["priority"] or None}
         return {
             "failure_mode": mode["id"],
-            "ref": ref,
-            "name": name,
+            "ref": row.ref,
+            "name": row.name,
+            "cause": row.cause,
+            "failure": row.failure,
             "saving": mode["saving"],
             "high_severity": mode["severe"],
+            "has_unrated_effect": mode.get("unrated_effect", False),
             **known,
         }
 
@@ -127,6 +136,15 @@ class PlanReading:
         return sum(mode["risk"] is None for mode in self.inputs["modes"])
 
     @property
+    def unrated_modes(self) -> list[dict[str, Any]]:
+        return [self._mode(at) for at, mode in enumerate(self.inputs["modes"]) if mode["risk"] is None]
+
+    @cached_property
+    def with_unrated_effects(self) -> list[dict[str, Any]]:
+        """Their risk rests on their other effects, and may be too low."""
+        return [self._mode(at) for at, mode in enumerate(self.inputs["modes"]) if mode.get("unrated_effect")]
+
+    @property
     def share_removed(self) -> float | None:
         before, removed = self.totals["risk_before"], self.totals["risk_removed"]
         return removed / before if before and removed is not None else None
@@ -173,10 +191,14 @@ class PlanReading:
         """What was left out for want of a number: `what`, `failure_mode`, `action`, `label` and a `message`."""
         return [self._describe(each) for each in self.usable.missing]
 
+    def _text(self, mode: dict[str, Any]) -> str:
+        """In a sentence, the cause is named only where there are others to tell it from."""
+        return row_text(mode["ref"], mode["name"], mode["cause"] if self._causes[mode["failure"]] > 1 else "")
+
     def _describe(self, missing: Missing) -> dict[str, Any]:
         mode = None if missing.mode is None else self._mode(missing.mode)
         action = None if missing.action is None else self.inputs["actions"][missing.action]
-        words = {"mode": f"{mode['ref']} {mode['name']}" if mode else "", "action": action["name"] if action else ""}
+        words = {"mode": self._text(mode) if mode else "", "action": action["name"] if action else ""}
         message = {
             "cost": _("The cost of “%(action)s” is missing."),
             "saving": _("The saving of “%(mode)s” is missing."),
@@ -189,6 +211,8 @@ class PlanReading:
         return {
             "what": missing.what,
             "failure_mode": mode and mode["failure_mode"],
+            "failure": mode and mode["failure"],
+            "cause": mode and mode["cause"],
             "action": action and action["id"],
             "label": " → ".join(filter(None, (words["action"], words["mode"]))),
             "message": message % words,
