@@ -7,6 +7,8 @@ import numpy as np
 from assessments.beliefs import FACTORS, parse_belief
 from assessments.models import Estimate, Project
 from scoring import engine
+from tests.scoring.freshness.invariants import effects_by_failure
+from tests.scoring.worst_effect import Flattened
 
 
 class FromNothing:
@@ -16,23 +18,34 @@ class FromNothing:
         project = Project.objects.select_related("current_round").get(pk=project_id)
         round, roster = project.current_round, list(project.members.filter(rates=True, removed_at=None))
         self.method, self.top_n = project.method, project.top_n
-        self.names = dict(project.failure_modes.filter(status="active").values_list("id", "name"))
+        rows = list(project.failure_modes.filter(status="active"))
+        self.names = {row.pk: row.name for row in rows}
         self.ids, self.members = list(self.names), [member.pk for member in roster]
         said = {(each.failure_mode_id, each.member_id): each.beliefs for each in round.ratings.all()}
         decided = {(each.failure_mode_id, each.factor): each.belief for each in round.decisions.all()}
         self.weights = np.array([member.weights for member in roster], float).reshape(-1, 3).T
         self.importance = [[parse_belief(text, 7) for text in member.importance] for member in roster]
-        self.panel = engine.Panel.build(
-            [[said.get((mode, member)) for member in self.members] for mode in self.ids],
-            scale=project.scale,
-            weights=self.weights,
-            decisions=[[decided.get((mode, factor)) for factor in FACTORS] for mode in self.ids],
-            conflict_level=project.conflict_level,
-        )
+        linked = effects_by_failure(project)
+        effects = {row.pk: [effect.cell for effect in linked[row.failure_id]] for row in rows}
+        cells = {
+            (key, at): ([said.get((key, seat), [None] * 3)[at] for seat in self.members], decided.get((key, factor)))
+            for key in set(effects).union(*effects.values())
+            for at, factor in enumerate(FACTORS)
+        }
+        self.flat = Flattened(effects, cells, self.weights, scale=project.scale, conflict_level=project.conflict_level)
 
     @cached_property
     def rows(self):
-        return engine.score_rows(self.panel)
+        return self.flat.records()
+
+    @cached_property
+    def gaps(self):
+        """Of each cell that two experts rated, in rising order."""
+        gaps = engine.score_rows(self.flat.each_cell_once(), ["rpn"])["conflict"][:, 0]
+        return np.sort(gaps[~np.isnan(gaps)])
+
+    def passes_over_an_effect(self, mode):
+        return 0 < len(self.flat.unrated(mode)) < len(self.flat.effects[mode])
 
     def ranking(self, method):
         return engine.rank_rows(self.rows, method, engine.factor_weights(self.importance, self.weights))
@@ -41,8 +54,8 @@ class FromNothing:
         if kind == "stability":
             return vars(engine.stability(self.rows, self.top_n))
         if kind == "agreement":
-            return vars(engine.agreement(self.panel)) | {"members": self.members}
-        ranks = engine.ranks_without_each(self.panel, kind.removeprefix("without:"), self.importance)
+            return vars(engine.agreement(self.flat.each_cell_once())) | {"members": self.members}
+        ranks = self.flat.ranks_without_each(kind.removeprefix("without:"), self.importance)
         return {"ranks": ranks, "members": self.members}
 
 
@@ -64,6 +77,7 @@ def plan_inputs(project_id, results):
     return {
         "savings": savings,
         "risks": {mode: risks.get(mode, ("nan", "nan", "", False)) for mode in savings},
+        "passed_over": {mode for mode in results.ids if mode in savings and results.passes_over_an_effect(mode)},
         "costs": (costs, project.currency),
         "estimates": sorted(estimates.values_list("action", "failure_mode", "low", "high")),
     }

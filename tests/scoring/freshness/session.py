@@ -2,19 +2,25 @@
 
 from unittest import mock
 
+import numpy as np
+
+from assessments.beliefs import FACTORS
 from assessments.models.project import METHOD_KEYS
+from assessments.services.setup import read_worksheet
 from scoring.services import analyses, recompute, records, store
+from scoring.services.cell_lists import CellList
 from scoring.services.standings import Standings
 from tests.scoring.freshness.from_nothing import assert_same, plan_inputs
-from tests.scoring.freshness.writes import Writes
+from tests.scoring.freshness.invariants import check_tables
+from tests.scoring.freshness.structure_writes import StructureWrites
 
 ANALYSES = ("stability", "agreement", "without:d_topsis")
 
 
-class Session(Writes):
+class Session(StructureWrites):
     def __init__(self, cast, random):
         self.cast, self.random = cast, random
-        self.frozen, self.plans = {}, {}
+        self.frozen, self.on_record, self.plans = {}, {}, {}
         self.used, self.slow_saves, self.downloaded = set(), [], {}
         self.catch_up()
 
@@ -31,6 +37,7 @@ class Session(Writes):
 
     def rest(self):
         """After a write. A patch needs a result to start from, so the ranking often catches up."""
+        check_tables(self.project)
         self.run_and_check(self.random.choice([None, None, *[self.rank] * 5, self.run_slowly, self.analyse]))
         if self.slow_saves and self.random.random() < 0.5:
             self.run_and_check(self.land)
@@ -76,6 +83,8 @@ class Session(Writes):
         self.catch_up()
         for round in self.project.rounds.all():
             assert self.check(round) == {"ranking", *ANALYSES}
+            if round.closed:
+                assert self.record_of(round.number) == self.on_record[round.number]
 
     def check(self, round):
         """Returns which results said that they were current."""
@@ -91,6 +100,8 @@ class Session(Writes):
         shown = [(row["failure_mode"], row["name"], row["rank"] or 0) for row in answer["results"]]
         assert shown == [(expected.ids[at], expected.names[expected.ids[at]], ranking.rank[at]) for at in ranking.order]
         assert_same([row["score"] for row in answer["results"]], ranking.score[ranking.order], "score")
+        gaps = CellList(standings).conflict()
+        assert_same(np.sort(gaps[~np.isnan(gaps)]), expected.gaps, "gaps")
         for kind in ANALYSES:
             if not (analysis := analyses.analysis_of(standings, kind)).stale:
                 current.add(kind)
@@ -101,6 +112,17 @@ class Session(Writes):
             assert not plan["stale"]
             assert plan["inputs_changed"] == (self.plans[plan["id"]] != plan_inputs(self.cast.project_id, expected))
         return current
+
+    def record_of(self, number):
+        """What a closed round shows of its worksheet, ratings and decisions."""
+        worksheet = read_worksheet(self.project.rounds.get(number=number))
+        fields = {"ratings/": ("failure_mode", *FACTORS), "decisions/": ("failure_mode", "effect", "factor", "belief")}
+        shown = [
+            str([each[field] for field in fields[route]])
+            for route in fields
+            for each in self.call("get", route, {"round": number, "page_size": 500})["results"]
+        ]
+        return worksheet, sorted(shown)
 
     def download_ranking(self, round, method):
         """As a client does that keeps what it was given until the ETag changes."""

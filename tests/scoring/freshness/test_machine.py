@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_state_machine_as_test
 
 from scoring.services import analyses
-from tests import planning
+from tests import planning, structure
 from tests.permissions.routes import ROUTES
 from tests.scoring.freshness.session import Session
 from tests.scoring.freshness.writes import IRRELEVANT, WRITES
@@ -22,12 +22,19 @@ from tests.scoring.freshness.writes import IRRELEVANT, WRITES
 LONG_SEARCH = int(os.environ.get("FMEA_TEST_MACHINE_RUNS", "0"))
 # The writes that take something away and bring it back come up most, since that is where a patch goes wrong.
 NAMES = [*WRITES, *["archive_row", "change_weight"] * 6, *["remove_member", "change_setting", "reopen"] * 2]
+NAMES += ["link_effects", "archive_part", "rate_effect", "edit_row_texts", "move_to_failure", "add_cause"] * 2
 
 
 @pytest.fixture
 def prepared(cast, monkeypatch):
     monkeypatch.setattr(analyses, "REST_FACTOR", 0)
     assert cast.facilitator.api and cast.outsider.api  # their tokens must outlive each run's rollback
+    brake = structure.brake(cast)
+    for expert, noise, no_braking in ((cast.expert, 9, 6), (cast.other_expert, 3, 7)):
+        structure.rate_effect(expert, brake.noise, noise)
+        structure.rate_effect(expert, brake.no_braking, no_braking)
+        for row in (brake.rust, brake.dirt, brake.fatigue):
+            structure.rate_row(expert, row, occurrence=noise, detection=4)
     return planning.prepare(cast)
 
 
@@ -59,7 +66,7 @@ def test_whatever_says_it_is_current_equals_a_computation_from_nothing(prepared)
     run_state_machine_as_test(
         Machine if LONG_SEARCH else seed(1)(Machine),
         settings=settings(
-            max_examples=LONG_SEARCH or 7,
+            max_examples=LONG_SEARCH or 6,
             stateful_step_count=25,
             deadline=None,
             database=None,

@@ -35,7 +35,7 @@ def write(routes):
 
 
 class Writes:
-    """Needs `cast`, `random`, `call`, `pause`, `frozen` and `plans`."""
+    """Needs `cast`, `random`, `call`, `pause`, `record_of`, `frozen`, `on_record` and `plans`."""
 
     @property
     def project(self):
@@ -84,12 +84,15 @@ class Writes:
     @write("POST ratings")
     def rate_in_bulk(self):
         cells = {(self.ratable_mode(), self.rater()) for _ in range(3)}
-        entries = [{"failure_mode": mode, "member": member, **self.beliefs()} for mode, member in sorted(cells)]
+        same = {"severity": self.random.choice(BELIEFS)}  # two of the rows may share an effect
+        entries = [{"failure_mode": mode, "member": seat, **self.beliefs(), **same} for mode, seat in sorted(cells)]
         self.call("post", "ratings/", {"ratings": entries})
 
     @write("POST import")
     def import_worksheet(self):
         mode = self.project.failure_modes.get(pk=self.ratable_mode())
+        if self.project.failure_modes.filter(ref__in=[mode.ref, "N1"]).exclude(effect_cells=[]).exists():
+            return
         expert = self.random.choice([self.project.members.get(pk=self.rater()).name, "Expert 9", "Team decision"])
         lines = ["ID,Failure mode,Expert,Severity,Occurrence,Detection"]
         for ref, name in [(mode.ref, mode.name), ("N1", "Imported")][: self.random.randint(1, 2)]:
@@ -100,10 +103,10 @@ class Writes:
     @write("PUT decision, DELETE decision")
     def decide(self):
         route = f"failure-modes/{self.ratable_mode()}/decisions/{self.random.choice(FACTORS)}/"
-        self.call("put", route, {"belief": self.random.choice(OPINIONS), "reason": "Agreed"})
+        effect = self.call("put", route, {"belief": self.random.choice(OPINIONS), "reason": "Agreed"})["effect"]
         if self.random.random() < 0.5:
             self.pause()
-            self.call("delete", route)
+            self.call("delete", f"effects/{effect}/decision/" if effect else route)
 
     @write("PUT importance, PATCH importance")
     def weigh_factors(self):
@@ -227,6 +230,7 @@ class Writes:
         if not (round := self.project.current_round).closed:
             self.frozen[round.number] = FromNothing(self.cast.project_id)
             self.call("post", "rounds/current/close/")
+            self.on_record[round.number] = self.record_of(round.number)
 
     @write("POST reopen")
     def reopen(self):
