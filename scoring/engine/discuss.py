@@ -69,10 +69,12 @@ def discuss_with_effects(rows: np.ndarray, effects: np.ndarray, links: Links, to
 
     swing = np.nan_to_num(comparable(score[1] - score[0]), nan=-1)
     order = np.lexsort((mode * 3 + factor, -swing, ~(crosses_top | changes_priority)))
-    kept = effect[order] < 0
-    kept[np.unique(effect[order], return_index=True)[1]] = True
+    if len(entries):
+        kept = effect[order] < 0
+        kept[np.unique(effect[order], return_index=True)[1]] = True
+        order = order[kept]
     columns = (mode, factor, *rank, *score, *priority, crosses_top, changes_priority, effect)
-    return DiscussList(*(column[order[kept]] for column in columns))
+    return DiscussList(*(column[order] for column in columns))
 
 
 def _disputed(records: np.ndarray) -> np.ndarray:

@@ -73,6 +73,7 @@ def dashboard(request: HttpRequest, access: Access) -> HttpResponse:
 def _summary(standings: Standings, method: str) -> dict[str, Any]:
     ranking, agenda = standings.ranking(method), insights.agenda_of(standings)
     return {
+        "modes": len(standings.ids),
         "all": count_text(len(standings.ids), standings.worksheet.failure_count),
         "passed_over": int(np.count_nonzero(standings.passed_over)),
         "ranked": int(np.count_nonzero(ranking.rank)),

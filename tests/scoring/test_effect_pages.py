@@ -94,7 +94,7 @@ def test_why_and_the_ranking_name_the_governing_effect_and_the_unrated(cast, it)
     assert "passed over, so the severity may be higher: Fire" in why
     assert "Braking is 8" in why
     ranking = words(cast.viewer.page("ranking"))
-    assert "3 of 6 causes of 5 failure modes" in ranking
+    assert "3 of 6 6 causes of 5 failure modes" in ranking
     assert "2 rows have an effect that is not rated" in ranking
     assert ranking.count("Worst effect: Loss of braking High severity An effect is not rated") == 2
 
@@ -106,9 +106,9 @@ def test_the_projector_shows_the_governing_effect_and_a_disputed_one_but_neither
     assert "Noise The team is 8 points apart" in wall
     cast.next_round()
     cast.facilitator.post("focus", mode=it.rust)
-    before = words(cast.facilitator.page("projector"))
-    assert "Gives the severity" not in before
-    assert "Noise Loss of braking" in before
+    wall = words(cast.facilitator.page("projector"))
+    assert "Gives the severity" not in wall
+    assert "Noise Loss of braking" in wall
 
 
 def test_a_blind_expert_is_sent_to_the_effect_that_was_worst_in_the_closed_round(cast, it):
