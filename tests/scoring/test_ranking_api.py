@@ -49,6 +49,9 @@ def test_a_row_has_the_fields_of_the_contract(cast):
         "chance_high_priority": 0,
         "rpn_low": 54,
         "rpn_high": 90,
+        "cause": "",
+        "governing_effect": None,
+        "unrated_effects": [],
     }
 
 

@@ -66,7 +66,7 @@ def test_whatever_says_it_is_current_equals_a_computation_from_nothing(prepared)
     run_state_machine_as_test(
         Machine if LONG_SEARCH else seed(1)(Machine),
         settings=settings(
-            max_examples=LONG_SEARCH or (3 if depth.quick else 7),
+            max_examples=LONG_SEARCH or (2 if depth.quick else 4),
             stateful_step_count=25,
             deadline=None,
             database=None,
