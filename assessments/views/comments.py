@@ -29,7 +29,9 @@ class EditCommentForm(forms.Form):
 def edit_comment(request: HttpRequest, access: Access, mode_id: int, comment_id: int) -> HttpResponse:
     comment, project_id = comments.find_own_comment(access, mode_id, comment_id), access.project.pk
     if mode_id in worksheet_of(access.round).index:
-        back = reverse("cell", args=[project_id, mode_id, comment.factor]) + "#comments"
+        back = reverse("cell", args=[project_id, mode_id, comment.factor])
+        effect = worksheet_of(access.round).effects.get(comment.failure_mode_id)
+        back += f"?effect={effect.id}#comments" if effect else "#comments"
     else:
         back = reverse("mode-history", args=[project_id, mode_id])
     if "withdraw" in request.POST:

@@ -14,6 +14,7 @@ project: list[URLPattern | URLResolver] = [
     path("room/", room.room, name="room"),
     path("room/round/", room.move_round, name="move-round"),
     path("room/focus/", room.focus, name="focus"),
+    path("room/effects/<int:effect_id>/", room.answer_effect, name="answer-effect"),
     path("team/", team.team, name="team"),
     path("team/<int:member_id>/", team.edit_member, name="member"),
     path("team/<int:member_id>/remove/", team.remove_member, name="remove-member"),

@@ -49,6 +49,7 @@ PAGES = {
     **_all(FACILITATORS, "get post", "comment"),  # its author, who is the facilitator in the world
     **_all(FACILITATORS, "post", "show-results archive move-round focus invite revoke-invitation remove-member"),
     **_all(FACILITATORS, "post", "step-mode action-status delete-action rerate adopt-plan delete-plan"),
+    "answer-effect": {"post": FACILITATORS},
     "team": {"get": MEMBERS, "post": FACILITATORS},
     "cell": {"get": RESULTS, "post": FACILITATORS},
 }

@@ -15,6 +15,7 @@ BODIES = {
     "api:importance": {"severity": "7"},
     "api:action": {"status": "done"},
     "action-status": {"status": "done"},
+    "answer-effect": {"step": "accept"},
     "move-round": {"step": "close"},
     "step-mode": {"step": "archive"},
 }

@@ -34,9 +34,9 @@ def settle(change: Change, failure_ids: Collection[int]) -> None:
     effects = effects_by_failure(set(failure_ids))
     hosts = [effect.row_id for each in effects.values() for effect in each if effect.row_id and not effect.stand_in_id]
     # A flat row's effect that is now shared changes that row too.
-    for ids in batches(hosts):
-        others = FailureMode.objects.filter(pk__in=ids).values_list("failure", flat=True)
-        effects |= effects_by_failure(set(others) - effects.keys())
+    stored = FailureMode.objects.values_list("failure", flat=True)
+    if others := {pk for ids in batches(hosts) for pk in stored.filter(pk__in=ids)} - effects.keys():
+        effects = effects_by_failure(others | effects.keys())  # in one go, so that they share the effect's object
     _add_blank_effects(change, effects)
     rows = _rows_of(effects)
     flat = _still_flat(effects, rows)
