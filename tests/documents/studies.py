@@ -9,10 +9,12 @@ from decimal import Decimal
 import openpyxl
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from assessments.models.failure_mode import DETAIL_FIELDS, TEXT_FIELDS
 from assessments.models.project import METHOD_KEYS
 from assessments.services import actions, comments, discussion, estimates, failure_modes, members, projects, ratings
 from assessments.services.access import BELONG, project_access
 from scoring.services.planning import plans
+from tests.structure import add, brake, rate_effect, rate_row
 
 
 class Target:
@@ -135,3 +137,39 @@ def tell_a_whole_story(cast):
     cast.expert.rate(cast.crack, 9, 1, 2)
     cast.other_expert.rate(cast.crack, 8, 1, 3)
     projects.set_focus(lead.access, cast.crack.pk)
+
+
+def tell_a_structured_story(cast):
+    """`brake` under a tree, rated so that experts differ on the worst effect, beside the cast's flat rows."""
+    lead, it = cast.facilitator, brake(cast)
+    it.system = add(cast, "elements", name="Brake\nsystem", number="1")
+    lead.call("patch", f"elements/{it.element}/", {"parent": it.system}, expect=200)
+    lead.call("patch", f"functions/{it.function}/", {"requirement": "=12 kN"}, expect=200)
+    lead.call("patch", f"effects/{it.no_braking}/", {"where": "end_user"}, expect=200)
+    details = {"cause_element": "Seal", "cause_type": "material", "cause_function": "Keep water out"}
+    details |= {"special_characteristic": "CC", "filter_code": "007", "remarks": "=See test 4"}
+    lead.call("patch", f"failure-modes/{it.rust}/", details, expect=200)
+    cast.rate_all()
+    for person, noise, no_braking, level in ((cast.expert, "8", "7-9", 3), (cast.other_expert, "2", "9:60% 10:40%", 5)):
+        rate_effect(person, it.noise, noise, reason="Heard on the rig")
+        rate_effect(person, it.no_braking, no_braking)
+        for more, row in enumerate((it.rust, it.dirt, it.fatigue)):
+            rate_row(person, row, occurrence=level + more, detection=f"{level}-{level + more + 1}")
+    lead.call("put", f"effects/{it.noise}/decision/", {"belief": "4", "reason": "Only a squeal"}, expect=200)
+    return it
+
+
+def structure_of(target):
+    """Without ids: what is shared has the same number."""
+    numbers, found = {}, []
+    for row in target.project.failure_modes.filter(status="active"):
+        function = row.failure.function
+        path, element = [], function and function.element
+        while element:
+            path.append((numbers.setdefault(element, len(numbers)), element.number, element.name))
+            element = element.parent
+        effects = [link.effect for link in row.failure.links.all() if link.effect.status == "active"]
+        parts = [(numbers.setdefault(each, len(numbers)), str(each)) for each in (function, row.failure, *effects)]
+        texts = [getattr(row, field) for field in (*TEXT_FIELDS, *DETAIL_FIELDS)]
+        found.append((texts, path, parts, function and function.requirement, [each.where for each in effects]))
+    return found

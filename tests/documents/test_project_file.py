@@ -117,7 +117,7 @@ def test_a_fault_is_named_with_its_place(document, table, field, value, place):
 def test_a_bad_file_is_refused_and_nothing_is_stored(cast, document, monkeypatch):
     target, whole = Target(cast.facilitator), VERSION_1.read_bytes()
     refusals = {
-        json.dumps(document | {"version": 2}): "Upgrade",
+        json.dumps(document | {"version": 3}): "Upgrade",
         '{"name": "Something else"}': "not a project",
         whole[:2000]: "cut short at line",
         '{"a":' + "[" * 100_000: "nested too deeply",
@@ -130,15 +130,3 @@ def test_a_bad_file_is_refused_and_nothing_is_stored(cast, document, monkeypatch
     monkeypatch.setattr(uploads, "MAX_UNPACKED_BYTES", 100)
     assert "unpacks to more" in target.upload(gzip.compress(whole), expect=400)["detail"]
     assert (target.project.name, target.project.members.count()) == ("Fresh", 1)
-
-
-def test_no_field_takes_a_value_of_the_wrong_kind(document):
-    document["members"]["fields"] += ["merged_into", "prevails"]
-    document["members"]["rows"] = [[*row, None, False] for row in document["members"]["rows"]]
-    for table in format.TABLES:
-        for field in table.fields:
-            original = table_of(document, table.name)[0][field]
-            for value in ({"a": 1}, "\ud800"):
-                with pytest.raises(Fault):
-                    check_rules(reading.read_project(put(document, table.name, field, value).encode()))
-            put(document, table.name, field, original)

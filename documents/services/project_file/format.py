@@ -1,7 +1,7 @@
 """What a project file holds. Writing, checking and storing all follow these tables.
 
-Later releases must open every earlier version, so a change here means a new VERSION and a step that upgrades the old,
-unless it adds `optional` fields that only a project which uses them writes.
+Later releases must open every earlier version, so a change here means a new VERSION, with what it adds in
+`ADDED_IN`, unless it adds `optional` fields that only a project which uses them writes.
 """
 
 from dataclasses import dataclass
@@ -15,9 +15,14 @@ from assessments.models import (
     ActionLink,
     Comment,
     Decision,
+    Effect,
+    EffectLink,
+    Element,
     Estimate,
     Event,
+    Failure,
     FailureMode,
+    Function,
     Invitation,
     Member,
     Project,
@@ -26,10 +31,11 @@ from assessments.models import (
     RoundSnapshot,
     TypingTimes,
 )
+from assessments.models.failure_mode import DETAIL_FIELDS
 from scoring.models import Plan, Record, Result
 
 FORMAT = "quorum-fmea-project"
-VERSION = 1
+VERSION = 2
 
 
 @dataclass(frozen=True)
@@ -56,8 +62,13 @@ class Table:
 
 
 PROJECT = Table(
-    "project", Project, "name description method scale conflict_level top_n anonymous currency levels focus created_at"
+    "project",
+    Project,
+    "name description method scale conflict_level top_n anonymous currency levels focus created_at "
+    "experts_edit columns",
 )
+_PLACE = "status archived_in position"
+_ROW_IN_STRUCTURE = (*DETAIL_FIELDS, "failure", "effect_cells")
 
 # A table comes after those that it points into. Ids are the file's own, and a round's id is its number.
 TABLES = (
@@ -70,20 +81,26 @@ TABLES = (
         ("id",),
         optional=("merged_into", "prevails"),
     ),
+    Table("elements", Element, f"id name number parent {_PLACE}", ("id",)),
+    Table("functions", Function, f"id element name requirement {_PLACE}", ("id",)),
+    Table("failures", Failure, f"id function name {_PLACE}", ("id",)),
+    # The rows, and after them the stand-ins that shared effects are rated on.
     Table(
         "failure_modes",
         FailureMode,
         "id ref item function name effect cause prevention detection_controls saving extra status version "
-        "edited_by proposed_by",
+        f"edited_by proposed_by {' '.join(_ROW_IN_STRUCTURE)} archived_in position",
         ("id",),
     ),
+    Table("effects", Effect, f"id name where row stand_in proposed_by proposed_for {_PLACE}", ("id",)),
+    Table("effect_links", EffectLink, "failure effect", ("failure", "effect")),
     Table("rounds", Round, "number phase scope after_actions opened_at revealed_at closed_at", ("number",)),
-    Table("snapshots", RoundSnapshot, "round settings roster worksheet", ("round",)),
+    Table("snapshots", RoundSnapshot, "round settings roster worksheet effects", ("round",)),
     Table(
         "ratings",
         Rating,
         "round failure_mode member severity occurrence detection severity_reason occurrence_reason detection_reason "
-        "done entered_by updated_at",
+        "done entered_by updated_at rated_texts",
         ("round", "failure_mode", "member"),
     ),
     Table(
@@ -108,6 +125,15 @@ TABLES = (
 )
 TABLE = {table.name: table for table in TABLES}
 
+# By version: its new tables, and its new fields as `table.field`. An earlier file means their defaults.
+ADDED_IN = {
+    2: {
+        *("elements", "functions", "failures", "effects", "effect_links"),
+        *("project.experts_edit", "project.columns", "snapshots.effects", "ratings.rated_texts"),
+        *(f"failure_modes.{name}" for name in (*_ROW_IN_STRUCTURE, "archived_in", "position")),
+    }
+}
+
 # Besides these, a row's database id and its `project` stay behind. A test holds every other field to be in the file.
 LEFT_OUT: dict[type[models.Model], dict[str, str]] = {
     Project: {
@@ -121,7 +147,7 @@ LEFT_OUT: dict[type[models.Model], dict[str, str]] = {
         "user": "Accounts belong to an installation, and a file must not be able to claim one.",
         "key": "A secret: it would tell who is behind an alias in an export. The history's names stand in for it.",
     },
-    FailureMode: {"position": "It is the order of the rows."},
+    FailureMode: {"cells_revision": "Counts this installation's writes."},
     Round: {
         "rating_count": "Counted from the ratings.",
         "closed_revision": "Counts this installation's writes.",

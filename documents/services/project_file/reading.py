@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,26 +11,40 @@ from django.utils.translation import gettext as _
 from assessments import limits
 from assessments.beliefs import FACTORS
 from assessments.levels import IMPORTANCE_SCALE
-from assessments.services.setup import Row as WorksheetRow
+from assessments.models import FailureMode
+from assessments.models.failure_mode import STAND_IN
 from assessments.services.structure.upkeep import UNACCEPTED
+from assessments.services.worksheet import Row as WorksheetRow
 from documents.services.project_file import values
-from documents.services.project_file.format import FORMAT, PROJECT, TABLE, TABLES, VERSION, Table
+from documents.services.project_file.format import ADDED_IN, FORMAT, PROJECT, TABLE, TABLES, VERSION, Table
 from documents.services.project_file.values import Check, Fault, checked, list_of, record
 
 Row = dict[str, Any]
 
 # Enough for a round of the largest size with its history. Parsed, a value takes many times its bytes.
 MAX_VALUES = 12_000_000
-MOST_ROWS = {"members": 10_000, "failure_modes": limits.FAILURE_MODES, "rounds": 1000, "actions": limits.ACTIONS}
+MOST_ROWS = {
+    "members": 10_000,
+    **dict.fromkeys(("elements", "functions", "failures", "effects"), limits.PARTS),
+    "failure_modes": limits.FAILURE_MODES + limits.PARTS,
+    "rounds": 1000,
+    "actions": limits.ACTIONS,
+}
 _MOST_EXTRA_COLUMNS = 2000
 _SNAPSHOT_SETTINGS = ("method", "scale", "conflict_level", "top_n", "currency")
 
 
 @dataclass
 class ProjectFile:
+    version: int = VERSION
     project: Row = field(default_factory=dict)
     exported_by: Row | None = None
     tables: dict[str, list[Row]] = field(default_factory=dict)
+
+    def refuse(self, table: str, field: str, is_wrong: Callable[[Row], Any], message: str) -> None:
+        for index, row in enumerate(self.tables[table]):
+            if is_wrong(row):
+                raise Fault(message, f"{table}.rows[{index}].{field}")
 
 
 def looks_like_json(data: bytes) -> bool:
@@ -44,8 +59,7 @@ def read_project(data: bytes) -> ProjectFile:
     if (version := checked(values.whole_number, document.get("version"), "version")) > VERSION:
         message = _("The file has version %(version)s, and this release reads up to %(known)s. Upgrade Quorum FMEA.")
         raise Fault(message % {"version": version, "known": VERSION})
-    values.check_names(document.keys() - {"exported_at", "exported_by"}, ["format", "version", "project", *TABLE])
-    return _Reader(document).read()
+    return _Reader(document, version).read()
 
 
 def _parse(data: bytes) -> Any:
@@ -63,30 +77,45 @@ def _parse(data: bytes) -> Any:
 
 
 class _Reader:
-    def __init__(self, document: Row) -> None:
+    def __init__(self, document: Row, version: int) -> None:
         self.document = document
-        self.file = ProjectFile()
+        self.file = ProjectFile(version)
+        self.later = {name for since, names in ADDED_IN.items() if since > version for name in names}
         self.ids: dict[str, set[int]] = {table.name: set() for table in TABLES}
         # A proposal has a history, but nothing else can point to it.
         self.accepted: set[int] = set()
         self.mode = values.reference(self.accepted, _("failure modes on the worksheet"))
+        self.stand_ins: set[int] = set()
+        self.stand_in = values.reference(self.stand_ins, _("stand-ins of effects"))
+        self.cells: set[int] = set()
+        self.cell = values.reference(self.cells, _("failure modes on the worksheet"))
         self.member = values.reference(self.ids["members"], "members")
         self.scale = 10
 
     def read(self) -> ProjectFile:
+        tables = [table for table in TABLES if table.name not in self.later]
+        parts = ["format", "version", "project", *(table.name for table in tables)]
+        values.check_names(self.document.keys() - {"exported_at", "exported_by"}, parts)
+        self.file.tables = {table.name: [] for table in TABLES}
         project = self.document["project"]
         if type(project) is dict and "scale" in project:
             self.scale = checked(values.check_for(PROJECT.field("scale")), project["scale"], "project.scale")
-        for table in TABLES:
+        for table in tables:
             rows = self.file.tables[table.name] = checked(self._table(table), self.document.pop(table.name), table.name)
             if len(table.unique) == 1:
                 self.ids[table.name].update(row[table.unique[0]] for row in rows)
             if table.name == "failure_modes":
-                self.accepted.update(row["id"] for row in rows if row["status"] not in UNACCEPTED)
-        self.file.project = checked(record(self._checks(PROJECT)), project, "project")
+                self.cells.update(row["id"] for row in rows if row["status"] not in UNACCEPTED)
+                self.stand_ins.update(row["id"] for row in rows if row["status"] == STAND_IN)
+                self.accepted.update(self.cells - self.stand_ins)
+        self.file.project = checked(record(self._checks(PROJECT)), project, "project") | self._unknown_yet(PROJECT)
         exporter = values.optional(record({"member": self.member, "account": values.text(200)}))
         self.file.exported_by = checked(exporter, self.document.get("exported_by"), "exported_by")
         return self.file
+
+    def _unknown_yet(self, table: Table) -> Row:
+        """The fields that came after the file's version, with their defaults."""
+        return {name: table.field(name).get_default() for name in table.fields if f"{table.name}.{name}" in self.later}
 
     def _table(self, table: Table) -> Check:
         checks = self._checks(table)
@@ -100,7 +129,10 @@ class _Reader:
             if len(given["rows"]) > MOST_ROWS.get(table.name, MAX_VALUES):
                 raise Fault(_("There are more than the limit of %s.") % f"{MOST_ROWS[table.name]:,}")
             rows = _rows(given["rows"], {name: checks[name] for name in given["fields"]}, table.unique)
-            return [row | absent for row in rows] if absent else rows
+            if defaults := absent | self._unknown_yet(table):
+                for row in rows:
+                    row.update(defaults)
+            return rows
 
         return check
 
@@ -108,6 +140,8 @@ class _Reader:
         special = self._special_checks(table.name)
         checks = {}
         for name in table.fields:
+            if f"{table.name}.{name}" in self.later:
+                continue
             if name in special:
                 checks[name] = special[name]
             elif target := table.target(name):
@@ -131,26 +165,47 @@ class _Reader:
                 "importance": list_of(importance, 3, 3),
             }
             mode = self._checks(TABLE["failure_modes"]) | {"id": self.mode}
+            frozen = record({name: mode[name] for name in WorksheetRow._fields if name in mode})
+            effect = self._checks(TABLE["effects"]) | {"id": values.reference(self.ids["effects"], "effects")}
+            shared = record({"cell": self.stand_in, **{name: effect[name] for name in ("id", "name", "where")}})
             return {
                 "settings": record(settings | {"levels": record(dict.fromkeys(FACTORS, wording))}),
                 "roster": list_of(record(rater), limits.MEMBERS),
-                "worksheet": list_of(record({name: mode[name] for name in WorksheetRow._fields}), limits.FAILURE_MODES),
+                "worksheet": list_of(frozen, limits.FAILURE_MODES),
+                "effects": list_of(shared, limits.PARTS),
             }
+        marks = record(dict.fromkeys(FACTORS, values.text(2 * limits.TEXT_LENGTH + 1)), partial=True)
         custom_wording = dict.fromkeys(FACTORS, lambda lines: lines if lines == [] else wording(lines))
         special: dict[str, dict[str, Check]] = {
-            "project": {"levels": record(custom_wording, partial=True)},
+            "project": {
+                "levels": record(custom_wording, partial=True),
+                "columns": list_of(values.text(), _MOST_EXTRA_COLUMNS),
+            },
             # A merge may point to a later row, so the rules check it.
             "members": {f"{factor}_importance": importance for factor in FACTORS}
             | {"merged_into": values.optional(values.whole_number)},
-            "failure_modes": {"extra": extra},
+            # These too may point to later rows.
+            "elements": {"parent": values.optional(values.whole_number)},
+            "failure_modes": {"extra": extra} | (self._structured_row() if self.file.version > 1 else {}),
+            "effects": {"stand_in": values.optional(self.stand_in)},
             "rounds": {"scope": list_of(self.mode, limits.FAILURE_MODES)},
-            "ratings": dict.fromkeys(FACTORS, belief),
-            "decisions": {"belief": belief},
+            "ratings": dict.fromkeys(FACTORS, belief)
+            | {"failure_mode": self.cell, "rated_texts": values.optional(lambda value: marks(value) or None)},
+            "decisions": {"failure_mode": self.cell, "belief": belief},
+            "comments": {"failure_mode": self.cell},
             # A plan checks these itself, once it is whole.
             "plans": dict.fromkeys(("inputs", "solution", "curve"), lambda value: value),
             "history": {"changes": values.recorded_changes},
         }
-        return special.get(table, {})
+        return {"position": values.position} | special.get(table, {})
+
+    def _structured_row(self) -> dict[str, Check]:
+        return {
+            "status": values.one_of([*FailureMode.Status.values, STAND_IN]),
+            "name": values.text(),  # a blank effect's stand-in has none
+            "effect": values.text(limits.EFFECTS_PER_FAILURE * (limits.TEXT_LENGTH + 1)),
+            "effect_cells": list_of(values.whole_number, limits.EFFECTS_PER_FAILURE),
+        }
 
 
 def _a_list(value: Any) -> list[Any]:

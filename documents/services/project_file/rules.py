@@ -10,23 +10,22 @@ from django.utils.translation import gettext as _
 from assessments import limits
 from assessments.beliefs import FACTORS
 from assessments.models import Phase, Role
+from assessments.models.failure_mode import STAND_IN
 from assessments.models.rating import NO_OPINION
 from assessments.services.stored_beliefs import is_opinion
 from assessments.services.structure.upkeep import UNACCEPTED
 from documents.services.project_file.reading import ProjectFile, Row
+from documents.services.project_file.structure_rules import check_structure
 from documents.services.project_file.values import Fault
 from fmea_site.core.text import caseless
 from scoring.models import Plan
 
+_NO_ROWS = (*UNACCEPTED, STAND_IN)
 _PLAN_FIELDS = ("model", "objective", "limit", "status", "value", "inputs", "solution", "curve")
 
 
 def check_rules(file: ProjectFile) -> None:
-    def refuse(table: str, field: str, is_wrong: Callable[[Row], Any], message: str) -> None:
-        for index, row in enumerate(file.tables[table]):
-            if is_wrong(row):
-                raise Fault(message, f"{table}.rows[{index}].{field}")
-
+    refuse = file.refuse
     scale, rounds, repeated = file.project["scale"], file.tables["rounds"], _("An earlier row has the same one.")
     off_scale = _("This must be a level from 1 to %s.") % scale
     if (file.project["conflict_level"] or 0) > scale:
@@ -41,7 +40,7 @@ def check_rules(file: ProjectFile) -> None:
     refuse("members", "merged_into", lambda row: row["merged_into"] is not None and not _is_merge(row, seats), no_merge)
     refuse("failure_modes", "ref", _repeats(lambda row: row["ref"] or None), repeated)
     no_ref = _("Only a proposal may be without one.")
-    refuse("failure_modes", "ref", lambda row: not row["ref"] and row["status"] not in UNACCEPTED, no_ref)
+    refuse("failure_modes", "ref", lambda row: not row["ref"] and row["status"] not in _NO_ROWS, no_ref)
 
     if not rounds or [row["number"] for row in rounds] != list(range(1, len(rounds) + 1)):
         raise Fault(_("The rounds must be numbered 1, 2, 3 and so on, and there must be at least one."), "rounds")
@@ -69,10 +68,17 @@ def check_rules(file: ProjectFile) -> None:
     unsolved = _("Only a plan that has been worked out can be adopted.")
     refuse("plans", "adopted_at", lambda row: row["adopted_at"] and not Plan(status=row["status"]).solved, unsolved)
     _check_plans(file)
-    try:
-        limits.check_ratings(max(rating_counts(file).values(), default=0))
-    except ValidationError as error:
-        raise Fault(error.messages[0], "ratings") from None
+    if file.version > 1:
+        check_structure(file)
+    rows = sum(row["status"] != STAND_IN for row in file.tables["failure_modes"])
+    for table, check, count in (
+        ("failure_modes", limits.check_failure_modes, rows),
+        ("ratings", limits.check_ratings, max(rating_counts(file).values(), default=0)),
+    ):
+        try:
+            check(count)
+        except ValidationError as error:
+            raise Fault(error.messages[0], table) from None
 
 
 def rating_counts(file: ProjectFile) -> Counter[int]:
@@ -87,7 +93,7 @@ def plan_of(row: Row) -> Plan:
 
 
 def _check_plans(file: ProjectFile) -> None:
-    modes = {row["id"]: row["id"] for row in file.tables["failure_modes"] if row["status"] not in UNACCEPTED}
+    modes = {row["id"]: row["id"] for row in file.tables["failure_modes"] if row["status"] not in _NO_ROWS}
     for index, row in enumerate(file.tables["plans"]):
         try:
             plan_of(row).remap(modes, {})

@@ -65,7 +65,7 @@ def text(longest: int = limits.TEXT_LENGTH, *, blank: bool = True) -> Check:
 def one_of(allowed: Collection[str]) -> Check:
     def check(value: Any) -> str:
         if type(value) is not str or value not in allowed:
-            raise Fault(_("This must be one of: %s.") % ", ".join(allowed))
+            raise Fault(_("This must be one of: %s.") % ", ".join(each or '""' for each in allowed))
         return value
 
     return check
@@ -81,6 +81,10 @@ def whole_number(value: Any) -> int:
     if type(value) is not int or not 1 <= value <= LARGEST_NUMBER:
         raise Fault(_("This must be a whole number from 1 to %s.") % f"{LARGEST_NUMBER:,}")
     return value
+
+
+def position(value: Any) -> int:
+    return 0 if type(value) is int and value == 0 else whole_number(value)
 
 
 def number(low: float, high: float) -> Check:
@@ -187,7 +191,7 @@ def check_for(field: Any) -> Check:
     """What a model's field can hold."""
     check: Check
     if field.choices:
-        check = one_of([str(value) for value, _label in field.choices])
+        check = one_of([*(str(value) for value, _label in field.choices), *([""] if field.blank else [])])
     elif isinstance(field, models.CharField | models.TextField):
         check = text(field.max_length or limits.TEXT_LENGTH, blank=field.blank)
     elif isinstance(field, models.BooleanField):

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
+from itertools import chain
 from typing import IO, Any
 
 from django.db.models import QuerySet
@@ -12,13 +13,29 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from assessments.beliefs import FACTORS
-from assessments.models import ActionLink, Comment, Decision, Estimate, Event, Rating, Role, Round, RoundSnapshot
+from assessments.models import (
+    ActionLink,
+    Comment,
+    Decision,
+    Effect,
+    EffectLink,
+    Estimate,
+    Event,
+    FailureMode,
+    Rating,
+    Role,
+    Round,
+    RoundSnapshot,
+)
+from assessments.models.failure_mode import STAND_IN
 from assessments.services import history
 from assessments.services.actions import owner_label
 from assessments.services.estimates import visible_estimates
 from assessments.services.failure_modes import visible_modes
 from assessments.services.names import Names
-from documents.services.project_file.format import FORMAT, PROJECT, TABLES, VERSION, Table
+from assessments.services.structure.parts import visible_parts
+from documents.services.project_file.format import FORMAT, PROJECT, TABLE, TABLES, VERSION, Table
+from documents.services.project_file.snapshots import renumbered
 from scoring.services.planning.plans import visible_plans
 
 Row = dict[str, Any]
@@ -57,9 +74,24 @@ class _Writer:
         self.names, self.access, self.project = names, names.access, names.access.project
         self.rounds = self.project.rounds.filter(number__lte=last_round.number)
         member_ids = sorted(names.members, key=names.sort_key) + ([_FACILITATOR] if names.hidden else [])
+        self.stand_ins = FailureMode.with_stand_ins.filter(project=self.project, status=STAND_IN).order_by("id")
+        self.parts: dict[str, QuerySet[Any]] = {
+            "elements": self.project.elements.all(),
+            "functions": self.project.functions.all(),
+            "failures": self.project.failures.all(),
+            "failure_modes": visible_modes(self.access),
+            "effects": visible_parts(self.access, Effect),
+        }
+        placed = {name: list(rows.values_list("id", "position", "archived_in")) for name, rows in self.parts.items()}
+        placed["failure_modes"] += self.stand_ins.values_list("id", "position", "archived_in")
+        # Without gaps, which would tell of others' proposals and of how much they have rated.
+        self.counters = {
+            name: _numbered(sorted({row[at] for rows in placed.values() for row in rows if row[at]}))
+            for at, name in enumerate(("position", "archived_in"), 1)
+        }
         self.ids: dict[str, dict[int, int]] = {
             "members": _numbered(member_ids),
-            "failure_modes": _numbered(visible_modes(self.access).values_list("id", flat=True)),
+            **{name: _numbered(row[0] for row in rows) for name, rows in placed.items()},
             "rounds": dict(self.rounds.values_list("id", "number")),
             "actions": _numbered(self.project.actions.values_list("id", flat=True)),
         }
@@ -85,7 +117,10 @@ class _Writer:
         targets = {name: table.name if name == "id" else table.target(name) for name in fields}
         pointers = [(name, self.ids[target]) for name, target in targets.items() if target]
         disguised = [name for name in _FACILITATORS_ACTS if name in table.fields and self.names.hidden]
+        counters = [(name, numbers) for name, numbers in self.counters.items() if name in fields]
         for row in self._stored(table):
+            for name, numbers in counters:
+                row[name] = row[name] and numbers[row[name]]
             if self.names.hidden and "entered_by" in row:
                 row["entered_by"] = None  # the room knows who is absent
             for name in disguised:
@@ -100,11 +135,12 @@ class _Writer:
         sees_all_estimates = access.facilitates and access.sees_current_results
         sources: dict[str, QuerySet[Any]] = {
             "members": project.members.all(),
-            "failure_modes": visible_modes(access),
+            **self.parts,
+            "effect_links": EffectLink.objects.filter(failure__project=project),
             "rounds": self.rounds,
             "snapshots": RoundSnapshot.objects.filter(**in_rounds).order_by("round_id"),
             "ratings": Rating.objects.filter(**in_rounds).order_by(
-                "round_id", "failure_mode__position", *self._by_member
+                "round_id", "failure_mode__position", "failure_mode_id", *self._by_member
             ),
             "decisions": Decision.objects.filter(**in_rounds),
             "comments": Comment.objects.filter(**in_rounds),
@@ -145,12 +181,27 @@ class _Writer:
         seat = {"id": _FACILITATOR, "name": _("Facilitator"), "role": Role.FACILITATOR, "rates": False, "alias": None}
         yield seat | weights | no_importance | {"joined_at": start, "removed_at": None}
 
+    def _prepare_failure_modes(self, stored: Iterator[Row]) -> Iterator[Row]:
+        for row in chain(stored, self.stand_ins.values(*TABLE["failure_modes"].fields)):
+            yield row | {"effect_cells": [self.ids["failure_modes"][cell] for cell in row["effect_cells"]]}
+
+    def _prepare_effects(self, stored: Iterator[Row]) -> Iterator[Row]:
+        for row in stored:
+            is_known = self.access.facilitates or row["proposed_by"] == self.access.member.pk
+            yield row if is_known else row | {"proposed_by": None}
+
+    def _prepare_ratings(self, stored: Iterator[Row]) -> Iterator[Row]:
+        for row in stored:
+            if marks := row["rated_texts"]:  # PostgreSQL reorders an object's keys
+                row["rated_texts"] = {factor: marks[factor] for factor in FACTORS if factor in marks}
+            yield row
+
     def _prepare_rounds(self, stored: Iterator[Row]) -> Iterator[Row]:
         for row in stored:
             yield row | {"scope": [self.ids["failure_modes"][mode] for mode in row["scope"]]}
 
     def _prepare_snapshots(self, stored: Iterator[Row]) -> Iterator[Row]:
-        members, modes = self.ids["members"], self.ids["failure_modes"]
+        members = self.ids["members"]
         for row in stored:
             roster = [
                 rater | {"id": members[rater["id"]], "name": self.names.of(rater["id"], rater["name"])}
@@ -158,7 +209,7 @@ class _Writer:
             ]
             if self.names.hidden:
                 roster.sort(key=lambda rater: rater["id"])
-            yield row | {"roster": roster, "worksheet": [each | {"id": modes[each["id"]]} for each in row["worksheet"]]}
+            yield row | {"roster": roster} | renumbered(row, self.ids)
 
     def _prepare_actions(self, stored: Iterator[Row]) -> Iterator[Row]:
         if not self.names.hidden:
