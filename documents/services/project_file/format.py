@@ -83,7 +83,7 @@ TABLES = (
     ),
     Table("elements", Element, f"id name number parent {_PLACE}", ("id",)),
     Table("functions", Function, f"id element name requirement {_PLACE}", ("id",)),
-    Table("failures", Failure, f"id function name {_PLACE}", ("id",)),
+    Table("failures", Failure, f"id function name kept_apart {_PLACE}", ("id",)),
     # The rows, and after them the stand-ins that shared effects are rated on.
     Table(
         "failure_modes",
@@ -92,7 +92,7 @@ TABLES = (
         f"edited_by proposed_by {' '.join(_ROW_IN_STRUCTURE)} archived_in position",
         ("id",),
     ),
-    Table("effects", Effect, f"id name where row stand_in proposed_by proposed_for {_PLACE}", ("id",)),
+    Table("effects", Effect, f"id name where row stand_in proposed_by proposed_for kept_apart {_PLACE}", ("id",)),
     Table("effect_links", EffectLink, "failure effect", ("failure", "effect")),
     Table("rounds", Round, "number phase scope after_actions opened_at revealed_at closed_at", ("number",)),
     Table("snapshots", RoundSnapshot, "round settings roster worksheet effects", ("round",)),

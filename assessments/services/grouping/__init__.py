@@ -1,0 +1,1 @@
+"""Joins effects and failures whose texts differ only in case and spacing."""
