@@ -20,7 +20,8 @@ import django
 EXPERTS = 10
 
 
-def invented_worksheet(modes: int, seed: int) -> bytes:
+def invented_worksheet(modes: int, seed: int, *, repeats: bool = False) -> bytes:
+    """With `repeats`, a failure mode has four causes, and an effect has two failure modes and one severity."""
     randomness, output = random.Random(seed), io.StringIO()
 
     def rating() -> str:
@@ -31,7 +32,11 @@ def invented_worksheet(modes: int, seed: int) -> bytes:
     writer.writerow(["ID", "Item", "Failure mode", "Effect", "Cause", "Expert", "Severity", "Occurrence", "Detection"])
     for mode in range(modes):
         texts = [f"FM{mode}", f"Assembly {mode // 20}", f"Failure {mode}", f"Effect {mode % 50}", f"Cause {mode}"]
-        writer.writerows([*texts, f"Expert {expert}", rating(), rating(), rating()] for expert in range(EXPERTS))
+        if repeats:
+            texts[2:4] = f"Failure {mode // 4}", f"Effect {mode // 8}"
+        for expert in range(EXPERTS):
+            severity = (mode // 8 + expert) % 10 + 1 if repeats else rating()
+            writer.writerow([*texts, f"Expert {expert}", severity, rating(), rating()])
     return output.getvalue().encode()
 
 
@@ -46,6 +51,7 @@ def timed(label: str) -> Iterator[None]:
 
 def measure(modes: int) -> None:
     from assessments.services.access import Access
+    from assessments.services.grouping.steps import group, preview_grouping
     from assessments.services.projects import create_project
     from documents.services.downloads import export
     from documents.services.findings import ExportChoice
@@ -75,6 +81,23 @@ def measure(modes: int) -> None:
     take("Change every rating", invented_worksheet(modes, seed=1), access)
     for format, data in files.items():
         take(f"Import exported {format.upper()}", data)
+
+    repeating = invented_worksheet(modes, seed=0, repeats=True)
+    with timed("Preview CSV with grouping"):
+        import_file(
+            create_project(user, name="Invented"), repeating, "invented", ImportOptions(dry_run=True, group=True)
+        )
+    access = take("Import CSV with repeats", repeating)
+    with timed("Preview the grouping"):
+        preview_grouping(access)
+    with timed("Group"):
+        assert len(group(access).failure_joins) == modes // 4
+    update_ranking(access.round.pk)
+    for format in files:
+        with timed(f"Export grouped {format.upper()}"):
+            data = export(access, format, ExportChoice()).getvalue()
+        with timed(f"Import grouped {format.upper()}"):
+            assert import_file(create_project(user, name="Invented"), data, "invented", ImportOptions()).stored
 
 
 def main() -> None:

@@ -1,5 +1,6 @@
 """The headers and marks by which our own exports are written, and known again. They are never translated."""
 
+import re
 from collections.abc import Mapping
 
 from assessments.beliefs import FACTORS
@@ -20,6 +21,26 @@ HEADERS = {
     **{f"{factor}_weight": f"Weight {factor[0].upper()}" for factor in FACTORS},
     **{f"{factor}_importance": f"Importance {factor[0].upper()}" for factor in FACTORS},
 }
+# Written only where a project uses them. The prefixes leave "Remarks" and the like to a worksheet's own columns.
+DETAIL_HEADERS = {
+    "cause_element": "Cause: element",
+    "cause_type": "Cause: 4M type",
+    "cause_function": "Cause: function",
+    "special_characteristic": "Row: special characteristic",
+    "filter_code": "Row: filter code",
+    "remarks": "Row: remarks",
+}
+STRUCTURE_HEADERS = {
+    "element": "Structure: element",
+    "number": "Structure: number",
+    "function_key": "Structure: function",
+    "requirement": "Structure: requirement",
+    "failure": "Structure: failure",
+    "effects": "Structure: effects",
+    "where": "Structure: where",
+}
+# The ID on the line of a shared effect, or of an element.
+PART_ID = re.compile(r"\[([EP][0-9]{1,6})\]", re.IGNORECASE)
 RESULT_HEADERS = {
     "rank": "Rank",
     "score": "Score",
@@ -39,6 +60,7 @@ ACTIONS_SHEET = "Actions"
 ACTION_HEADERS = ("Action", "Cost", "Owner", "Due", "Status", "Failure modes", "Description")
 
 OWN_HEADERS = {*HEADERS.values(), *RESULT_HEADERS.values(), *FACTS, EXPERT_CODE}
+OWN_HEADERS |= {*DETAIL_HEADERS.values(), *STRUCTURE_HEADERS.values()}
 _FOLDED = {header.casefold() for header in OWN_HEADERS}
 _KEPT = "Imported: "
 _SEPARATOR = " · "
@@ -51,6 +73,10 @@ def header_for_extra(header: str) -> str:
 
 def extra_for_header(header: str) -> str:
     return header.removeprefix(_KEPT)
+
+
+def part_id(key: str) -> str:
+    return f"[{key}]"
 
 
 def facts_line(mark: str, facts: Mapping[str, object]) -> str:

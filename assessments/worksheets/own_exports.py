@@ -19,9 +19,11 @@ from .headers.block import HeaderBlock
 from .headers.mapping import WEIGHTS, Table
 from .headers.profiles import as_number
 from .layout import Column
+from .limits import MAX_PARTS
+from .part_lines import check_parts, part_key
 from .problems import ProblemLog, WorksheetError, column_letter
 from .ratings import RatingReader
-from .types import ROLES, TEAM_DECISION, ActionSheet, Export, ReadOptions, SheetRating
+from .types import ROLES, TEAM_DECISION, ActionSheet, Export, ReadOptions, SheetFailureMode, SheetRating
 
 _ROLE_OF = {header: role for role, header in own.HEADERS.items() if role in ROLES}
 _SPELLING = {header.casefold(): header for header in own.OWN_HEADERS}
@@ -75,6 +77,7 @@ class OwnExport:
             importance=reader.importance,
             actions=None if self.is_rating_sheet else _actions(grids, {mode.ref for mode in reader.failure_modes}),
             codes=reader.codes,
+            parts=reader.parts,
         )
 
     def _number(self, label: str, low: int, high: int) -> int | None:
@@ -153,6 +156,12 @@ class _ExactReader(FailureModeReader):
         self.codes: dict[str, str] = {}
         self._code_column = header.index(own.EXPERT_CODE) if own.EXPERT_CODE in header else None
         self._weights_seen: set[tuple[str, ...]] = set()
+        self.parts: dict[str, SheetFailureMode] = {}
+        further = (own.DETAIL_HEADERS | own.STRUCTURE_HEADERS).items()
+        ignored = {each.index for each in table.columns if each.role == "ignore"}
+        self._details = {
+            field: at for field, title in further if title in header if (at := header.index(title)) in ignored
+        }
 
     def read(self) -> None:
         grid, header_row = self._table.grid, self._table.block.last
@@ -178,13 +187,39 @@ class _ExactReader(FailureModeReader):
             if self.shape == "long" and "ref" not in self._at:
                 self._fill_cause(cells, above)
             above, row = cells, Row(number, cells, {})
-            self._add_row(row, {"name"})
+            if len(naming) == 2 and (key := part_key(*(cells[index] for index in naming))):
+                self._add_part(key, row)
+            else:
+                self._add_row(row, {"name"})
             if "expert" in self._at and (expert := cells[self._at["expert"]]):
                 self._read_importance(self._enrol(expert), row)
                 if self._code_column is not None and (code := cells[self._code_column]):
                     self.codes.setdefault(self._enrol(expert), code.lower())
         self.ratings.finish()
         self._make_refs_distinct()
+        if self._details or self.parts:
+            check_parts(self.failure_modes, self.parts, self._log)
+
+    def _complete(self, mode: SheetFailureMode, row: Row) -> None:
+        super()._complete(mode, row)
+        for field, index in self._details.items():
+            if row.cells[index]:
+                mode.details.setdefault(field, str(as_typed(row.cells[index])))
+
+    def _add_part(self, key: str, row: Row) -> None:
+        if key not in self.parts:
+            if len(self.parts) == MAX_PARTS:
+                raise WorksheetError(f"The file has more than the limit of {MAX_PARTS:,} effects and elements.")
+            self.parts[key] = SheetFailureMode(row.number + 1, extra=dict.fromkeys(self._extras.values(), ""))
+        self._complete(part := self.parts[key], row)
+        for columns in self.ratings.experts:
+            name = row.cells[self._at["expert"]] if self.shape == "long" else columns or self._author
+            if (rating := self.ratings.read(row, columns)) and name:
+                self._store(part, self._enrol(name), rating, row)
+            elif rating:
+                self._log.error("This row has ratings but names no expert.", row.number, self._at["expert"])
+            if name and self._has_weights:
+                self._read_weights(self._enrol(name), row)
 
     def _fill_cause(self, cells: list[str], above: list[str]) -> None:
         """Without IDs the cause tells failure modes apart, and it stands only on the first row of each."""

@@ -96,6 +96,9 @@ class SheetFailureMode:
     ratings: dict[str, SheetRating] = field(default_factory=dict)
     decision: SheetRating | None = None
     actions: list[SheetAction] = field(default_factory=list)
+    # From our own exports alone: the row's further fields, and the keys of its effects in `Worksheet.parts`.
+    details: dict[str, str] = field(default_factory=dict)
+    effect_keys: list[str] = field(default_factory=list)
 
 
 @dataclass(kw_only=True)
@@ -120,6 +123,15 @@ class Worksheet(_WithProblems):
     failure_modes: list[SheetFailureMode]
     weights: dict[str, tuple[Decimal, Decimal, Decimal]] = field(default_factory=dict)
     export: "Export | None" = None
+
+    @property
+    def parts(self) -> dict[str, SheetFailureMode]:
+        return self.export.parts if self.export else {}
+
+    @property
+    def lines(self) -> list[SheetFailureMode]:
+        """All that may hold a text or a rating."""
+        return [*self.failure_modes, *self.parts.values()]
 
 
 @dataclass
@@ -146,3 +158,5 @@ class Export:
     actions: ActionSheet | None
     # By expert: tells which member they are, whatever they are called by now.
     codes: dict[str, str] = field(default_factory=dict)
+    # By key: the lines of shared effects (E1, ...), which hold their severities, and those of elements (P1, ...).
+    parts: dict[str, SheetFailureMode] = field(default_factory=dict)

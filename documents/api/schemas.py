@@ -5,6 +5,7 @@ from typing import Any
 from rest_framework import serializers
 
 from assessments.api.base import RoundQuery, id_field
+from assessments.api.grouping import GroupedParts
 from assessments.worksheets import ROLES
 from documents.services.importing.options import CONTENTS, ID_CLASHES
 from documents.services.importing.report import SUBJECTS
@@ -29,6 +30,7 @@ class ImportQuery(Input):
     dry_run = _flag("Answer as the import would, but store nothing.")
     skip_invalid = _flag("Leave out what has an error, and import the rest.")
     with_actions = _flag("Make actions of the worksheet's recommended actions.")
+    group = _flag("Join repeated effects and failure modes, where nothing is lost and no score changes.")
     content = serializers.ChoiceField(CONTENTS, required=False, help_text="What to read the file as.")
     id_clashes = serializers.ChoiceField(
         ID_CLASHES, required=False, help_text="For a row whose ID belongs to a failure mode with other text."
@@ -103,8 +105,17 @@ class ImportChange(serializers.Serializer):
 class ImportEdit(serializers.Serializer):
     ref = _text()
     name = _text()
+    cause = _text(required=False)
+    effect = _text(required=False, help_text="The shared effect whose severity changes.")
     expert = _text(required=False)
     changes = ImportChange(many=True)
+
+
+class ImportGrouping(serializers.Serializer):
+    effects = serializers.IntegerField(help_text="How many texts are joined.")
+    failures = serializers.IntegerField()
+    conflicts = serializers.IntegerField(help_text="How many are left to settle; `group/` lists them.")
+    joins = GroupedParts(many=True, help_text="The first 50. In a dry run, the ids of what is new mean nothing.")
 
 
 class ImportReport(serializers.Serializer):
@@ -122,6 +133,7 @@ class ImportReport(serializers.Serializer):
     edits = ImportEdit(many=True, help_text="The first 100 at most.")
     id_clashes = serializers.IntegerField()
     recommended_actions = serializers.IntegerField(help_text="How many `with_actions` would take.")
+    grouping = ImportGrouping(allow_null=True, help_text="Null without `group`.")
 
 
 class ExportQuery(RoundQuery):

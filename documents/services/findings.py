@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 from django.utils import timezone
+from django.utils.translation import gettext as _
 
 from assessments.models import Decision, Member, Role, Round
 from assessments.services import actions, estimates
@@ -18,15 +19,15 @@ from assessments.services.names import Names
 from assessments.services.setup import Rater, read_worksheet
 from assessments.services.stored_beliefs import RATING_TEXTS
 from assessments.services.worksheet import Row, Worksheet
-from fmea_site.core.database import read_snapshot
+from documents.services.structure_keys import StructureKeys
+from fmea_site.core.database import batches, read_snapshot
 from scoring import engine
+from scoring.engine.methods import method_index
 from scoring.services import insights, recompute
 from scoring.services.panels import importance_of, load_cells, weights_of
 from scoring.services.planning import plans
 from scoring.services.planning.reading import PlanReading
-from scoring.services.standings import Standings
-
-_MODES_PER_QUERY = 500
+from scoring.services.standings import Standings, number
 
 
 @dataclass(frozen=True)
@@ -71,11 +72,10 @@ class CurrentStandings(Standings):
     def worksheet(self) -> Worksheet:
         return read_worksheet(self.round)
 
-    @cached_property
-    def rows(self) -> np.ndarray:
-        if not self.stale:
-            return super().rows
-        return load_cells(self.round, self.setup, self.ids.tolist()).records()
+    def _records_for(self, ids: np.ndarray) -> np.ndarray:
+        if not self.stale or not len(ids):
+            return super()._records_for(ids)
+        return load_cells(self.round, self.setup, ids.tolist()).records()
 
     @cached_property
     def factor_weights(self) -> list[float]:
@@ -100,12 +100,50 @@ class Findings:
         self.names = names_for(access, standings.round, choice.aliases)
         self.access, self.project, self.standings = self.names.access, access.project, standings
         self.round, self.setup, self.modes = standings.round, standings.setup, standings.worksheet.rows
+        self.effects = standings.worksheet.effects
         self.method = engine.METHODS[choice.method or self.setup.method]
         self.ranking = standings.ranking(self.method.key)
         self.made_at = timezone.localtime()
 
     def result(self, index: int) -> dict[str, Any]:
-        return self.standings.ranking_row(index, self.method.key)
+        return self.standings.ranking_row(index, self.method.key) | {"cause": self.modes[index].cause}
+
+    @cached_property
+    def has_siblings(self) -> bool:
+        """Whether a failure mode has several causes, so that its name alone does not tell a row."""
+        return self.standings.worksheet.failure_count < len(self.modes)
+
+    def label(self, mode_id: int, name: str) -> str:
+        row = self.standings.worksheet.find(mode_id)
+        return f"{name} · {row.cause}" if self.has_siblings and row and row.cause else name
+
+    def effect_severity(self, cell: int) -> float | None:
+        """As this method combines it."""
+        record = self.standings.effect_rows[self.standings.effect_index[cell]]
+        return number(record["values"][method_index(self.method.key), 0])
+
+    def effects_of(self, row: Row) -> list[dict[str, Any]]:
+        return [{"name": self.effects[cell].name, "severity": self.effect_severity(cell)} for cell in row.effect_cells]
+
+    @cached_property
+    def conflicts(self) -> list[dict[str, Any]]:
+        """The widest gap first. A shared effect's severity stands once, on a line of its own, and not on its rows."""
+        standings, gap = self.standings, list(engine.MEASURES).index("gap")
+        lines = [
+            {"id": row.id, "rank": int(rank) or None, "ref": row.ref, "item": row.item, "name": row.name}
+            | {"cause": row.cause, "gaps": [None if row.effect_cells else number(gaps[0]), *map(number, gaps[1:])]}
+            for row, rank, gaps in zip(self.modes, self.ranking.rank, standings.conflict(), strict=True)
+        ]
+        lines += [
+            {"id": cell, "rank": None, "ref": "", "item": "", "name": _("Effect: %s") % (effect.name or "–")}
+            | {"cause": "", "gaps": [number(gaps[gap, 0]), None, None]}
+            for (cell, effect), gaps in zip(self.effects.items(), standings.effect_rows["conflict"], strict=True)
+        ]
+        return sorted(lines, key=lambda line: -max(-1 if each is None else each for each in line["gaps"]))
+
+    @cached_property
+    def structure(self) -> StructureKeys:
+        return StructureKeys(self.round, self.standings.worksheet)
 
     @cached_property
     def experts(self) -> list[Rater]:
@@ -117,7 +155,8 @@ class Findings:
 
     @cached_property
     def extra_headers(self) -> list[str]:
-        return list(dict.fromkeys(header for mode in self.modes for header, _text in mode.extra))
+        own = self.project.columns if self.round.pk == self.project.current_round_id else []
+        return list(dict.fromkeys([*own, *(header for mode in self.modes for header, _text in mode.extra)]))
 
     @cached_property
     def before_actions(self) -> dict[int, dict[str, Any]]:
@@ -130,17 +169,16 @@ class Findings:
             found[decision.failure_mode_id][decision.factor] = decision
         return dict(found)
 
-    def ratings(self) -> Iterator[tuple[int, Row, dict[int, tuple[str, ...]]]]:
-        """Each failure mode with its index and, by member id, the three beliefs and the three reasons."""
+    def ratings(self, cells: list[int]) -> Iterator[tuple[int, dict[int, tuple[str, ...]]]]:
+        """Each of these rows or stand-ins with, by member id, the three beliefs and the three reasons."""
         stored = self.round.ratings.values_list("failure_mode", "member", *RATING_TEXTS)
-        for start in range(0, len(self.modes), _MODES_PER_QUERY):
-            batch = self.modes[start : start + _MODES_PER_QUERY]
+        for batch in batches(cells):
             given: dict[int, dict[int, tuple[str, ...]]] = defaultdict(dict)
-            for row in stored.filter(failure_mode__in=[mode.id for mode in batch]):
+            for row in stored.filter(failure_mode__in=batch):
                 if any(row[2:]):
                     given[row[0]][row[1]] = row[2:]
-            for index, mode in enumerate(batch, start):
-                yield index, mode, given[mode.id]
+            for cell in batch:
+                yield cell, given[cell]
 
     @cached_property
     def actions(self) -> list[dict[str, Any]]:

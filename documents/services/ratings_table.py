@@ -3,6 +3,8 @@
 import csv
 import io
 from collections.abc import Iterator
+from itertools import groupby
+from operator import itemgetter
 from typing import IO, Any
 
 from assessments.beliefs import FACTORS
@@ -12,6 +14,7 @@ from assessments.worksheets.export_format import EXPERT_CODE, FACTS, HEADERS, RE
 from assessments.worksheets.headers.mapping import REASONS, WEIGHTS
 from documents.services.expert_codes import expert_code
 from documents.services.findings import Findings
+from documents.services.structure_keys import Cells
 
 IMPORTANCE = tuple(f"{factor}_importance" for factor in FACTORS)
 ON_EVERY_ROW = ("ref", "item", "name")
@@ -24,7 +27,8 @@ _ORDINARY = (1, 1, 1, "", "", "")
 
 
 def headers(findings: Findings) -> list[str]:
-    return [*(HEADERS[column] for column in COLUMNS), *map(header_for_extra, findings.extra_headers), EXPERT_CODE]
+    further = (*map(header_for_extra, findings.extra_headers), *findings.structure.headers.values())
+    return [*(HEADERS[column] for column in COLUMNS), *further, EXPERT_CODE]
 
 
 def facts(findings: Findings) -> dict[str, Any]:
@@ -33,32 +37,49 @@ def facts(findings: Findings) -> dict[str, Any]:
     return dict(zip(FACTS, stated, strict=True))
 
 
-def rows(findings: Findings) -> Iterator[tuple[int, list[Any]]]:
-    """Each with its failure mode's index. The first failure mode lists the whole roster, in order and with codes."""
-    nothing_more = [""] * (len(ON_FIRST_ROW) + len(findings.extra_headers))
+def rows(findings: Findings) -> Iterator[tuple[int | None, list[Any]]]:
+    """Each with the id that it is rated under. The first failure mode lists the whole roster, in order and with codes.
+
+    A shared effect's lines follow the first row that has it, and the elements come last.
+    """
+    structure, worksheet = findings.structure, findings.standings.worksheet
     experts = [(rater.id, _expert_name(rater.name), (*rater.weights, *rater.importance)) for rater in findings.experts]
     seats, hidden = findings.names.members, findings.names.hidden
     codes = {name: expert_code(seats[member], name, is_alias=hidden) for member, name, _about in experts}
-    for index, mode, given in findings.ratings():
+
+    def table_rows(texts: Cells, lines: list[list[Any]], with_codes: bool = False) -> Iterator[list[Any]]:
+        extra, lead = dict(texts.get("extra", ())), [texts.get(field, "") for field in ON_EVERY_ROW]
+        more = [texts.get(field, "") for field in ON_FIRST_ROW]
+        more += [extra.get(header, "") for header in findings.extra_headers]
+        more += [texts.get(field, "") for field in structure.headers]
+        for line in lines or [["", *_UNRATED, *_UNRATED]]:
+            yield [*lead, *line, *more, codes.get(line[0], "") if with_codes else ""]
+            more = [""] * len(more)
+
+    cells = list(dict.fromkeys(cell for mode in findings.modes for cell in (mode.id, *mode.effect_cells)))
+    for cell, given in findings.ratings(cells):
+        is_first = cell == cells[0]
         lines = [
-            [name, *given.get(member, _UNRATED), *(about if index == 0 or about != _ORDINARY else _UNRATED)]
+            [name, *given.get(member, _UNRATED), *(about if is_first or about != _ORDINARY else _UNRATED)]
             for member, name, about in experts
-            if member in given or index == 0
+            if member in given or is_first
         ]
-        if decided := findings.decisions.get(mode.id):
+        if decided := findings.decisions.get(cell):
             texts = [getattr(decided.get(factor), part, "") for part in ("belief", "reason") for factor in FACTORS]
             lines.append([TEAM_DECISION, *texts, *_UNRATED])
-        extra = dict(mode.extra)
-        more = [
-            *(getattr(mode, field) for field in ON_FIRST_ROW),
-            *(extra.get(key, "") for key in findings.extra_headers),
-        ]
-        for line in lines or [["", *_UNRATED, *_UNRATED]]:
-            yield (
-                index,
-                [mode.ref, mode.item, mode.name, *line, *more, codes.get(str(line[0]), "") if index == 0 else ""],
-            )
-            more = nothing_more
+        own = structure.effect_line(cell) if cell in worksheet.effects else structure.row_line(worksheet.row(cell))
+        yield from ((cell, row) for row in table_rows(own, lines, is_first))
+    yield from ((None, row) for element in structure.element_lines() for row in table_rows(element, []))
+
+
+def _results(findings: Findings, cell: int | None) -> list[Any]:
+    result: dict[str, Any] = {}
+    if cell in findings.effects:
+        result = {"severity": findings.effect_severity(cell)}
+    elif cell is not None:
+        result = findings.result(findings.standings.worksheet.index[cell])
+        result["flags"] = " ".join(result["flags"])
+    return [result.get(key) for key in RESULT_HEADERS]
 
 
 def _expert_name(name: str) -> str:
@@ -71,13 +92,10 @@ def write_csv(file: IO[bytes], findings: Findings) -> None:
     writer, stated, split = csv.writer(text), facts(findings), len(ON_EVERY_ROW)
     header = headers(findings)
     writer.writerow(map(_cell, [*header[:split], *RESULT_HEADERS.values(), *header[split:-1], *stated, header[-1]]))
-    last_index, results = -1, []
-    for index, row in rows(findings):
-        if index != last_index:
-            result = findings.result(index)
-            result["flags"] = " ".join(result["flags"])
-            last_index, results = index, [result[key] for key in RESULT_HEADERS]
-        writer.writerow(map(_cell, [*row[:split], *results, *row[split:-1], *stated.values(), row[-1]]))
+    for cell, lines in groupby(rows(findings), itemgetter(0)):
+        results = _results(findings, cell)
+        for _same, row in lines:
+            writer.writerow(map(_cell, [*row[:split], *results, *row[split:-1], *stated.values(), row[-1]]))
     text.detach()
 
 

@@ -4,16 +4,16 @@ from typing import Any
 
 import numpy as np
 from django.http import FileResponse, HttpRequest, HttpResponse
+from django.utils.translation import gettext as _
 
-from assessments.models import Action
+from assessments.beliefs import FACTORS
+from assessments.models import Action, Decision
 from assessments.services import members
 from assessments.services.access import BELONG, RATE_OR_FACILITATE, Access
 from assessments.views.base import choice_in, number_in, project_page, show
 from documents.services import downloads
 from documents.services.findings import ExportChoice, Findings, findings_of
 from scoring import engine
-from scoring.services import selection
-from scoring.services.standings import number
 from scoring.views import charts
 
 # A report is read from cover to cover; the workbook has every row.
@@ -67,9 +67,7 @@ def report(request: HttpRequest, access: Access) -> HttpResponse:
         rows = [_ranked(findings, index) for index in shown]
         is_severe = (ranking.flags & engine.FLAGS["high_severity"].bit).astype(bool)
         severe_below = [index for index in ranking.order[REPORT_ROWS:].tolist() if is_severe[index]]
-        decisions = [
-            (mode, decision) for mode in findings.modes for decision in findings.decisions.get(mode.id, {}).values()
-        ]
+        decisions = _decisions(findings)
         return show(
             request,
             access,
@@ -79,6 +77,7 @@ def report(request: HttpRequest, access: Access) -> HttpResponse:
             method=findings.method,
             summary={
                 "modes": len(everything),
+                "failures": standings.worksheet.failure_count,
                 "ranked": int(np.count_nonzero(ranking.rank)),
                 "high_priority": int(np.count_nonzero(standings.rows["action_priority"] == "H")),
                 "high_severity": int(np.count_nonzero(is_severe)),
@@ -98,20 +97,32 @@ def report(request: HttpRequest, access: Access) -> HttpResponse:
 
 def _ranked(findings: Findings, index: int) -> dict[str, Any]:
     mode = findings.modes[index]
-    return findings.result(index) | {"cause": mode.cause, "before": findings.before_actions.get(mode.id)}
+    return findings.result(index) | {
+        "effects": findings.effects_of(mode),
+        "before": findings.before_actions.get(mode.id),
+    }
+
+
+def _decisions(findings: Findings) -> list[tuple[dict[str, str], Decision]]:
+    subjects = {cell: {"name": _("Effect: %s") % (effect.name or "–")} for cell, effect in findings.effects.items()}
+    subjects |= {mode.id: {"ref": mode.ref, "name": mode.name, "cause": mode.cause} for mode in findings.modes}
+    return [(subject, each) for cell, subject in subjects.items() for each in findings.decisions.get(cell, {}).values()]
 
 
 def _conflicts(findings: Findings) -> list[dict[str, Any]]:
-    gaps, steps = findings.standings.conflict(), charts.heat_steps("gap", findings.setup.scale)
-    widest = np.nan_to_num(selection.largest(gaps))
+    steps = charts.heat_steps("gap", findings.setup.scale)
     return [
-        findings.result(index)
+        line
         | {
             "cells": [
-                {"gap": gap, "heat": charts.heat(gap, steps), "decided": findings.standings.rows["decided"][index, at]}
-                for at, gap in enumerate(map(number, gaps[index]))
+                {
+                    "gap": gap,
+                    "heat": charts.heat(gap, steps),
+                    "decided": factor in findings.decisions.get(line["id"], ()),
+                }
+                for factor, gap in zip(FACTORS, line["gaps"], strict=True)
             ]
         }
-        for index in np.argsort(-widest, kind="stable")[:REPORT_CONFLICTS].tolist()
-        if widest[index] > 0
+        for line in findings.conflicts[:REPORT_CONFLICTS]
+        if any(line["gaps"])
     ]

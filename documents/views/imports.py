@@ -38,7 +38,7 @@ ENCODINGS = {
     "cp949": gettext_lazy("Korean"),
 }
 SUBJECT_LABELS = {
-    "failure_modes": gettext_lazy("Failure modes"),
+    "failure_modes": gettext_lazy("Worksheet rows"),
     "ratings": gettext_lazy("Rating rows"),
     "decisions": gettext_lazy("Team decisions"),
     "actions": gettext_lazy("Actions"),
@@ -59,6 +59,7 @@ class ImportForm(forms.Form):
     confirm = forms.BooleanField(required=False)
     skip_invalid = forms.BooleanField(required=False)
     with_actions = forms.BooleanField(required=False)
+    group = forms.NullBooleanField()
     content = forms.ChoiceField(required=False, choices=[(key, key) for key in CONTENTS])
     id_clashes = forms.ChoiceField(required=False, choices=[(key, key) for key in ID_CLASHES])
     scale = forms.IntegerField(required=False, min_value=3, max_value=10)

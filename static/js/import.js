@@ -117,7 +117,7 @@ function setColumn(line) {
 preview.addEventListener("change", ({ target }) => {
   const { option, expert } = target.dataset;
   if (!target.reportValidity()) return;
-  if (option) setOption(option, target.type === "checkbox" ? (target.checked ? "true" : "") : target.value);
+  if (option) setOption(option, target.type === "checkbox" ? String(target.checked) : target.value);
   else if (expert) experts.set(expert, target.value);
   else setColumn(target.closest("[data-column]"));
   send();

@@ -50,7 +50,7 @@ def match_experts(project: Project, sheet: Worksheet, chosen: dict[str, int | st
     if unknown := chosen.keys() - set(sheet.experts):
         raise ValidationError({"expert": _("The file has no expert called “%s”.") % min(unknown)})
     first_rows: dict[str, int] = {}
-    for mode in sheet.failure_modes:
+    for mode in sheet.lines:
         for name in mode.ratings:
             first_rows.setdefault(name, mode.row)
 

@@ -18,6 +18,8 @@ class ImportOptions:
     dry_run: bool = False
     skip_invalid: bool = False
     with_actions: bool = False
+    # None: yes, unless the file is one of our own exports, which states its structure.
+    group: bool | None = False
     content: str = ""
     id_clashes: str = ""
     scale: int | None = None

@@ -53,6 +53,8 @@ class Report:
     edits: list[dict[str, Any]] = field(default_factory=list)
     id_clashes: int = 0
     recommended_actions: int = 0
+    # None unless the import groups: how many `effects` and `failures` it joins, the `conflicts` left, and some `joins`.
+    grouping: dict[str, Any] | None = None
     problems: list[Problem] = field(default_factory=list)
     _noted: Counter[Level] = field(default_factory=Counter)
 
@@ -72,7 +74,8 @@ class Report:
 
     @property
     def changes_something(self) -> bool:
-        return bool(self.settings) or any(tally.added or tally.updated for tally in self.summary.values())
+        groups = bool(self.grouping and self.grouping["joins"])
+        return groups or bool(self.settings) or any(tally.added or tally.updated for tally in self.summary.values())
 
     def blocks(self, skip_invalid: bool) -> bool:
         return self.refused or (bool(self.errors) and not skip_invalid)

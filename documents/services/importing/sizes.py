@@ -15,16 +15,19 @@ from documents.services.importing.report import Report
 REF_LENGTH = 100
 OWNER_LENGTH = 200
 EXTRA_COLUMNS = 200
+_SHORT = ("number", "special_characteristic", "filter_code")
 _LARGEST_AMOUNT = Decimal("999999999999.99")
 
 
 def fit_worksheet(sheet: Worksheet, report: Report) -> None:
     if len(sheet.failure_modes[0].extra) > EXTRA_COLUMNS:
         report.error(_("At most %s other columns can be kept. Leave some of them out.") % EXTRA_COLUMNS)
-    for mode in sheet.failure_modes:
+    for mode in sheet.lines:
         for field in TEXT_FIELDS:
             length = REF_LENGTH if field == "ref" else limits.TEXT_LENGTH
             setattr(mode, field, _fit(getattr(mode, field), length, report, mode.row, field))
+        for field, text in mode.details.items():
+            mode.details[field] = _fit(text, REF_LENGTH if field in _SHORT else limits.TEXT_LENGTH, report, mode.row)
         kept = list(mode.extra.items())[:EXTRA_COLUMNS]
         mode.extra = {header: _fit(text, limits.TEXT_LENGTH, report, mode.row) for header, text in kept}
         mode.saving = _cents(mode.saving)

@@ -1,6 +1,7 @@
 """One import from start to end. The preview and the real thing work out the same plan; only the second stores it."""
 
 from collections import Counter
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -10,8 +11,12 @@ from django.utils.translation import gettext as _
 from assessments import limits
 from assessments.models import Event, FailureMode, Member
 from assessments.services import members, projects
-from assessments.services.access import FACILITATE, Access
+from assessments.services.access import FACILITATE, Access, refresh
 from assessments.services.changes import Change, changing
+from assessments.services.grouping.describing import describe_joins, questions_of
+from assessments.services.grouping.planning import plan_grouping
+from assessments.services.grouping.repeats import rated_repeats
+from assessments.services.grouping.steps import join_safely
 from assessments.services.structure.upkeep import UNACCEPTED
 from assessments.worksheets import ActionSheet, SheetAction, Worksheet, WorksheetError
 from documents.services.importing.action_lists import ActionChanges, linked_actions
@@ -19,13 +24,17 @@ from documents.services.importing.experts import Seat, match_experts
 from documents.services.importing.modes import ModeChanges
 from documents.services.importing.opinions import OpinionChanges
 from documents.services.importing.options import ImportOptions
-from documents.services.importing.report import Progress, Report, unwatched
+from documents.services.importing.report import ROWS_SHOWN, Progress, Report, unwatched
 from documents.services.importing.settings import plan_settings
 from documents.services.importing.sizes import fit_worksheet
 from documents.services.importing.source import read_file
+from documents.services.importing.structure import check_structure
 from fmea_site.accounts.models import name_key
 from fmea_site.core.database import read_snapshot
 from fmea_site.core.errors import Conflict
+from fmea_site.core.text import caseless
+
+_NO_GROUPING = {"effects": 0, "failures": 0, "conflicts": 0, "joins": []}
 
 
 class _Blocked(Exception):
@@ -54,6 +63,11 @@ def import_worksheet(
     if options.dry_run:
         with read_snapshot():
             plan.work_out(sheet, scale)
+        if plan.groups and not plan.report.refused and not access.project.archived:
+            progress(_("Looking for repeated effects and failure modes…"))
+            plan.report.grouping = (
+                _rehearsed_grouping(access, sheet, scale, options) if plan.repeats() else _NO_GROUPING
+            )
         return plan.report
     try:
         with changing(access, FACILITATE) as change:
@@ -69,6 +83,22 @@ def import_worksheet(
     return plan.report
 
 
+def _rehearsed_grouping(
+    access: Access, sheet: Worksheet | ActionSheet, scale: int, options: ImportOptions
+) -> dict[str, Any] | None:
+    """What can be joined depends on all that the import stores. So that is stored, looked at, and rolled back."""
+    plan = _Plan(access, options, Report(""))
+    try:
+        with suppress(_Blocked), changing(access, FACILITATE) as change:
+            plan.work_out(sheet, scale)
+            if not plan.report.refused:
+                plan.store(change, unwatched, rehearsing=True)
+            raise _Blocked
+    finally:
+        refresh(access)
+    return plan.report.grouping
+
+
 def _closed(access: Access) -> str:
     return _("Round %s is closed, so it takes no ratings. Start the next round first.") % access.round.number
 
@@ -81,7 +111,16 @@ class _Plan:
         self.modes: ModeChanges | None = None
         self.opinions: OpinionChanges | None = None
         self.actions = ActionChanges(access.project, [], report)
-        self.needs_open_round = False
+        self.needs_open_round = self.groups = False
+
+    def repeats(self) -> bool:
+        """Whether any text might. If none does, there is nothing to rehearse."""
+        assert self.modes is not None
+        project, rows = self.access.project, [match.row for match in self.modes.matches]
+        if project.failures.exists() or project.effects.exists() or self.modes.effects.parts:
+            return True
+        names, effects = [(row.item, row.name) for row in rows], [(row.effect,) for row in rows if row.effect]
+        return any(len({tuple(map(caseless, each)) for each in texts}) < len(texts) for texts in (names, effects))
 
     def work_out(self, sheet: Worksheet | ActionSheet, scale: int) -> None:
         try:
@@ -111,14 +150,16 @@ class _Plan:
         report.layout, report.shape, report.own_export = sheet.layout, sheet.shape, export is not None
         report.problems += sheet.problems
         fit_worksheet(sheet, report)
+        check_structure(sheet, report)
+        self.groups = export is None if self.options.group is None else self.options.group
         self.settings = plan_settings(access, sheet, scale, report)
-        self.needs_open_round = access.round.closed and any(row.ratings or row.decision for row in sheet.failure_modes)
+        self.needs_open_round = access.round.closed and any(row.ratings or row.decision for row in sheet.lines)
         if self.needs_open_round:
             report.error(_closed(access))
         elif not access.round.closed:
             self._plan_seats(sheet)
         self.modes = ModeChanges(access.project, sheet, self.options.id_clashes, report)
-        self.opinions = OpinionChanges(access.round, sheet, self.modes.matches, self.seats, report)
+        self.opinions = OpinionChanges(access.round, sheet, self.modes, self.seats, report)
 
         if export and export.actions:
             accepted = access.project.failure_modes.exclude(status__in=UNACCEPTED)
@@ -159,7 +200,7 @@ class _Plan:
                 )
             )
 
-    def store(self, change: Change, progress: Progress) -> None:
+    def store(self, change: Change, progress: Progress, *, rehearsing: bool = False) -> None:
         project, summary = change.access.project, self.report.summary
         if self.settings:
             projects.change_settings(change, self.settings)
@@ -169,6 +210,9 @@ class _Plan:
             member_ids = {name: _take_seat(change, seat) for name, seat in self.seats.items() if not seat.left_out}
             progress(_("Storing %s ratings…") % f"{len(self.opinions.ratings):,}")
             self.opinions.store(change, mode_ids, member_ids)
+            if self.groups:
+                progress(_("Grouping repeated effects and failure modes…"))
+                self.report.grouping = _group(change, {match.ref for match in self.modes.matches}, rehearsing)
         else:
             mode_ids = dict(project.failure_modes.values_list("ref", "id"))
         self.actions.store(change, mode_ids)
@@ -179,6 +223,18 @@ class _Plan:
             if count
         ]
         change.record(Event.Kind.IMPORT, Event.Verb.ADDED, counts, topic=self.report.filename)
+
+
+def _group(change: Change, refs: set[str], rehearsing: bool) -> dict[str, Any]:
+    """Only the texts that the file's rows have."""
+    failures = {pk for ref, pk in change.access.project.failure_modes.values_list("ref", "failure") if ref in refs}
+    plan = plan_grouping(rated_repeats(change.access.round, failures)) if rehearsing else join_safely(change, failures)
+    return {
+        "effects": len(plan.effect_joins),
+        "failures": len(plan.failure_joins),
+        "conflicts": len(questions_of(plan, kept_apart=False)),
+        "joins": describe_joins(plan)[:ROWS_SHOWN],
+    }
 
 
 def _take_seat(change: Change, seat: Seat) -> int:

@@ -1,18 +1,22 @@
-"""The FMEA form: one row for each failure mode, under a title block."""
+"""The FMEA form: one row for each cause, under a title block."""
 
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, cast
 
+from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from assessments.beliefs import FACTORS
-from assessments.models import Action, Role
+from assessments.models import Action, FailureMode, Role
 from assessments.services.worksheet import Row
 from documents.services.findings import Findings
+from documents.services.workbook.effects import effects_text
 from documents.services.workbook.sheets import Book, Column, Sheet
 
 _MOST_OTHER_COLUMNS = 200
+_CAUSE_DETAILS = ("cause_element", "cause_type", "cause_function")
+_RISK_DETAILS = ("special_characteristic", "filter_code", "remarks")
 
 
 def score_column(findings: Findings) -> Column:
@@ -51,6 +55,10 @@ def add_form(book: Book, findings: Findings) -> None:
         ),
         13,
     )
+    if any(len(mode.effect_cells) > 1 for mode in findings.modes):
+        sheet.paragraph(
+            _("Where a row has several effects, each shows its own severity, and S is the worst one's."), 13
+        )
     if count := findings.standings.not_rerated:
         sheet.paragraph(_("Ratings from before the actions that still count, not yet re-rated: %s.") % count, 13)
     sheet.print_up_to(first - len(form.others) - 1)
@@ -77,12 +85,21 @@ def _title_block(sheet: Sheet, findings: Findings) -> None:
     sheet.row += 1
 
 
+def _detail_column(field: str) -> Column:
+    label = str(cast(Any, FailureMode._meta.get_field(field)).verbose_name)
+    return Column(capfirst(label), 22 if field in ("remarks", "cause_function") else 13)
+
+
 class _Form:
     """Parts that nothing fills are left off, so that a small study prints at a size that can be read."""
 
     def __init__(self, findings: Findings) -> None:
         self.findings, self.before = findings, findings.before_actions
         self.others = findings.extra_headers[:_MOST_OTHER_COLUMNS]
+        self.cause_details, self.risk_details, self.requirement = (
+            [field for field in fields if field in findings.structure.headers]
+            for fields in (_CAUSE_DETAILS, _RISK_DETAILS, ("requirement",))
+        )
         self.has_savings = any(mode.saving is not None for mode in findings.modes)
         self.actions: dict[int, list[dict[str, Any]]] = defaultdict(list)
         for entry in findings.actions:
@@ -99,15 +116,17 @@ class _Form:
         score, priority = score_column(self.findings), Column(_("AP"), 5.5, "centred")
         saving = Column(_("Saving if solved, %s") % self.findings.setup.currency, 13, "money")
         structure = [Column(_("ID"), 8), text("item", _("Item"), 18), text("function", _("Function"), 20)]
+        structure += [Column(_("Requirement"), 18) for _field in self.requirement]
         failure = [text("name", _("Failure mode"), 24, "strong"), text("effect", _("Effect"), 24), s]
         risk = [text("prevention", _("Prevention controls"), 22), o]
         risk += [text("detection_controls", _("Detection controls"), 22), d, score, priority]
         rank = Column(_("Rank"), 6.5, "centred")
         risk += [*([] if self.before else [rank]), *([saving] if self.has_savings else [])]
+        risk += map(_detail_column, self.risk_details)
         actions = [Column(_("Actions"), 32), Column(_("Owner, due date, status"), 30)]
         return [
             (_("Structure and function"), structure),
-            (_("Failure"), [*failure, text("cause", _("Cause"), 24)]),
+            (_("Failure"), [*failure, text("cause", _("Cause"), 24), *map(_detail_column, self.cause_details)]),
             (_("Risk before actions") if self.before else _("Risk"), risk),
             (_("Improvement"), actions if self.has_actions else []),
             (_("After actions"), [s, o, d, score, priority, rank] if self.before else []),
@@ -118,11 +137,18 @@ class _Form:
         for index, mode in enumerate(self.findings.modes):
             now = self.findings.result(index)
             first = self.before.get(mode.id, now)
-            row = [mode.ref, mode.item, mode.function, mode.name, mode.effect, first["severity"], mode.cause]
+            further = self.findings.structure.of_row[mode.id]
+            if mode.cause_type:
+                further = further | {"cause_type": str(FailureMode.CauseType(mode.cause_type).label)}
+            row = [mode.ref, mode.item, mode.function, *map(further.get, self.requirement), mode.name]
+            # The effects' severities are today's, so they cannot stand beside an S from before the actions.
+            row += [effects_text(self.findings, mode) if first is now else mode.effect, first["severity"], mode.cause]
+            row += map(further.get, self.cause_details)
             row += [mode.prevention, first["occurrence"], mode.detection_controls, first["detection"]]
             row += [first["score"], first["action_priority"], *([] if self.before else [now["rank"]])]
             if self.has_savings:
                 row.append(mode.saving)
+            row += map(further.get, self.risk_details)
             if self.has_actions:
                 row += self._actions_of(mode)
             if self.before:

@@ -1,5 +1,7 @@
 """The sheets about what to do: actions, estimates and the adopted plan. One with nothing to show is left out."""
 
+from typing import Any
+
 from django.utils.translation import gettext as _
 
 from assessments.services.worksheet import Row
@@ -41,12 +43,19 @@ def add_estimates(book: Book, findings: Findings) -> None:
     columns += [Column(_("Lowest chance"), 10, "percent"), Column(_("Highest chance"), 10, "percent")]
     sheet = Sheet(book, "Estimates", _("Estimates"), columns, wide=False)
     sheet.line(_("Each expert's chance that an action solves a failure mode."))
-    sheet.table([action, mode.ref, mode.name, *estimate] for action, mode, *estimate in findings.estimates)
+    sheet.table(
+        [action, mode.ref, findings.label(mode.id, mode.name), *estimate]
+        for action, mode, *estimate in findings.estimates
+    )
 
 
 def add_plan(book: Book, findings: Findings) -> None:
     if (plan := findings.plan) is None:
         return
+
+    def named(mode: dict[str, Any]) -> str:
+        return f"{mode['ref']} {findings.label(mode['failure_mode'], mode['name'])}"
+
     money = {"currency": plan.currency}
     risk = "closeness" if plan.inputs["method"] == "d_topsis" else "score"
     columns = [Column(_("Action"), 36, "strong"), Column(_("Cost, %(currency)s") % money, 13, "money")]
@@ -59,7 +68,7 @@ def add_plan(book: Book, findings: Findings) -> None:
     sheet.line(f"{_('Made from round %(round)s. %(status)s.') % made} {budget}")
     sheet.table(
         [
-            *(step["name"], step["cost"], "\n".join(f"{mode['ref']} {mode['name']}" for mode in step["failure_modes"])),
+            *(step["name"], step["cost"], "\n".join(map(named, step["failure_modes"]))),
             *(step["risk_removed"], step["expected_saving"]),
         ]
         for step in plan.actions
@@ -69,6 +78,6 @@ def add_plan(book: Book, findings: Findings) -> None:
     sheet.cells(totals, ["label", *(column.style for column in columns[1:])])
     if plan.untouched:
         sheet.line()
-        listed = "; ".join(f"{mode['ref']} {mode['name']}" for mode in plan.untouched[:50])
+        listed = "; ".join(map(named, plan.untouched[:50]))
         count = {"count": len(plan.untouched), "listed": listed + ("; …" if len(plan.untouched) > 50 else "")}
         sheet.paragraph(_("High severity or priority, with no action in this plan (%(count)s): %(listed)s") % count)

@@ -1,9 +1,11 @@
 """A sheet on which an expert rates offline. It imports back as their ratings, and holds nobody else's."""
 
-from typing import IO
+from collections.abc import Iterator
+from typing import IO, Any
 
 from django.utils.translation import gettext as _
 
+from assessments.beliefs import FACTORS
 from assessments.models import Member, Rating
 from assessments.models.failure_mode import TEXT_FIELDS
 from assessments.services import ratings
@@ -12,10 +14,10 @@ from assessments.services.names import Names
 from assessments.services.progress import worksheet_to_rate
 from assessments.services.setup import setup_of
 from assessments.services.stored_beliefs import RATING_TEXTS, REASONS
-from assessments.services.worksheet import Row
 from assessments.worksheets.export_format import HEADERS, RATING_SHEET_MARK, SEAT, facts_line
 from documents.services.expert_codes import expert_code
-from documents.services.workbook.sheets import Book, Column, Sheet, new_book
+from documents.services.structure_keys import Cells, StructureKeys
+from documents.services.workbook.sheets import Book, Column, Sheet, Styled, new_book
 
 # As on an FMEA form, each rating follows the texts that it judges.
 _LOOKS = {
@@ -45,16 +47,30 @@ def sheet_owner(access: Access, member_id: int | None, blank: bool) -> Member | 
 def write_rating_sheet(file: IO[bytes], access: Access, member: Member | None) -> str:
     """Returns the name on the sheet."""
     round, setup = access.round, setup_of(access.round)
-    modes, name = worksheet_to_rate(round).rows, Names(access).of(member.pk if member else None)
+    worksheet, name = worksheet_to_rate(round), Names(access).of(member.pk if member else None)
+    modes, structure = worksheet.rows, StructureKeys(round, worksheet)
     given = ratings.visible_ratings(access, round).filter(member=member) if member else Rating.objects.none()
     texts = {row["failure_mode"]: row for row in given.values("failure_mode", *RATING_TEXTS)}
     unused = {field for field in TEXT_FIELDS if not any(getattr(mode, field) for mode in modes)} - {"ref", "name"}
     fields = [field for field in _LOOKS if field not in unused]
+    printed = len(fields)
     columns = [Column(HEADERS[field], *_LOOKS[field]) for field in fields]
+    fields += structure.headers
+    columns += [Column(header, 16, "one_line") for header in structure.headers.values()]
 
-    def row(mode: Row) -> list[str]:
-        known = mode._asdict() | texts.get(mode.id, {})
-        return [known.get(field, "") for field in fields]
+    def line(known: Cells, asked: tuple[str, ...]) -> list[Any]:
+        shut = {field for field in RATING_TEXTS if field.removesuffix("_reason") not in asked}
+        return [Styled("", "shut") if field in shut else known.get(field, "") for field in fields]
+
+    def lines() -> Iterator[list[Any]]:
+        """A shared effect is asked about once, above the first row that has it."""
+        waiting = set(worksheet.effects)
+        for mode in modes:
+            for cell in (cell for cell in mode.effect_cells if cell in waiting):
+                waiting.remove(cell)
+                yield line(structure.effect_line(cell) | texts.get(cell, {}), FACTORS[:1])
+            yield line(structure.row_line(mode) | texts.get(mode.id, {}), FACTORS[1:] if mode.effect_cells else FACTORS)
+        yield from (line(element, ()) for element in structure.element_lines())
 
     with new_book(file, access.project.name) as book:
         sheet = Sheet(book, "Ratings", _("Rating sheet"), columns)
@@ -63,12 +79,14 @@ def write_rating_sheet(file: IO[bytes], access: Access, member: Member | None) -
         sheet.row += 1
         task = _("Fill in the yellow cells, from 1 to %s. The second sheet explains the levels and how to show doubt.")
         sheet.line(task % setup.scale + ("" if name else " " + _("Write your name above.")))
+        if worksheet.effects:
+            sheet.line(_("An effect with an ID such as [E1] is rated once, for all the rows that have it."))
         code = member and expert_code(member, name, is_alias=not access.sees_names)
         facts = {"Round": round.number, "Scale": setup.scale, SEAT: code}
         sheet.line(facts_line(RATING_SHEET_MARK, facts))
-        sheet.table(map(row, modes), frozen_columns=1)
+        sheet.table(lines(), frozen_columns=1)
         sheet.keep_beliefs_as_text()
-        sheet.print_up_to(len(columns) - 1)
+        sheet.print_up_to(printed - 1)
         _add_guide(book, setup.levels)
     return name
 

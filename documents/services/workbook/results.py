@@ -11,12 +11,11 @@ from assessments.models import Factor
 from assessments.worksheets.export_format import RATINGS_MARK, facts_line
 from documents.services import ratings_table
 from documents.services.findings import Findings
+from documents.services.workbook.effects import add_effects
 from documents.services.workbook.form import add_form, round_label, score_column
 from documents.services.workbook.planning import add_actions, add_estimates, add_plan
 from documents.services.workbook.sheets import ACCENT, FONT, LINE, Book, Column, Sheet, new_book, one_line
 from scoring import engine
-from scoring.services.selection import largest
-from scoring.services.standings import number
 
 _BARS = 15
 _MOST_BOXED_ROWS = 3000
@@ -27,6 +26,7 @@ def write_workbook(file: IO[bytes], findings: Findings) -> None:
         for add in (
             add_form,
             _add_ranking,
+            add_effects,
             _add_conflicts,
             _add_ratings,
             add_actions,
@@ -42,30 +42,40 @@ def _basis(findings: Findings) -> str:
     return _("%(method)s · Round %(round)s · %(date)s") % parts
 
 
+def _cause_column(findings: Findings) -> dict[str, Column]:
+    return {"cause": Column(_("Cause"), 26)} if findings.has_siblings else {}
+
+
 def _add_ranking(book: Book, findings: Findings) -> None:
     score = score_column(findings)
     columns = [Column(_("Rank"), 6.5, "centred"), Column(_("ID"), 8), Column(_("Item"), 22)]
-    columns += [Column(_("Failure mode"), 30, "strong"), score, Column(_("AP"), 5.5, "centred")]
+    cause = _cause_column(findings)
+    columns += [Column(_("Failure mode"), 30, "strong"), *cause.values(), score, Column(_("AP"), 5.5, "centred")]
     columns += [Column(letter, 5.5, "level") for letter in (_("S"), _("O"), _("D"))]
     columns += [Column(_("RPN from*"), 10, "whole"), Column(_("RPN to*"), 9, "whole"), Column(_("Flags"), 20)]
     sheet = Sheet(book, "Ranking", _("Ranking"), columns)
     sheet.line(_basis(findings))
     sheet.line(_("* The middle 90% of the RPNs that the experts' pooled ratings allow."))
-    keys = ("rank", "ref", "item", "name", "score", "action_priority", *FACTORS, "rpn_low", "rpn_high")
+    keys = ("rank", "ref", "item", "name", *cause, "score", "action_priority", *FACTORS, "rpn_low", "rpn_high")
     results = map(findings.result, findings.ranking.order.tolist())
     rows = sheet.table(
         [*(result[key] for key in keys), ", ".join(_(engine.FLAGS[flag].label) for flag in result["flags"])]
         for result in results
     )
-    sheet.colour_priorities(rows, 5)
+    sheet.colour_priorities(rows, 5 + len(cause))
     top = [result for result in map(findings.result, findings.ranking.order[:_BARS].tolist()) if result["rank"]]
     if top:
-        _add_chart(sheet, rows[0], top, score)
+        _add_chart(sheet, rows[0], top, score, findings.has_siblings)
 
 
-def _add_chart(sheet: Sheet, first_row: int, top: list[dict[str, Any]], score: Column) -> None:
+def _add_chart(sheet: Sheet, first_row: int, top: list[dict[str, Any]], score: Column, with_causes: bool) -> None:
     # The bars have cells of their own, hidden below the table, so that sorting and filtering leave them alone.
     labels = [Truncator(one_line(f"{result['ref']} {result['name']}")).chars(36) for result in top]
+    if with_causes:
+        labels = [
+            f"{label} · {Truncator(one_line(each['cause'])).chars(24)}".removesuffix(" · ")
+            for label, each in zip(labels, top, strict=True)
+        ]
     scores, first, column = [result["score"] for result in top], sheet.row + 1, len(sheet.columns)
     for sheet.row, (label, value) in enumerate(zip(labels, scores, strict=True), first):
         sheet.worksheet.set_row(sheet.row, None, None, {"hidden": True})
@@ -96,28 +106,28 @@ def _add_chart(sheet: Sheet, first_row: int, top: list[dict[str, Any]], score: C
 
 
 def _add_conflicts(book: Book, findings: Findings) -> None:
-    standings = findings.standings
+    cause = _cause_column(findings)
     columns = [Column(_("Rank"), 6.5, "centred"), Column(_("ID"), 8), Column(_("Item"), 22)]
-    columns += [Column(_("Failure mode"), 32, "strong"), *(Column(str(each.label), 12, "level") for each in Factor)]
+    columns += [Column(_("Failure mode"), 32, "strong"), *cause.values()]
+    columns += [Column(str(each.label), 12, "level") for each in Factor]
     sheet = Sheet(book, "Conflict", _("Conflict heatmap"), [*columns, Column(_("Decided by the team"), 20)], wide=False)
     sheet.line(_basis(findings))
     sheet.paragraph(f"{_(engine.MEASURES['gap'].description)} {_('An empty cell has fewer than two ratings.')}")
-    gaps = standings.conflict()
+    if findings.effects:
+        sheet.line(_("The severity of a shared effect stands once, on a line of its own."))
 
-    def row(index: int) -> list[Any]:
-        mode = findings.modes[index]
-        decided = ", ".join(str(each.label) for each in Factor if each.value in findings.decisions.get(mode.id, ()))
-        rank = int(findings.ranking.rank[index]) or None
-        return [rank, mode.ref, mode.item, mode.name, *map(number, gaps[index]), decided]
+    def row(line: dict[str, Any]) -> list[Any]:
+        decided = ", ".join(str(each.label) for each in Factor if each.value in findings.decisions.get(line["id"], ()))
+        return [*(line[key] for key in ("rank", "ref", "item", "name", *cause)), *line["gaps"], decided]
 
-    first, last = sheet.table(map(row, np.argsort(-np.nan_to_num(largest(gaps), nan=-1), kind="stable").tolist()))
+    first, last = sheet.table(map(row, findings.conflicts))
     # Fixed ends, so that a shade means the same in every export.
     step = (findings.setup.scale - 1) / 9
     shades = {"min": (0, "#FFFFFF"), "mid": (2 * step, "#FBCF8D"), "max": (5 * step, "#E8823A")}
     rule = {"type": "3_color_scale"}
     for end, (value, colour) in shades.items():
         rule |= {f"{end}_type": "num", f"{end}_value": f"{value:.3f}", f"{end}_color": colour}
-    sheet.worksheet.conditional_format(first, 4, last, 6, rule)
+    sheet.worksheet.conditional_format(first, 4 + len(cause), last, 6 + len(cause), rule)
 
 
 def _add_ratings(book: Book, findings: Findings) -> None:
@@ -129,11 +139,21 @@ def _add_ratings(book: Book, findings: Findings) -> None:
     sheet = Sheet(book, "Ratings", _("Every expert's ratings"), columns)
     sheet.line(facts_line(RATINGS_MARK, ratings_table.facts(findings)))
     sheet.line(_("This is the sheet that an import reads. 6-8 is a range; 3:40% 4:60% shares a rating between levels."))
+    if findings.effects:
+        sheet.line(_("A shared effect has its severity on lines of its own, under an ID such as [E1]."))
     sheet.keep_beliefs_as_text()
     if len(findings.modes) * len(findings.experts) > _MOST_BOXED_ROWS:
         sheet.leave_empty_cells_unwritten()
-    sheet.table((row for _index, row in ratings_table.rows(findings)), frozen_columns=1)
+    sheet.table((row for _cell, row in ratings_table.rows(findings)), frozen_columns=1)
     sheet.print_up_to(ratings_table.COLUMNS.index("detection_reason"))
+
+
+def _ranked(findings: Findings) -> str:
+    counts = np.count_nonzero(findings.ranking.rank), len(findings.modes), findings.standings.worksheet.failure_count
+    words = {key: f"{count:,}" for key, count in zip(("ranked", "all", "failures"), counts, strict=True)}
+    if findings.has_siblings:
+        return _("%(ranked)s of %(all)s causes, of %(failures)s failure modes") % words
+    return _("%(ranked)s of %(all)s failure modes") % words
 
 
 def _add_method(book: Book, findings: Findings) -> None:
@@ -146,8 +166,7 @@ def _add_method(book: Book, findings: Findings) -> None:
         _("Source"): method.source,
         _("Round"): round_label(findings),
         _("Scale"): _("1 to %s") % setup.scale,
-        _("Ranked"): _("%(ranked)s of %(all)s failure modes")
-        % {"ranked": f"{np.count_nonzero(findings.ranking.rank):,}", "all": f"{len(findings.modes):,}"},
+        _("Ranked"): _ranked(findings),
         _("Exported"): f"{findings.made_at:%Y-%m-%d %H:%M %Z}",
     }
     if round.closed_at:

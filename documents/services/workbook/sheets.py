@@ -43,6 +43,7 @@ _STYLES: dict[str, dict[str, Any]] = {
     "as_text": {"num_format": "@"},
     "entry": _CENTRED | {"num_format": "@", "text_wrap": True, "bg_color": "#FFFBEB"},
     "text_entry": _CELL | {"num_format": "@", "text_wrap": True, "bg_color": "#FFFBEB"},
+    "shut": _CENTRED | {"num_format": "@", "bg_color": "#EEF0F3"},
     "level": _CENTRED | {"num_format": "0.0"},
     "score": _CELL | {"num_format": "#,##0.0_ ", "bold": True},
     "closeness": _CELL | {"num_format": "0.000_ ", "bold": True},
@@ -61,6 +62,13 @@ class Column(NamedTuple):
     header: str
     width: float
     style: str = "text"
+
+
+class Styled(NamedTuple):
+    """A value that looks otherwise than its column."""
+
+    value: Any
+    style: str
 
 
 class Book:
@@ -158,6 +166,8 @@ class Sheet:
     def cells(self, values: Iterable[Any], styles: Iterable[str]) -> None:
         lines = 1
         for index, (value, style) in enumerate(zip(values, styles, strict=False)):
+            if type(value) is Styled:
+                value, style = value
             self.put(index, value, style)
             if value and style in _WRAPPING and isinstance(value, str):
                 lines = max(lines, _lines(value, self.columns[index].width * _WRAPPING[style]))
