@@ -212,3 +212,12 @@ def test_the_import_page_groups_unless_that_is_unticked(stage, grouping):
     page.click("#confirm")
     expect(page.locator("#outcome")).to_have_text("The import is done")
     assert stage.cast.project.failures.count() == (5 if grouping else 7)
+
+
+def test_rows_of_one_cause_are_still_told_apart_after_grouping_has_moved_them(cast):
+    rows = ["Binds,Noise,Rust,3,1,1", "Binds,Smoke,Wear,5,2,1", "Binds,Smoke,Wear,3,3,1", "Binds,Heat,Ice,3,4,1"]
+    target, file = Target(cast.outsider), "\n".join(["Failure mode,Effect,Cause,S,O,D", *rows])
+    target.upload(file, group="true")
+    assert target.modes("ref") == [("FM1",), ("FM3",), ("FM4",), ("FM2",)]
+    summary = target.upload(file)["summary"]
+    assert not any(each["added"] or each["updated"] for each in summary.values())

@@ -111,7 +111,7 @@ def _failure_lots(
 def _respecting_choices(alike: list[R]) -> list[list[R]]:
     """Two that were kept apart stay so. A later repeat joins the first of them."""
     kept: list[R] = [part for part in alike if part.kept_apart]
-    return [kept[:1] + [part for part in alike if not part.kept_apart], *([part] for part in kept[1:])]
+    return [kept[:1] + [part for part in alike if not part.kept_apart]] + [[part] for part in kept[1:]]
 
 
 def _split(parts: Iterable[R], key: Callable[[R], Hashable]) -> list[list[R]]:

@@ -96,12 +96,25 @@ class _Matcher:
         claimed = {match.stored.pk for match in self.matches if match.stored}
         free: dict[tuple[str, ...], deque[FailureMode]] = defaultdict(deque)
         for mode in self.stored:
-            if mode.pk not in claimed:
-                free[self._key(mode, fields)].append(mode)
+            for key in self._keys(mode, fields) if mode.pk not in claimed else ():
+                free[key].append(mode)
+        for key, modes in free.items():
+            if len(modes) > 1 and any(mode.effect_cells for mode in modes):
+                # Grouping moves rows, so their order in the file is the one in which they came.
+                free[key] = deque(sorted(modes, key=lambda mode: (mode.status != FailureMode.Status.ACTIVE, mode.pk)))
         for match in self.matches:
             candidates = None if match.stored else free.get(self._key(match.row, fields))
+            while candidates and candidates[0].pk in claimed:
+                candidates.popleft()
             if candidates and self._may_be(match, candidates[0]):
                 match.stored = candidates.popleft()
+                claimed.add(match.stored.pk)
+
+    def _keys(self, mode: FailureMode, fields: Sequence[str]) -> set[tuple[str, ...]]:
+        """A file from before the grouping names one of a row's effects."""
+        key = self._key(mode, fields)
+        lines = mode.effect.splitlines() if mode.effect_cells and fields[-1] == "effect" else []
+        return {key, *((*key[:-1], self.fold(line)) for line in lines)}
 
     def _may_be(self, match: Match, mode: FailureMode) -> bool:
         """Two IDs that people chose are two failure modes, even with the same words."""
