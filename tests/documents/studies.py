@@ -60,8 +60,14 @@ class Target:
         for method in METHOD_KEYS:
             answer = self.person.api.get(f"{self.url}ranking/", {"method": method, **query}).json()
             assert not answer["stale"]
-            found[method] = [row | {"failure_mode": None} for row in answer["results"]]
+            found[method] = [without_ids(row) for row in answer["results"]]
         return found
+
+
+def without_ids(value):
+    if isinstance(value, dict):
+        return {key: None if key in ("id", "failure_mode") else without_ids(each) for key, each in value.items()}
+    return list(map(without_ids, value)) if isinstance(value, list) else value
 
 
 def own_project(person):

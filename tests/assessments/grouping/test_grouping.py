@@ -27,7 +27,8 @@ def refs(described):
 def scores(cast, **query):
     """By ID: grouping respells rows, and brings a failure's causes together."""
     rankings = own_project(cast.facilitator).rankings(**query)
-    return {method: {row["ref"]: row | {"name": "", "item": ""} for row in rows} for method, rows in rankings.items()}
+    texts = dict.fromkeys(("name", "item", "governing_effect", "unrated_effects"))
+    return {method: {row["ref"]: row | texts for row in rows} for method, rows in rankings.items()}
 
 
 def brakes(cast, severities=(10, 7, 10)):
