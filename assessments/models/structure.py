@@ -60,6 +60,8 @@ class Effect(Part):
     stand_in = models.OneToOneField(FailureMode, models.CASCADE, null=True, blank=True, related_name="stands_for")
     proposed_by = models.ForeignKey(Member, models.SET_NULL, null=True, blank=True, related_name="+", db_index=False)
     proposed_for = models.ForeignKey("Failure", models.CASCADE, null=True, blank=True, related_name="+")
+    # The facilitator has settled that it is not joined with others of the same text.
+    kept_apart = models.BooleanField(default=False)
 
     @property
     def cell(self) -> int | None:
@@ -73,6 +75,7 @@ class Failure(Part):
     name = long_text(_("failure mode"), blank=False)
     function = models.ForeignKey(Function, models.CASCADE, null=True, blank=True, related_name="failures")
     effects = models.ManyToManyField(Effect, through="EffectLink", related_name="failures")
+    kept_apart = models.BooleanField(default=False)
 
 
 class EffectLink(models.Model):

@@ -126,9 +126,11 @@ def _wording(changes: list[list[Any]]) -> str | None:
 
 def _forget(comment: Comment, text: str) -> None:
     """A history line does not name its comment, so it is found by cell and wording. A twin keeps its own line."""
-    on_cell = Event.objects.filter(
-        kind=Event.Kind.COMMENT, round=comment.round_id, failure_mode=comment.failure_mode_id, topic=comment.factor
-    )
-    if lines := [line for line in on_cell if _wording(line.changes) == text]:
+    on_cell = Event.objects.filter(kind=Event.Kind.COMMENT, round=comment.round_id, topic=comment.factor)
+    here = on_cell.filter(failure_mode=comment.failure_mode_id)
+    # Grouping takes a comment to the effect that stays, but not its line.
+    anywhere = on_cell.filter(project=comment.round.project_id, subject=comment.author_id)
+    found = ([line for line in each if _wording(line.changes) == text] for each in (here, anywhere))
+    if lines := next(filter(None, found), []):
         line = min(lines, key=lambda line: (line.subject_id != comment.author_id, abs(line.at - comment.at)))
         on_cell.filter(pk=line.pk).forget_wording()

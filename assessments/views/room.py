@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from assessments.models import FailureMode
 from assessments.services import projects, reopening, roster, rounds
 from assessments.services.access import FACILITATE, Access
+from assessments.services.grouping.repeats import count_repeats
 from assessments.services.progress import worksheet_to_rate
 from assessments.services.setup import worksheet_of
 from assessments.services.structure import effect_proposals
@@ -48,6 +49,7 @@ def room(request: HttpRequest, access: Access) -> HttpResponse:
     context["proposed_effects"] = access.project.effects.filter(status=FailureMode.Status.PROPOSED).select_related(
         "proposed_by", "proposed_for"
     )[:50]
+    context["repeats"] = count_repeats(access.project)
     context["why_not_reopen"] = reopening.why_not_reopen(access.round) if access.round.closed else ""
     return show(
         request, access, "project/room.html", proposals=proposals[:50], link=join_link(request, access), **context

@@ -1,6 +1,7 @@
 from django.urls import URLPattern, URLResolver, include, path
 
 from assessments.views import archived_rows, comments, deleting, merging, projects, rating, room, team, worksheet
+from assessments.views.grouping import group
 
 project: list[URLPattern | URLResolver] = [
     path("", projects.home, name="project"),
@@ -28,6 +29,7 @@ project: list[URLPattern | URLResolver] = [
     path("worksheet/<int:mode_id>/step/", worksheet.step_mode, name="step-mode"),
     path("worksheet/<int:mode_id>/history/", worksheet.project_history, name="mode-history"),
     path("worksheet/<int:mode_id>/comments/<int:comment_id>/", comments.edit_comment, name="comment"),
+    path("group/", group, name="group"),
     path("history/", worksheet.project_history, name="history"),
     path("rate/", rating.next_unrated, name="rate"),
     path("rate/<int:mode_id>/", rating.rate_mode, name="rate-mode"),

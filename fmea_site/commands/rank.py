@@ -24,7 +24,8 @@ from assessments.worksheets import (
     guard_formula,
     read_worksheet,
 )
-from scoring.engine import FLAGS, METHODS, Panel, factor_weights, flag_names, rank_rows, score_rows
+from fmea_site.commands.worst_effects import panel_of, take_worst_effects
+from scoring.engine import FLAGS, METHODS, factor_weights, flag_names, rank_rows, score_rows
 
 BAD_INPUT = 2
 _SHOWN_PROBLEMS = 50
@@ -42,6 +43,7 @@ def main(argv: list[str]) -> int:
     arguments = _parser().parse_args(argv)
     try:
         worksheet = _read(arguments)
+        effect_flags = take_worst_effects(worksheet)
     except OSError as error:
         return _refuse(f"{arguments.file} cannot be read: {error.strerror}.")
     except WorksheetError as error:
@@ -50,7 +52,7 @@ def main(argv: list[str]) -> int:
     if worksheet.errors and not arguments.skip_invalid:
         return _refuse("Nothing was ranked. Correct the file, or add --skip-invalid to leave those cells unrated.")
     scale = worksheet.export.scale if worksheet.export else arguments.scale or 10
-    results = _ranked(worksheet, arguments.method, scale)
+    results = _ranked(worksheet, arguments.method, scale, effect_flags)
     if all(result["rank"] is None for result in results):
         return _refuse(
             "No failure mode has all of severity, occurrence and detection, so there is nothing to rank. "
@@ -134,17 +136,12 @@ def _report_problems(worksheet: Worksheet, arguments: argparse.Namespace) -> Non
             _tell(f"{label}: Only the first {_SHOWN_PROBLEMS} are shown.")
 
 
-def _ranked(worksheet: Worksheet, method: str, scale: int) -> list[Result]:
+def _ranked(worksheet: Worksheet, method: str, scale: int, effect_flags: np.ndarray) -> list[Result]:
     modes, experts, export = worksheet.failure_modes, worksheet.experts, worksheet.export
-    panel = Panel.build(
-        [[mode.ratings[name].beliefs if name in mode.ratings else None for name in experts] for mode in modes],
-        scale=scale,
-        weights=np.array([worksheet.weights.get(name, (1, 1, 1)) for name in experts], float).reshape(-1, 3).T,
-        decisions=[mode.decision.beliefs if mode.decision else None for mode in modes],
-        conflict_level=export.conflict_level if export else None,
-    )
+    panel = panel_of(worksheet, modes, scale)
     importance = [[parse_belief(text) for text in export.importance.get(name, ("",) * 3)] for name in experts if export]
     rows = score_rows(panel, [method])
+    rows["flags"] |= effect_flags[:, None]
     ranking = rank_rows(rows, method, factor_weights(importance, panel.weights))
     return [
         {

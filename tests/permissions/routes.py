@@ -45,7 +45,7 @@ PAGES = {
     **_all(RESULTS, "get", "ranking why compare movement heatmap discuss agreement chances plan report download"),
     **_all(FACILITATORS, "get", "room projector savings"),
     **_all(FACILITATORS, "get post", "settings levels method copy member edit-mode new-action edit-action new-plan"),
-    **_all(FACILITATORS, "get post", "import merge-member delete-project"),
+    **_all(FACILITATORS, "get post", "import merge-member delete-project group"),
     **_all(FACILITATORS, "get post", "comment"),  # its author, who is the facilitator in the world
     **_all(FACILITATORS, "post", "show-results archive move-round focus invite revoke-invitation remove-member"),
     **_all(FACILITATORS, "post", "step-mode action-status delete-action rerate adopt-plan delete-plan"),
@@ -74,6 +74,7 @@ API = {
     **_all(CONTRIBUTORS, "post", "proposals effect-proposals"),
     **_all(RESULTS, "get", "ranking stability conflicts discuss-next agreement comparison movement explanation"),
     **_all(RESULTS, "get", "decisions chances export-xlsx export-csv export-json"),
+    **_all(FACILITATORS, "post", "group settle-group"),
     **_all(FACILITATORS, "post", "merge-member archive restore copy reveal close import rerate savings adopt-plan"),
     **_all(FACILITATORS, "post", "move-failure-mode restore-failure-mode accept-failure-mode decline-failure-mode"),
     **_all(FACILITATORS, "post", "reopen discard delete-project"),

@@ -121,18 +121,10 @@ def _detach(mode: FailureMode, failure: Failure, effects: list[Effect]) -> Failu
 def _rewrite_effects(
     change: Change, failure: Failure, old: list[Effect], text: str
 ) -> dict[int, dict[str, tuple[str, str]]]:
-    """An effect whose text is still there stays. A new text takes over the ratings of the likest that has gone."""
-    names = _split(text, old)
-    limits.check_effects(len(names))
-    staying = {effect.name: effect for effect in reversed(old) if effect.name in names}
-    gone = [effect for effect in old if effect not in staying.values()]
-    new_names = [name for name in names if name not in staying]
+    after = effects_after(old, text)
+    names, staying = [name for name, _source in after], {each.name: each for each in reversed(old)}
     rewrites = {}
-    for name in new_names:
-        source = max(
-            gone, key=lambda effect: SequenceMatcher(None, effect.name[:500], name[:500]).ratio(), default=None
-        )
-        gone = [effect for effect in gone if effect != source]
+    for name, source in [(name, source) for name, source in after if name not in staying]:
         if source and not source.links.exclude(failure=failure).exists():
             effect, was = source, source.name
             rename_effect(effect, name)
@@ -144,6 +136,19 @@ def _rewrite_effects(
     failure.links.filter(effect__status=Status.ACTIVE).delete()
     EffectLink.objects.bulk_create(EffectLink(failure=failure, effect=staying[name]) for name in names)
     return rewrites
+
+
+def effects_after(old: list[Effect], text: str) -> list[tuple[str, Effect | None]]:
+    """An effect whose text is still there stays. A new text takes over the ratings of the likest that has gone."""
+    names = _split(text, old)
+    limits.check_effects(len(names))
+    sources: dict[str, Effect | None] = {effect.name: effect for effect in reversed(old) if effect.name in names}
+    for name in [name for name in names if name not in sources]:
+        gone = [effect for effect in old if effect not in sources.values()]
+        sources[name] = max(
+            gone, key=lambda effect: SequenceMatcher(None, effect.name[:500], name[:500]).ratio(), default=None
+        )
+    return [(name, sources[name]) for name in names]
 
 
 def _split(text: str, old: list[Effect]) -> list[str]:

@@ -159,6 +159,21 @@ class Writes:
         keep = self.random.choice(["member", "duplicate"])
         self.call("post", f"members/{member}/merge/", {"duplicate": duplicate, "keep": keep})
 
+    @write("POST group, POST settle-group")
+    def group(self):
+        name = f"Repeat {self.random.random()}"
+        for cause in "abc":
+            row = self.call("post", "failure-modes/", {"name": name, "effect": name, "cause": cause})["id"]
+            if not self.cast.facilitator.access.round.closed and self.random.random() < 0.5:
+                self.call("put", f"failure-modes/{row}/rating/?member={self.add_member()}", self.beliefs())
+        self.pause()
+        for conflict in self.call("post", "group/", {})["conflicts"][:1]:
+            ids = [option["id"] for option in conflict["options"]]
+            stands = {"stands": self.random.choice(ids)} if conflict["kind"] == "effect" else {}
+            self.pause()
+            settlement = {"kind": conflict["kind"], "ids": ids, "action": "join", **stands}
+            self.call("post", "group/settle/", {"settlements": [settlement]})
+
     @write("POST invitations, DELETE invitation, POST join")
     def join(self):
         link = self.call("post", "invitations/", {})
