@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from django.db.models import F, QuerySet
+from django.db.models import QuerySet
 
 from assessments.models import FailureMode, Member, Project
 from assessments.services.access import Access
@@ -33,19 +33,14 @@ class ModesById:
 def search_modes(
     access: Access, *, status: str, search: str = "", item: str = "", ordering: str = "position"
 ) -> QuerySet[FailureMode] | ModesById:
-    """`status` may be "all". Ties go by id, and a row without a saving comes last either way."""
+    """`status` may be "all". Ties go by id."""
     modes = visible_modes(access)
     if status != "all":
         modes = modes.filter(status=status)
     if item:
         modes = modes.filter(item=item)
     field, descending = ordering.removeprefix("-"), ordering.startswith("-")
-    if field in TEXT_ORDERINGS:
-        modes = modes.order_by("id")
-    elif field == "saving":
-        modes = modes.order_by((F(field).desc if descending else F(field).asc)(nulls_last=True), "id")
-    else:
-        modes = modes.order_by(ordering, "id")
+    modes = modes.order_by("id" if field in TEXT_ORDERINGS else ordering, "id")
     if not search and field not in TEXT_ORDERINGS:
         return modes
 

@@ -40,11 +40,11 @@ def test_texts_sort_naturally(cast, field):
     assert listed(cast.expert, ordering=field, page_size=2, page=2) == IN_ORDER[2:4]
 
 
-def test_an_unknown_saving_comes_last_either_way(cast):
-    cast.add_mode("Small", saving=1)
-    cast.add_mode("Large", saving=2)
-    assert listed(cast.expert, "name", ordering="saving")[:2] == ["Small", "Large"]
-    assert listed(cast.expert, "name", ordering="-saving")[:2] == ["Large", "Small"]
+def test_savings_sort_as_numbers(cast):
+    cast.add_mode("Large pit", saving=10)
+    cast.add_mode("Small pit", saving=9)
+    assert listed(cast.expert, "name", ordering="saving", search="pit") == ["Small pit", "Large pit"]
+    assert listed(cast.expert, "name", ordering="-saving", search="pit") == ["Large pit", "Small pit"]
 
 
 def test_projects_and_actions_are_searched_and_sorted_alike(cast):
