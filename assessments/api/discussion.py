@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from django.shortcuts import get_object_or_404
+from django.shortcuts import get_list_or_404
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -72,8 +72,9 @@ class OneDecision(ProjectEndpoint):
     def get(self, request: Request, mode_id: int, factor: str) -> Response:
         round = self.access.results_round(self.query(RoundQuery).get("round"))
         mode = failure_modes.find_mode(self.access, mode_id)
-        cell = discussion.cell_of(round, mode, factor)
-        decision = get_object_or_404(discussion.decisions_of(round), failure_mode=cell, factor=factor)
+        decisions = get_list_or_404(discussion.decisions_on(round, mode, factor).order_by("failure_mode"))
+        worst = discussion.cell_of(round, mode, factor)
+        decision = next((each for each in decisions if each.failure_mode_id == worst), decisions[0])
         return self.answer(decision, round, mode_id)
 
     @documented("record_decision", DecisionDetail, body=DecisionFields)

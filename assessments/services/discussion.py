@@ -13,6 +13,7 @@ from assessments.services.failure_modes import find_active_mode
 from assessments.services.stored_beliefs import canonical, is_opinion
 from assessments.services.structure.effect_ratings import open_cell
 from assessments.services.structure.severities import effect_cells_in, worst_cell
+from fmea_site.core.errors import Conflict
 
 
 def decisions_of(round: Round) -> QuerySet[Decision]:
@@ -25,12 +26,24 @@ def cell_of(round: Round, mode: FailureMode, factor: str) -> int:
     return worst_cell(round, cells) if cells else mode.pk
 
 
-def _open_cell(change: Change, target: int, factor: str, of_effect: bool, round_number: int | None) -> int:
+def decisions_on(round: Round, mode: FailureMode, factor: str) -> QuerySet[Decision]:
+    """Several only for severity. A decided effect need not be the worst: the decision may have lowered it."""
+    cells = effect_cells_in(round, mode) if factor == Factor.SEVERITY else ()
+    return decisions_of(round).filter(failure_mode__in=cells or [mode.pk], factor=factor)
+
+
+def _open_cell(
+    change: Change, target: int, factor: str, of_effect: bool, round_number: int | None, **alike: str
+) -> int:
+    """Through a row, the effect that is decided `alike`, and otherwise the worst."""
     if of_effect:
         return open_cell(change, target, round_number)[1]
-    mode = find_active_mode(change.access, target)
+    round, mode = change.access.round, find_active_mode(change.access, target)
     change.require_open_round(round_number)
-    return cell_of(change.access.round, mode, factor)
+    decided = decisions_on(round, mode, factor).filter(**alike).values_list("failure_mode", flat=True)
+    if len(decided) > 1:
+        raise Conflict(_("Several effects of this row are decided. Change the decision on the effect that you mean."))
+    return decided[0] if decided else cell_of(round, mode, factor)
 
 
 def decide(
@@ -48,8 +61,9 @@ def decide(
     Deciding again, even on the same belief, settles a decision that was marked for review.
     """
     with changing(access, FACILITATE, private=True) as change:
-        cell = _open_cell(change, target, factor, of_effect, round_number)
+        change.require_open_round(round_number)
         values = canonical({"belief": belief, "reason": reason.strip()}, access.project.scale, ["belief"])
+        cell = _open_cell(change, target, factor, of_effect, round_number, **values)
         if not is_opinion(values["belief"]):
             raise ValidationError({"belief": _("A decision needs a rating, such as 7 or 6-8.")})
         if not values["reason"]:

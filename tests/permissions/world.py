@@ -99,6 +99,7 @@ class World:
         """Everything that a facilitator derives from the ratings."""
         lead, body = self.cast.facilitator, {"belief": belief, "reason": self.text(f"Agreed on {belief}")}
         lead.call("put", f"failure-modes/{self.mode}/decisions/severity/", body, expect=200)
+        lead.call("put", f"effects/{self.effects[0]}/decision/", body, expect=200)
         self.own_comment = self.comment(lead)
         self.plan = lead.call("post", "plans/", {"model": "budget", "limit": 500}, expect=201).json()["id"]
 
@@ -127,6 +128,8 @@ class World:
 
     def url(self, route, person=None, ids=None):
         ids = dict(ids or self.ids())
+        if route.name == "api:effect-decision" and ids["effect_id"] == self.effects[1]:
+            ids["effect_id"] = self.effects[0]  # the other stays undecided, so that ratings choose the worst
         if "token_id" in route.parameters:
             ids["token_id"] = create_token((person or self.cast.viewer).user, name="Spare")[0].pk
         if "secret" in route.parameters:

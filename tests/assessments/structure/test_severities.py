@@ -194,3 +194,17 @@ def test_a_row_is_scored_with_its_worst_effect_and_warns_of_any(cast):
     assert scored() == {it.rust: (36, ["high_severity"]), it.fatigue: (30, ["high_severity"])}
     cast.facilitator.call("patch", f"failures/{it.cracks}/", {"effects": [it.noise]}, expect=200)
     assert scored()[it.fatigue] == (36, [])
+
+
+def test_a_rows_decision_is_found_again_after_it_made_another_effect_the_worst(cast):
+    it, lead = brake(cast), cast.facilitator
+    rate_effect(cast.expert, it.noise, 5)
+    rate_effect(cast.expert, it.no_braking, 9)
+    route, body = f"failure-modes/{it.rust}/decisions/severity/", {"belief": "2", "reason": "Second circuit"}
+    assert [lead.call("put", route, body).json()["effect"] for _ in range(2)] == [it.no_braking] * 2
+    assert lead.get(route)["effect"] == it.no_braking
+    lead.call("put", f"effects/{it.noise}/decision/", {"belief": "6", "reason": "Loud"}, expect=200)
+    lead.call("delete", route, expect=409)
+    lead.call("delete", f"effects/{it.noise}/decision/", expect=204)
+    lead.call("delete", route, expect=204)
+    assert lead.get("decisions/")["results"] == []

@@ -91,8 +91,6 @@ class Writes:
     @write("POST import")
     def import_worksheet(self):
         mode = self.project.failure_modes.get(pk=self.ratable_mode())
-        if self.project.failure_modes.filter(ref__in=[mode.ref, "N1"]).exclude(effect_cells=[]).exists():
-            return
         expert = self.random.choice([self.project.members.get(pk=self.rater()).name, "Expert 9", "Team decision"])
         lines = ["ID,Failure mode,Expert,Severity,Occurrence,Detection"]
         for ref, name in [(mode.ref, mode.name), ("N1", "Imported")][: self.random.randint(1, 2)]:
