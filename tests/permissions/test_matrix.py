@@ -106,6 +106,7 @@ class TestIdsOfAnotherProject:
         cast.facilitator.call("patch", f"members/{cast.facilitator.member_id}/", {"rates": True})
         bodies = BODIES | {
             "api:decision": {"belief": "5", "reason": "x"},
+            "api:effect-decision": {"belief": "5", "reason": "x"},
             "api:move-failure-mode": {"place": 1},
             "api:saving": {"saving": 1},
         }

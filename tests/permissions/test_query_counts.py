@@ -20,6 +20,7 @@ def query_counts(world, targets):
 def test_no_page_or_route_makes_more_queries_for_more_rows(cast):
     world = World(cast, "blind again")
     cast.reveal()
+    world.add_mode()  # a repeated effect, without which grouping reads no ratings
     world.comment(cast.expert)
     world.settle()
     targets = [(route, world.url(route)) for route in READABLE]
