@@ -35,7 +35,7 @@ def write(routes):
 
 
 class Writes:
-    """Needs `cast`, `random`, `call`, `pause`, `frozen` and `plans`."""
+    """Needs `cast`, `random`, `call`, `pause`, `record_of`, `frozen`, `on_record` and `plans`."""
 
     @property
     def project(self):
@@ -84,7 +84,8 @@ class Writes:
     @write("POST ratings")
     def rate_in_bulk(self):
         cells = {(self.ratable_mode(), self.rater()) for _ in range(3)}
-        entries = [{"failure_mode": mode, "member": member, **self.beliefs()} for mode, member in sorted(cells)]
+        same = {"severity": self.random.choice(BELIEFS)}  # two of the rows may share an effect
+        entries = [{"failure_mode": mode, "member": seat, **self.beliefs(), **same} for mode, seat in sorted(cells)]
         self.call("post", "ratings/", {"ratings": entries})
 
     @write("POST import")
@@ -100,10 +101,10 @@ class Writes:
     @write("PUT decision, DELETE decision")
     def decide(self):
         route = f"failure-modes/{self.ratable_mode()}/decisions/{self.random.choice(FACTORS)}/"
-        self.call("put", route, {"belief": self.random.choice(OPINIONS), "reason": "Agreed"})
+        effect = self.call("put", route, {"belief": self.random.choice(OPINIONS), "reason": "Agreed"})["effect"]
         if self.random.random() < 0.5:
             self.pause()
-            self.call("delete", route)
+            self.call("delete", f"effects/{effect}/decision/" if effect else route)
 
     @write("PUT importance, PATCH importance")
     def weigh_factors(self):
@@ -155,6 +156,21 @@ class Writes:
         self.pause()
         keep = self.random.choice(["member", "duplicate"])
         self.call("post", f"members/{member}/merge/", {"duplicate": duplicate, "keep": keep})
+
+    @write("POST group, POST settle-group")
+    def group(self):
+        name = f"Repeat {self.random.random()}"
+        for cause in "abc":
+            row = self.call("post", "failure-modes/", {"name": name, "effect": name, "cause": cause})["id"]
+            if not self.cast.facilitator.access.round.closed and self.random.random() < 0.5:
+                self.call("put", f"failure-modes/{row}/rating/?member={self.add_member()}", self.beliefs())
+        self.pause()
+        for conflict in self.call("post", "group/", {})["conflicts"][:1]:
+            ids = [option["id"] for option in conflict["options"]]
+            stands = {"stands": self.random.choice(ids)} if conflict["kind"] == "effect" else {}
+            self.pause()
+            settlement = {"kind": conflict["kind"], "ids": ids, "action": "join", **stands}
+            self.call("post", "group/settle/", {"settlements": [settlement]})
 
     @write("POST invitations, DELETE invitation, POST join")
     def join(self):
@@ -227,6 +243,7 @@ class Writes:
         if not (round := self.project.current_round).closed:
             self.frozen[round.number] = FromNothing(self.cast.project_id)
             self.call("post", "rounds/current/close/")
+            self.on_record[round.number] = self.record_of(round.number)
 
     @write("POST reopen")
     def reopen(self):
