@@ -45,7 +45,7 @@ def seed(mode_count: int) -> dict[str, Any]:
     from assessments.services.structure.flat import adopt_rows
     from assessments.signals import project_changed
     from fmea_site.accounts.services import create_token, new_account, save_account
-    from scoring.tasks import on_project_changed
+    from scoring.receivers import on_project_changed
 
     def session_of(user: Any) -> str:
         client = Client()

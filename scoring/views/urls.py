@@ -1,9 +1,10 @@
 from django.urls import URLPattern, URLResolver, include, path
 
-from scoring.views import cell, conflict, projector, ranking
+from scoring.views import cell, conflict, projector, ranking, sheet
 
 project: list[URLPattern | URLResolver] = [
     path("", include("scoring.views.planning.urls")),
+    path("worksheet/sync/", sheet.sync, name="worksheet-sync"),
     path("ranking/", ranking.dashboard, name="ranking"),
     path("ranking/<int:mode_id>/", ranking.why, name="why"),
     path("compare/", ranking.compare, name="compare"),

@@ -11,13 +11,14 @@ from tests.permissions.world import World
 pytestmark = [pytest.mark.browser, pytest.mark.standalone]
 
 NOT_PAGES = {"health", "translations", "pulse", "project", "download", "rating-sheet"}
+NOT_PAGES |= {"worksheet-sync", "worksheet-borrow"}
 PAGES = [route for route in ROUTES if not route.is_api and "get" in MATRIX[route.name] and route.name not in NOT_PAGES]
 FOR_VISITORS = {"sign-in", "reset", "join", "setup"}
 
 
 def faults_on(stage, page, url):
     page.goto(url)
-    expect(page.locator("[data-pending]")).to_have_count(0)
+    expect(page.locator("[data-pending], #sheet:not([data-ready])")).to_have_count(0)
     page.evaluate("document.querySelectorAll('main details').forEach(details => details.open = true)")
     return stage.faults_of(page)
 
