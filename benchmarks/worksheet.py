@@ -140,6 +140,22 @@ def saves(page: Page, url: str, seeded: dict[str, Any]) -> dict[str, float]:
     return {name: statistics.median(taken) for name, taken in times.items()}
 
 
+def rating_saves(page: Page, url: str, seeded: dict[str, Any]) -> dict[str, float]:
+    """Medians of the rating page's request for an effect's severity."""
+    token = next(each["value"] for each in page.context.cookies() if each["name"] == "csrftoken")
+    project = url.removesuffix("worksheet/").replace("/projects/", "/api/v1/projects/")
+    times: dict[str, list[float]] = {"shared": [], "plain": []}
+    for number in range(15):
+        for name, taken in times.items():
+            address, start = f"{project}effects/{seeded['keys'][name][1:]}/rating/", time.perf_counter()
+            answer = page.request.patch(address, data={"severity": str(number % 9 + 1)}, headers={"X-CSRFToken": token})
+            taken.append(1000 * (time.perf_counter() - start))
+            if not answer.ok:
+                raise SystemExit(f"A rating was refused: {answer.text()}")
+            time.sleep(0.5)
+    return {name: statistics.median(taken) for name, taken in times.items()}
+
+
 def paste(page: Page, lines: int) -> float:
     block = [
         f"Pasted {n // 50}\tDuty {n // 10}\tFault {n // 3}\tHarm {n // 30}\t7\tCause {n}\tJig {n}\t3\tGauge {n}\t4"
@@ -175,8 +191,10 @@ def measure(browser: Browser, rows: int) -> bool:
         if rows <= min(TARGETS):
             figures.append(("a pasted block of 300 rated lines is saved", paste(page, 300), None))
         took = saves(page, url, seeded)
-        figures += [("save: a cause", took["row"], None), ("save: an effect of 8 rows", took["plain"], None)]
-        figures.append(("save: an effect of 500 rows", took["shared"], AS_QUICK * took["plain"]))
+        figures.append(("save: a cause", took["row"], None))
+        for what, each in (("text", took), ("severity", rating_saves(page, url, seeded))):
+            figures.append((f"save: the {what} of an effect of 8 rows", each["plain"], None))
+            figures.append((f"save: the {what} of an effect of 500 rows", each["shared"], AS_QUICK * each["plain"]))
         page.context.close()
     print(f"{rows:,} rows")
     for name, figure, target in figures:

@@ -4,7 +4,6 @@ from typing import Any
 
 from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
-from django.urls import NoReverseMatch, reverse
 from django.utils.translation import gettext as _
 
 from assessments import limits
@@ -31,10 +30,6 @@ def has_rating_to_do(access: Access) -> bool:
 @project_page(BELONG)
 def worksheet(request: HttpRequest, access: Access) -> HttpResponse:
     project = access.project
-    try:
-        group_url = reverse("group", args=[project.pk])
-    except NoReverseMatch:
-        group_url = ""
     setup: dict[str, Any] = {
         "project": project.pk,
         "choices": {"where": Effect.Where.choices, "cause_type": FailureMode.CauseType.choices},
@@ -46,7 +41,7 @@ def worksheet(request: HttpRequest, access: Access) -> HttpResponse:
             "text": limits.TEXT_LENGTH,
         },
     }
-    return show(request, access, "worksheet/page.html", setup=setup, group_url=group_url)
+    return show(request, access, "worksheet/page.html", setup=setup)
 
 
 @project_page(BELONG)

@@ -2,6 +2,7 @@ import pytest
 
 from assessments.models import Comment
 from assessments.services import comments
+from tests.depth import few_of
 from tests.documents.studies import Target, own_project
 from tests.permissions.routes import READABLE
 from tests.permissions.world import World, client_of, readable_text
@@ -40,14 +41,17 @@ def test_what_was_taken_back_is_on_no_page_and_in_no_file(cast, method):
     world = World(cast)
     comment = comments.add_comment(cast.expert.access, world.mode, "severity", "A rash word")
 
+    expected = {"cell", "history", "api:history", "api:export-json"}
+    routes = [route for route in READABLE if route.name in expected or route in few_of(READABLE)]
+
     def places():
         return {
             route.name
-            for route in READABLE
+            for route in routes
             if "A rash word" in readable_text(client_of(cast.facilitator, route).get(world.url(route)))
         }
 
-    assert places() >= {"cell", "history", "api:history", "api:export-json"}
+    assert places() >= expected
     cast.expert.call(method, f"failure-modes/{world.mode}/comments/{comment.pk}/", {"text": "Calm"})
     assert places() == set()
 

@@ -6,6 +6,7 @@ from django.utils import timezone
 from assessments.models import Estimate, Event, Rating
 from assessments.services import comments, members
 from assessments.services.names import Names
+from tests.depth import few_of
 from tests.documents.studies import own_project, table_of
 from tests.permissions.test_leaks import differences, everything_seen_by, targets_of
 from tests.permissions.world import World, readable_text
@@ -27,7 +28,7 @@ def test_no_answer_depends_on_who_entered_an_opinion(cast, stop_the_clock):
     cast.configure(anonymous=True)
     world.settle()
     stop_the_clock()
-    lead, other, targets = cast.facilitator, cast.other_expert.member_id, targets_of(world)
+    lead, other, targets = cast.facilitator, cast.other_expert.member_id, few_of(targets_of(world))
 
     def seen():
         return everything_seen_by([cast.expert], targets) | {"wall": readable_text(lead.page("projector"))}

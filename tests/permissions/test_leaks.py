@@ -28,6 +28,8 @@ def api_parameters():
 
 def queries(world, route):
     """No query, and then every search, filter and order, aimed at the other expert's things."""
+    if depth.quick:
+        return [{}]
     ids = world.ids()
     aimed = {
         "member": [ids["member_id"]],
@@ -67,8 +69,7 @@ def differences(before, after):
 
 
 def targets_of(world):
-    tried = slice(1) if depth.quick else slice(None)
-    return [(route, world.url(route), query) for route in READABLE for query in queries(world, route)[tried]]
+    return [(route, world.url(route), query) for route in READABLE for query in queries(world, route)]
 
 
 def change_what_the_others_said(world):
@@ -85,7 +86,7 @@ def change_what_the_others_said(world):
 @pytest.mark.parametrize("phase", ["blind", "blind again"])
 def test_no_answer_in_a_blind_round_depends_on_what_the_others_said(cast, phase, monkeypatch):
     world = World(cast, phase)
-    targets, now = targets_of(world), timezone.now()
+    targets, now = depth.share_of(targets_of(world), phase == "blind", 4), timezone.now()
     monkeypatch.setattr(timezone, "now", lambda: now)  # exports say when they were made
     before = everything_seen_by([cast.expert, cast.viewer], targets)
     change_what_the_others_said(world)
@@ -99,7 +100,7 @@ def test_no_answer_in_a_blind_round_depends_on_what_the_others_said(cast, phase,
 
 def test_the_same_comparison_notices_the_change_for_a_facilitator(cast):
     world = World(cast, "blind")
-    targets = [target for target in targets_of(world) if not target[2]]
+    targets = depth.few_of([target for target in targets_of(world) if not target[2]])
     before = everything_seen_by([cast.facilitator], targets)
     change_what_the_others_said(world)
     after = everything_seen_by([cast.facilitator], targets)

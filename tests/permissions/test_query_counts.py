@@ -1,6 +1,7 @@
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
+from tests.depth import few_of
 from tests.permissions.routes import READABLE
 from tests.permissions.world import World, client_of, readable_text
 
@@ -23,11 +24,11 @@ def test_no_page_or_route_makes_more_queries_for_more_rows(cast):
     world.add_mode()  # a repeated effect, without which grouping reads no ratings
     world.comment(cast.expert)
     world.settle()
-    targets = [(route, world.url(route)) for route in READABLE]
+    targets = [(route, world.url(route)) for route in few_of(READABLE)]
     few = query_counts(world, targets)
 
     experts = [cast.expert, cast.other_expert, cast.join("Expert 3"), cast.join("Expert 4")]
-    for number in range(3):
+    for number in few_of(range(3)):
         for expert, belief in zip(experts, "1357", strict=True):
             world.opine(expert, belief)
             world.comment(expert)

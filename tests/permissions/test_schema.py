@@ -17,6 +17,7 @@ from schemathesis.specs.openapi.checks import (
 from assessments.services import members
 from fmea_site.accounts.services import create_token, ensure_account
 from fmea_site.api_docs import openapi_schema
+from tests.depth import few_of
 from tests.permissions.world import World, undone
 
 CHECKS = [not_a_server_error, status_code_conformance, content_type_conformance, response_schema_conformance]
@@ -39,7 +40,7 @@ def test_generated_requests_get_documented_answers(cast, shard, request, monkeyp
     assert len(operations) == sum(map(len, openapi_schema()["paths"].values()))
 
     faults = []
-    for operation in operations[shard::SHARDS]:
+    for operation in few_of(operations[shard::SHARDS]):
         own = {name: value for name, value in ids.items() if f"{{{name}}}" in operation.path}
         modes = schemathesis.GenerationMode
         cases = st.one_of(*(operation.as_strategy(generation_mode=mode) for mode in (modes.POSITIVE, modes.NEGATIVE)))

@@ -14,6 +14,7 @@ from assessments.services.structure.severities import worst_cell
 from scoring import engine
 from scoring.services import analyses, insights, recompute
 from scoring.services.standings import Standings
+from tests.depth import few_of
 from tests.scoring.freshness.from_nothing import assert_same
 from tests.scoring.worst_effect import Flattened
 
@@ -55,7 +56,7 @@ def build(cast, chance):
     return Flattened(effects, cells, weights)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", few_of(range(6), 6))
 def test_a_structure_ranks_as_the_flat_rows_of_its_worst_effects(cast, seed):
     flat = build(cast, random.Random(seed))
     round = cast.facilitator.access.round

@@ -10,7 +10,7 @@ from assessments.models import Effect, EffectLink, Failure, FailureMode
 from assessments.models.failure_mode import STRUCTURE_TEXTS
 from assessments.services.changes import Change
 from assessments.services.structure.stand_ins import clear_own_severities, give_stand_ins
-from fmea_site.core.database import batches
+from fmea_site.core.database import batches, update_column
 
 Status = FailureMode.Status
 UNACCEPTED = (Status.PROPOSED, Status.DECLINED)
@@ -77,7 +77,7 @@ def _still_flat(effects: dict[int, list[Effect]], rows: list[dict[str, Any]]) ->
 
 
 def _write_rows(change: Change, rows: list[dict[str, Any]], effects: dict[int, list[Effect]], flat: set[int]) -> None:
-    """Rows that change alike share one statement, so an effect of 500 rows costs little more than one of a few."""
+    """In bulk, so that an effect of 500 rows costs little more than one of a few."""
     names = {
         pk: (item or "", function or "", name)
         for ids in batches(effects)
@@ -85,19 +85,20 @@ def _write_rows(change: Change, rows: list[dict[str, Any]], effects: dict[int, l
             "id", "function__element__name", "function__name", "name"
         )
     }
-    alike = defaultdict(list)
+    new_texts, new_cells = defaultdict(list), defaultdict(list)
     for row in rows:
         own = effects[row["failure"]]
         texts = (*names[row["failure"]], "\n".join(effect.name for effect in own if effect.name))
-        changed = tuple((field, text) for field, text in zip(STRUCTURE_TEXTS, texts, strict=True) if row[field] != text)
+        for field, text in zip(STRUCTURE_TEXTS, texts, strict=True):
+            if row[field] != text:
+                new_texts[field].append((text, row["id"]))
         cells = [] if row["id"] in flat or row["status"] in UNACCEPTED else [effect.stand_in_id for effect in own]
-        if changed or cells != row["effect_cells"]:
-            alike[changed, None if cells == row["effect_cells"] else tuple(cells)].append(row["id"])
-    for (changed, new_cells), row_ids in alike.items():
-        values: dict[str, Any] = dict(changed)
-        if changed:
-            values |= {"version": F("version") + 1, "edited_by": change.access.member}
-        if new_cells is not None:
-            values |= {"effect_cells": list(new_cells), "cells_revision": change.revision}
+        if cells != row["effect_cells"]:
+            new_cells[tuple(cells)].append(row["id"])
+    for field, pairs in new_texts.items():
+        update_column(FailureMode, field, pairs)
+    for ids in batches({pk for pairs in new_texts.values() for _text, pk in pairs}):
+        FailureMode.objects.filter(pk__in=ids).update(version=F("version") + 1, edited_by=change.access.member)
+    for alike, row_ids in new_cells.items():
         for ids in batches(row_ids):
-            FailureMode.objects.filter(pk__in=ids).update(**values)
+            FailureMode.objects.filter(pk__in=ids).update(effect_cells=list(alike), cells_revision=change.revision)

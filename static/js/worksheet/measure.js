@@ -1,6 +1,6 @@
 // How tall a cell's text is, worked out from the widths of its letters. No cell has to be drawn for it.
 
-// As in worksheet.css.
+// As in worksheet/grid.css.
 export const LINE = 17;
 export const PADDING = 12;
 const SIDES = 14;

@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 from assessments.models import Event
 from assessments.services import comments, discussion, members, reopening, rounds
 from assessments.services.stored_beliefs import is_opinion
+from tests.depth import few_of
 from tests.documents.studies import Target, own_project, structure_of
 from tests.structure import add, effects_of, rate_effect
 
@@ -196,7 +197,7 @@ def add_random_rows(cast, chance):
             discussion.decide(lead.access, row.pk, "severity", belief="4", reason=f"Reason {number}")
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", few_of(range(6), 6))
 def test_no_score_and_no_closed_round_changes_and_the_result_can_be_exported(cast, seed):
     chance, lead = random.Random(seed), cast.facilitator
     add_random_rows(cast, chance)

@@ -5,6 +5,7 @@ import random
 
 import pytest
 
+from tests.depth import few_of
 from tests.sheet import adding, edit, held, stored, undo
 
 UNDER = {"root": "e", "e": "f", "f": "m", "m": "r"}
@@ -37,7 +38,7 @@ def random_step(generator, tree, number):
     return adding(key, parent, before, **{"cause" if kind == "r" else "name": f"Text {number}"})
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", few_of(range(4), 4))
 def test_the_order_is_what_was_asked_for_and_undoing_restores_each_earlier_one(cast, seed):
     generator, history = random.Random(seed), []
     for _turn in range(15):
