@@ -7,7 +7,7 @@ import { PADDING } from "./measure.js";
 import { narrow, on, part, server, sheet, urlOf } from "./state.js";
 import { actionFacts, actionsOf, captionOf, figureOf, textOf } from "./values.js";
 
-export const HEADER = 40; // as in worksheet.css
+export const HEADER = 40; // as in worksheet/grid.css
 const MARGIN = 160;
 export const scroller = part("scroller");
 const [grid, head, body] = [part("grid"), part("head"), part("body")];
