@@ -56,5 +56,5 @@ def test_no_page_of_an_empty_project_has_a_violation(stage):
 def test_the_schema_browser_loads_under_the_content_security_policy(stage):
     page = stage.open()
     page.goto("/api/v1/docs/")
-    expect(page.get_by_text("Get ranking")).to_be_visible()
+    expect(page.get_by_text("Get own account")).to_be_visible()  # so long a list is drawn only as far as it is in view
     stage.check(page)
