@@ -5,7 +5,7 @@ import { cancel, editing, editor } from "./editor.js";
 import { placeAt } from "./layout.js";
 import { attempt, say } from "./notices.js";
 import { linesFrom, planPaste } from "./pasting.js";
-import { Refusal, format, setup, sheet, shorten } from "./state.js";
+import { Refusal, format, setup, sheet } from "./state.js";
 import { keyIn, textOf } from "./values.js";
 import { Writing, labelOf, obstacle } from "./writing.js";
 
@@ -59,7 +59,7 @@ function paste(event) {
   try {
     const { writing, skipped, lines } = planPaste(block, selection());
     if (editing) cancel();
-    const edit = writing.submit({ label: gettext("The pasted block"), typed: shorten(text.trim(), 200) });
+    const edit = writing.submit({ label: gettext("The pasted block") });
     const words = [edit ? format(ngettext("%s line is pasted.", "%s lines are pasted.", lines), lines) : ""];
     if (writing.ratings.size) words.push(gettext("Its ratings are yours."));
     if (skipped.length) words.push(format(gettext("Left out, as you cannot paste there: %s."), skipped.join(", ")));

@@ -10,6 +10,7 @@ const SHOWN_MS = 12000;
 const [message, banner, note] = [part("message"), part("unsaved"), part("saved")];
 let timer;
 let shown = "";
+let refusals = 0;
 let typing = false;
 let touched = false;
 
@@ -88,6 +89,8 @@ function report() {
   if (signature !== shown) {
     banner.replaceChildren(...(trouble ? [troubleLine(count)] : []), ...refused.map(refusalLine));
     banner.hidden = !banner.children.length;
+    if (refused.length > refusals && !message.matches(".danger")) say(""); // it may speak of success
+    refusals = refused.length;
   }
   shown = signature;
   touched = touched || count > 0;

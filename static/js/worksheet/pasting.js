@@ -3,7 +3,7 @@ import { nameOf } from "./columns.js";
 import { KINDS, placeAt } from "./layout.js";
 import { quote } from "./notices.js";
 import { Refusal, format, setup, sheet } from "./state.js";
-import { keyIn, textOf } from "./values.js";
+import { keyIn, ownRating, textOf } from "./values.js";
 import { Writing, obstacle, tidy } from "./writing.js";
 
 const count = (number) => number.toLocaleString("en");
@@ -23,7 +23,7 @@ function checkSize(block, room) {
 
 class Paste {
   constructor(columns) {
-    Object.assign(this, { columns, writing: new Writing(), given: new Map(), skipped: new Set() });
+    Object.assign(this, { columns, writing: new Writing(), given: new Map(), skipped: new Set(), linked: new Set() });
   }
 
   /** The cells of a line that this user can write, as [column, text]. */
@@ -47,12 +47,24 @@ class Paste {
       }
       if (earlier && (earlier.text || !text)) return;
       if (sheet.model.get(place[column.kind])?.proposal) throw new Refusal(obstacle(column, place));
+      if (column.factor === "severity" && this.linked.has(place.x) && !text) return;
+      if (column.factor === "severity") this.checkLinked(place.x, text);
+      const before = place.x;
       this.writing.write(place, column, text);
+      if (place.x !== before) this.linked.add(place.x);
     } catch (refusal) {
       if (refusal instanceof Refusal) refusal.message = `${this.writing.origin}, ${nameOf(column)}: ${refusal.message}`;
       throw refusal;
     }
     this.given.set(idOf(), { text, origin: this.writing.origin });
+  }
+
+  /** An effect that the block only names has its severity elsewhere, where a change would go unseen. */
+  checkLinked(effect, text) {
+    const { belief } = this.linked.has(effect) ? ownRating(effect, "severity", this.writing.model) : {};
+    if (!belief || belief === text) return;
+    const words = gettext("It is %s here, but you rated the effect %s %s, and that counts for all its failure modes.");
+    throw new Refusal(format(words, quote(text), quote(this.writing.model.get(effect).name), quote(belief)));
   }
 
   /** What an earlier line made of a merged cell holds for the lines below it. */

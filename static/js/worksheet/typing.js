@@ -49,6 +49,11 @@ function offerRewording(step, details) {
   say(gettext("Ratings given for the earlier text are now marked as changed since rated."), { offer });
 }
 
+function tellReach({ failures }, was) {
+  const words = gettext("Your severity was %s. The new one counts for all %s failure modes that have this effect.");
+  if (failures > 1) say(format(words, quote(was), failures));
+}
+
 function askAboutShared(cell, typed, { failures, rows }, save) {
   const reach = gettext("%s is an effect of %s failure modes, in %s rows. It would become %s.");
   const option = (label, scope, help, className) => {
@@ -74,6 +79,7 @@ export function saveCell(cell, typed, { chosen, leave, done } = {}) {
     writing.submit(details);
     done?.(place);
     if (rated && step?.do === "set" && !scope && cell.was) offerRewording(step, details);
+    if (cell.column.factor === "severity" && cell.was && writing.ratings.size) tellReach(writing.reach(key), cell.was);
   }
 
   const { writing } = writingFor(cell, typed, { chosen });

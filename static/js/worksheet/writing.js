@@ -8,6 +8,7 @@ import { Refusal, format, newKey, quickFold, real, server, setup, sheet, shorten
 import { keyIn, ownRating } from "./values.js";
 
 export const tidy = (text) => text.replace(/\r\n?/g, "\n").trim();
+const plain = (text) => text.toLowerCase().replace(/\s+/g, " ");
 
 /** Why this user cannot type in a column, or "". */
 export function obstacle(column, place = {}) {
@@ -68,13 +69,19 @@ export class Writing {
     return this.uses.get(effect) ?? { failures: 0, rows: 0 };
   }
 
-  effectNamed(text) {
+  /** The effect of that text or, if `loosely`, of one that differs only in case and spacing. */
+  effectNamed(text, loosely) {
     if (!this.effects) {
       this.effects = new Map();
-      this.model.each("x", ({ name }, key) => this.effects.has(name) || this.effects.set(name, key));
+      this.model.each("x", ({ name = "" }, key) => this.noteEffect(name, key));
     }
-    const key = this.effects.get(text);
-    return this.model.get(key)?.name === text ? key : null;
+    const alike = (this.effects.get(plain(text)) ?? []).map((key) => [key, this.model.get(key)?.name ?? ""]);
+    const exact = alike.find(([, name]) => name === text);
+    return (exact ?? alike.find(([, name]) => loosely && plain(name) === plain(text)))?.[0] ?? null;
+  }
+
+  noteEffect(name, key) {
+    if (!this.effects?.get(plain(name))?.push(key)) this.effects?.set(plain(name), [key]);
   }
 
   /**
@@ -128,13 +135,13 @@ export class Writing {
     const link = { do: "link", key: this.parentFor(place, "x"), old, before: this.anchor(place, "x", place.m) };
     if (old) link.was = { name: was ?? present };
     const own = this.model.effectsOf(place.m).find((key) => this.model.get(key).name === text);
-    const twin = text && (chosen ?? own ?? this.effectNamed(text));
+    const twin = text && (chosen ?? own ?? this.effectNamed(text, plain(text) !== plain(present)));
     if (twin && twin === old) return;
     if (!text) this.emit(link);
     else if (twin) this.emit({ ...link, new: (place.x = twin) });
     else if (old && (scope || this.reach(old).failures < 2)) this.set(old, "name", text, { was, scope });
     else this.emit({ ...link, new: (place.x = newKey("x")), text });
-    if (text && !twin) this.effects?.set(text, place.x);
+    if (text && !twin) this.noteEffect(text, place.x);
   }
 
   parentFor(place, kind) {

@@ -58,7 +58,19 @@ def test_a_bad_block_names_its_place_and_pastes_nothing(stage):
         expect(sheet.paste(block).message).to_contain_text(words)
     sheet.paste(BLOCK.replace("3-4", "often"))
     expect(sheet.unsaved).to_contain_text("Not saved: The pasted block, line 3")
+    expect(sheet.message).to_be_empty()
     assert not stage.cast.project.elements.filter(status="active").exists()
+
+
+def test_a_block_links_an_effect_in_any_case_but_does_not_overrule_its_severity(stage):
+    sheet = rating_sheet(stage).paste(BLOCK).saved()
+    line = "Cap\tClose\tLeft off\t SEIZURE\t{}\tNo click\t\t2\t\t2"
+    sheet.keys("<Control+Home>", "<Control+ArrowDown>", "<ArrowDown>").paste(line.format(2))
+    expect(sheet.message).to_contain_text("It is “2” here, but you rated the effect “Seizure” “9”")
+    sheet.paste(line.format("")).saved().shows("rpn", ["108", "90", "24", "36"])
+    assert stored(stage.cast, "effect")[-1] == "Seizure"
+    sheet.click("severity").keys("7", "<Enter>")
+    expect(sheet.message).to_contain_text("was “6”. The new one counts for all 2 failure modes")
 
 
 def test_savings_are_a_column_that_takes_a_pasted_one(stage):
