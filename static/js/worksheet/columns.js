@@ -2,7 +2,7 @@
 import { user } from "../server.js";
 import { inBrowser } from "../storage.js";
 import { ROOT } from "./model.js";
-import { server, setup, sheet, tell } from "./state.js";
+import { on, server, setup, sheet, tell } from "./state.js";
 
 const KEY = `quorum-columns:${user}:${setup.project}`;
 export const WIDTHS = { least: 36, most: 800 };
@@ -45,12 +45,9 @@ const STANDARD = [
 export const nameOf = (column) => column.title ?? column.label;
 export const naming = (kind) => STANDARD.find((column) => column.kind === kind && column.names);
 
-const examined = new WeakSet();
-function noteUse(node, key) {
-  if (examined.has(node)) return;
-  examined.add(node);
-  for (const field in node) if (node[field]) inUse.add(key[0] + field);
-}
+on("nodes", (nodes) => {
+  for (const key in nodes) for (const field in nodes[key]) if (nodes[key][field]) inUse.add(key[0] + field);
+});
 
 export function allColumns() {
   const own = sheet.model.get(ROOT).headers.map((header) => {
@@ -67,7 +64,6 @@ export function allColumns() {
 
 /** Those up to the failure mode stay in view, as far as they leave half of the `room`. */
 export function shownColumns(room) {
-  server.nodes.forEach(noteUse);
   let left = 0;
   const shown = allColumns().filter((column) => column.shown);
   return (shown.length ? shown : [{ ...naming("m") }]).map((column) => {

@@ -16,6 +16,7 @@ import { showsTeam } from "./values.js";
 export const editor = part("editor");
 const restingLabel = editor.getAttribute("aria-label");
 let unfinished = null;
+let misplaced = false;
 
 /** The cell that is being typed in. With `caret`, arrows move in the text; otherwise they save, as in a spreadsheet. */
 export let editing = null;
@@ -28,6 +29,16 @@ function position() {
   if (!editing) return;
   style.width = `${Math.max(box.width, editing.column.figure ? 110 : 220)}px`;
   style.height = `${Math.min(Math.max(box.height, editor.scrollHeight + 4), 320)}px`;
+}
+
+/** Measuring makes the browser lay the page out, so it is done once for each key, when all is drawn. */
+function positionSoon() {
+  if (misplaced) return;
+  misplaced = true;
+  queueMicrotask(() => {
+    misplaced = false;
+    position();
+  });
 }
 
 function dropUnfinished() {
@@ -124,8 +135,8 @@ editor.addEventListener("input", () => {
 });
 editor.addEventListener("blur", () => document.hasFocus() && !isDialogOpen() && commit());
 onPick(commit);
-on("cursor", position);
-on("view", position);
+on("cursor", positionSoon);
+on("view", positionSoon);
 scroller.addEventListener("scroll", () => editing && position(), { passive: true });
 
 onLeaving(() => {

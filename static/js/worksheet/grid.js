@@ -2,9 +2,9 @@
 import { make } from "../dom.js";
 import { choose, nameOf } from "./columns.js";
 import { cursor, selection } from "./cursor.js";
-import { bookmark, lineAt, placeAt, spanAt, topOf } from "./layout.js";
+import { KINDS, bookmark, lineAt, placeAt, spanAt, topOf } from "./layout.js";
 import { PADDING } from "./measure.js";
-import { narrow, on, part, server, sheet, urlOf } from "./state.js";
+import { narrow, on, part, real, server, sheet, urlOf } from "./state.js";
 import { actionFacts, actionsOf, captionOf, figureOf, textOf } from "./values.js";
 
 export const HEADER = 40; // as in worksheet/grid.css
@@ -14,6 +14,7 @@ const [grid, head, body] = [part("grid"), part("head"), part("body")];
 const drawn = new Map();
 const px = (number) => `${number}px`;
 let headSignature = "";
+let cellsMade = 0;
 
 export function tag(name, className, attributes = {}, ...children) {
   const element = make(name, className ? { className } : {});
@@ -91,14 +92,14 @@ function describeLine(index, first, last) {
   return cells;
 }
 
-function makeCell(content, index) {
+function makeCell(content) {
   const { place, gap, lines, height, closes, marks } = content;
   const column = sheet.columns[place];
   const inner = tag("div", "", {}, ...fill(content));
   inner.style.maxHeight = px(height - PADDING + 2);
   const shape = [column.frozen && "frozen", closes && "closes", lines > 1 && "merged"].filter(Boolean);
   const cell = tag("div", [`kind-${column.kind}`, ...marks, ...shape].join(" "), {
-    id: `cell-${index}-${place}`,
+    id: `cell-${(cellsMade += 1)}`,
     role: column.id === "failure" && content.text ? "rowheader" : "gridcell",
     title: content.words?.join(", "),
     "aria-colindex": place + 1,
@@ -111,19 +112,21 @@ function makeCell(content, index) {
   return { cell, place, lines, signature: JSON.stringify(content) };
 }
 
-function drawLine(index, first, last) {
-  const old = drawn.get(index);
-  const row = old?.row ?? tag("div", "", { role: "row", "aria-rowindex": index + 2 });
+/** A line is known by its keys, so one that is added above it only moves it. */
+const identityOf = (line) => KINDS.map((kind) => real(line[kind].key)).join();
+
+function drawLine(index, first, last, old) {
+  const row = old?.row ?? tag("div", "", { role: "row" });
+  if (old?.index !== index) row.setAttribute("aria-rowindex", index + 2);
   const same = old?.head === headSignature ? old.cells : [];
   const cells = describeLine(index, first, last).map((content) => {
     const known = same.find((each) => each.place === content.place);
-    return known?.signature === JSON.stringify(content) ? known : makeCell(content, index);
+    return known?.signature === JSON.stringify(content) ? known : makeCell(content);
   });
   for (const each of old?.cells ?? []) if (!cells.includes(each)) each.cell.remove();
   cells.forEach(({ cell }, place) => cell.parentNode || row.insertBefore(cell, row.children[place] ?? null));
   row.style.top = px(topOf(index) + HEADER);
-  drawn.set(index, { row, cells, head: headSignature });
-  if (!old) body.insertBefore(row, [...body.children].find((each) => each.getAttribute("aria-rowindex") > index + 2));
+  drawn.set(index, { row, cells, index, line: sheet.view.lines[index], head: headSignature });
 }
 
 function drawSelection() {
@@ -152,12 +155,16 @@ function draw(afresh) {
   const shows = lines.length > 0 && !narrow.matches;
   const [first, last] = shows ? [lineAt(top - MARGIN), lineAt(top + height + MARGIN)] : [0, -1];
   range = [first, last];
-  for (const [index, { row }] of drawn) {
-    if (index >= first && index <= last) continue;
-    row.remove();
-    drawn.delete(index);
+  const before = new Map([...drawn.values()].map((each) => [identityOf(each.line), each]));
+  drawn.clear();
+  for (let index = first; index <= last; index += 1) {
+    const identity = identityOf(lines[index]);
+    drawLine(index, first, last, before.get(identity));
+    before.delete(identity);
   }
-  for (let index = first; index <= last; index += 1) drawLine(index, first, last);
+  const rows = [...drawn.values()].map(({ row }) => row);
+  for (const row of [...body.children]) if (!rows.includes(row)) row.remove();
+  rows.forEach((row, place) => body.children[place] === row || body.insertBefore(row, body.children[place] ?? null));
   drawSelection();
 }
 

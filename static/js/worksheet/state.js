@@ -22,7 +22,7 @@ export const sheet = {
 };
 
 const bus = new EventTarget();
-/** "change": work the view out again. "view": it is new. "cursor", "queue" and "refused" speak for themselves. */
+/** "change": work the view out again. "view": it is new. "nodes": these have come. Also "cursor" and "queue". */
 export const on = (type, listener) => bus.addEventListener(type, ({ detail }) => listener(detail));
 export const tell = (type, detail) => bus.dispatchEvent(new CustomEvent(type, { detail }));
 

@@ -27,6 +27,7 @@ function take(name, bucket) {
   for (const key of keysIn.get(name) ?? []) server[store].delete(key);
   keysIn.set(name, Object.keys(bucket?.[1] ?? {}));
   for (const key of keysIn.get(name)) server[store].set(key, bucket[1][key]);
+  if (store === "nodes") tell("nodes", bucket?.[1]);
 }
 
 function nextEdits() {
