@@ -3,6 +3,7 @@
 import gc
 import os
 import time
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -11,6 +12,7 @@ from django.db import connection
 from scoring import queueing
 from tests import depth
 from tests.cast import Cast, Queue
+from tests.frames import with_room
 from tests.operations.installation import Installation
 from tests.replay import new_cast
 
@@ -67,6 +69,11 @@ def pytest_collection_modifyitems(config, items):
 def pytest_collection_finish():
     """What is imported by now lives for good, so spare the collector from searching it again and again."""
     gc.freeze()
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtest_setup(item):
+    item.setup, item.runtest = partial(with_room, item.setup), partial(with_room, item.runtest)
 
 
 @pytest.hookimpl(wrapper=True)

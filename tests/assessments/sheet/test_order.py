@@ -41,7 +41,7 @@ def random_step(generator, tree, number):
 @pytest.mark.parametrize("seed", few_of(range(4), 4))
 def test_the_order_is_what_was_asked_for_and_undoing_restores_each_earlier_one(cast, seed):
     generator, history = random.Random(seed), []
-    for _turn in range(15):
+    for _turn in few_of(range(15), 3):
         before = tree_of(cast)
         tree = copy.deepcopy(before)
         result = edit(cast.facilitator, *[random_step(generator, tree, n) for n in range(generator.randint(1, 6))])
