@@ -12,7 +12,8 @@ from scoring.engine.methods.d_topsis import factor_weights
 from scoring.engine.panel import Panel
 from scoring.engine.priority import action_priority
 from scoring.engine.ranking import Ranking, rank_rows, ranks_without_each
-from scoring.engine.rows import ROW_DTYPE, ROW_VERSION, score_method, score_rows
+from scoring.engine.rows import ROW_DTYPE, ROW_VERSION, ratings_of_record, score_method, score_rows
+from scoring.engine.safety import treated_priorities
 from scoring.engine.stability import Stability, stability
 from scoring.engine.trace import CellBelief, Step
 
@@ -43,8 +44,10 @@ __all__ = [
     "rank",
     "rank_rows",
     "ranks_without_each",
+    "ratings_of_record",
     "rpn_distribution",
     "score_method",
     "score_rows",
     "stability",
+    "treated_priorities",
 ]

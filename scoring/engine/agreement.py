@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from scoring.engine.cells import RATINGS_PER_BLOCK, Cells
+from scoring.engine.cells import CELLS_BY_DOUBT, RATINGS_PER_BLOCK
 from scoring.engine.conflict import cumulative
 from scoring.engine.panel import Panel
 
@@ -29,7 +29,8 @@ def agreement(panel: Panel) -> Agreement:
     size = max(RATINGS_PER_BLOCK // (3 * max(experts, 1)), 1)
     for start in range(0, panel.modes if experts else 0, size):
         codes = panel.codes[start : start + size].transpose(2, 0, 1)
-        cells = Cells(panel.table, panel.scale, codes.reshape(experts, -1), np.tile(panel.weights.T, codes.shape[1]))
+        weights = np.tile(panel.weights.T, codes.shape[1])
+        cells = CELLS_BY_DOUBT[panel.doubt](panel.table, panel.scale, codes.reshape(experts, -1), weights)
         present, means, below = cells.present, cells.means, cumulative(cells)
         for expert in np.flatnonzero(present.any(axis=1)):
             later = slice(expert, None)

@@ -14,6 +14,8 @@ from scoring.engine.table import BeliefTable
 RATINGS_PER_BLOCK = 6_000
 MODES_PER_BLOCK = 500
 SPREAD = ((-1, 0.1), (0, 0.8), (1, 0.1))
+# Under `doubt: own`, an open share reaches this many levels beyond those that its expert named.
+DOUBT_REACH = 2
 
 
 class Shares(NamedTuple):
@@ -88,6 +90,25 @@ class Cells:
         return (doubled + self.missing * (self.frame_low + self.frame_high)) / 2
 
     @cached_property
+    def named_means(self) -> np.ndarray:
+        """Over the levels that each expert named; 0 for an absent one. The clip only removes rounding error."""
+        shares = self.shares
+        doubled = self.total(shares.mass * (shares.low + shares.high))
+        named = np.where(self.missing > 0, self.total(shares.mass), 1)
+        return np.clip(doubled / named / 2, self.lowest, self.highest) * self.present
+
+    @cached_property
+    def median(self) -> np.ndarray:
+        """Of the named means, by weight. Halfway between two of them where the weight is split evenly."""
+        order = np.argsort(np.where(self.present, self.named_means, np.inf), axis=0)
+        means, reached = (
+            np.take_along_axis(self.named_means, order, 0),
+            np.take_along_axis(self.say, order, 0).cumsum(0),
+        )
+        middle = np.stack([(reached < 0.5 + margin).sum(axis=0) for margin in (-1e-12, 1e-12)])
+        return np.where(self.raters > 0, np.take_along_axis(means, middle * (self.raters > 0), 0).mean(axis=0), np.nan)
+
+    @cached_property
     def lowest_mean(self) -> np.ndarray:
         return np.fmin.reduce(np.where(self.present, self.means, np.nan), axis=0)
 
@@ -118,20 +139,52 @@ class Cells:
         )
 
 
+class CellsWithOwnDoubt(Cells):
+    """For `doubt: own`: an open share widens its expert's distribution, and leaves their mean where they put it."""
+
+    @cached_property
+    def doubt_span(self) -> tuple[np.ndarray, np.ndarray]:
+        low, high = np.maximum(self.lowest - DOUBT_REACH, 1), np.minimum(self.highest + DOUBT_REACH, self.scale)
+        return np.minimum(low, high), high
+
+    @cached_property
+    def resolved(self) -> np.ndarray:
+        masses = self.masses(self.ranges, self.shares.mass, ~self.present)
+        self.add_to_range(masses, self.ranges.index(*self.doubt_span), self.missing)
+        return masses
+
+    @cached_property
+    def means(self) -> np.ndarray:
+        return self.named_means
+
+
+CELLS_BY_DOUBT = {"frame": Cells, "own": CellsWithOwnDoubt}
+
+
 class Block:
-    """`own` holds what the experts said; `team` is the same with each decision as its cell's only belief."""
+    """`own` holds what the experts said; `team` is the same with each decision as its cell's only belief.
+
+    The published methods read those. `rpn`, and all that rests on it, reads `rpn_own` and `rpn_team`, which follow the
+    panel's rule for doubt.
+    """
 
     def __init__(self, panel: Panel) -> None:
-        self.modes = panel.modes
+        self.panel, self.modes, self.factors = panel, panel.modes, panel.factors
         self.conflict_level = panel.conflict_level
-        codes, weights, self.roster = _without_idle_experts(panel)
-        self.own = self.team = Cells(panel.table, panel.scale, codes, weights)
-        decisions = panel.decisions.ravel()
-        self.decided = decisions >= 0
-        if self.decided.any():
-            codes = np.where(self.decided, -1, codes)
-            codes[0, self.decided] = decisions[self.decided]
-            self.team = Cells(panel.table, panel.scale, codes, np.where(self.decided, 1.0, weights))
+        self._codes, self.weights, self.roster = _without_idle_experts(panel)
+        self.decided = panel.decisions.ravel() >= 0
+        self.own, self.team = self._cells(Cells)
+        kind = CELLS_BY_DOUBT[panel.doubt]
+        self.rpn_own, self.rpn_team = (self.own, self.team) if kind is Cells else self._cells(kind)
+
+    def _cells(self, kind: type[Cells]) -> tuple[Cells, Cells]:
+        panel, decided = self.panel, self.decided
+        own = kind(panel.table, panel.scale, self._codes, self.weights)
+        if not decided.any():
+            return own, own
+        codes = np.where(decided, -1, self._codes)
+        codes[0, decided] = panel.decisions.ravel()[decided]
+        return own, kind(panel.table, panel.scale, codes, np.where(decided, 1.0, self.weights))
 
 
 def blocks(panel: Panel) -> Iterator[tuple[slice, Block]]:

@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from scoring.engine.cells import Cells
+from scoring.engine.cells import Block, Cells
 from scoring.engine.methods.cfrpn import extremes
 from scoring.engine.ranges import ranges_of
 from scoring.engine.wording import gettext_noop
@@ -29,12 +29,13 @@ class Measure:
         return float(scale - 1) if self.in_rating_points else 1.0
 
 
-def measure_conflict(cells: Cells) -> np.ndarray:
-    """(measures, cells); NaN where fewer than two experts rated."""
-    conflict = np.full((len(MEASURES), len(cells.raters)), np.nan)
-    contested = cells.raters >= 2
+def measure_conflict(block: Block) -> np.ndarray:
+    """(measures, cells); NaN where fewer than two experts rated. The published measures keep doubt on the frame."""
+    contested = block.own.raters >= 2
+    conflict = np.full((len(MEASURES), len(contested)), np.nan)
     if contested.any():
         for row, measure in zip(conflict, MEASURES.values(), strict=True):
+            cells = block.rpn_own if measure.in_rating_points else block.own
             values = np.minimum(measure.calculate(cells), measure.maximum(cells.scale))
             row[contested] = np.where(values > NOISE, values, 0)[contested]
     return conflict

@@ -2,15 +2,19 @@
 
 import numpy as np
 
-from scoring.engine.priority import PRIORITIES
-
 LEVELS = np.arange(1, 11)
 BAND = (0.05, 0.95)
 
 _PRODUCTS = (LEVELS[:, None, None] * LEVELS[:, None] * LEVELS).ravel()
 _BY_PRODUCT = np.argsort(_PRODUCTS, kind="stable")
 RPN_VALUES, _STARTS = np.unique(_PRODUCTS[_BY_PRODUCT], return_index=True)
-_HIGH = np.flatnonzero(PRIORITIES.ravel() == "H")
+
+
+def factor_chances(records: np.void | np.ndarray) -> np.ndarray:
+    """(modes, 3, 10): the pooled distributions. With two factors, detection is a certain 1."""
+    pooled = np.array(records["pooled"]).reshape(-1, 3, 10)
+    pooled[np.ravel(records["two_factors"]), 2] = LEVELS == 1
+    return pooled
 
 
 def joint_chances(pooled: np.ndarray) -> np.ndarray:
@@ -31,11 +35,11 @@ def rpn_interval(joint: np.ndarray) -> np.ndarray:
     return np.where(np.isnan(below[:, :1]), np.nan, points)
 
 
-def chance_of_high_priority(joint: np.ndarray) -> np.ndarray:
-    return np.minimum(joint.take(_HIGH, axis=1).sum(axis=1), 1)
+def chance_of_high_priority(joint: np.ndarray, priorities: np.ndarray) -> np.ndarray:
+    return np.minimum((joint * (priorities.ravel() == "H")).sum(axis=1), 1)
 
 
 def rpn_distribution(record: np.void | np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The RPNs that one failure mode can take, rising, and their chances. Both are empty if it is not fully rated."""
-    chances = rpn_chances(joint_chances(record["pooled"].reshape(1, 3, 10)))[0]
+    chances = rpn_chances(joint_chances(factor_chances(record)))[0]
     return RPN_VALUES[chances > 0], chances[chances > 0]

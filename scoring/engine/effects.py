@@ -1,16 +1,19 @@
 """Rows that take their severity from the worst of their effects."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import chain
 from typing import Self
 
 import numpy as np
 
+from scoring.engine import safety
+from scoring.engine.cells import blocks
+from scoring.engine.flags import HIGH_SEVERITY, PRIORITY_UNDERSTATED
 from scoring.engine.methods import d_topsis
 from scoring.engine.panel import Panel
 from scoring.engine.ranking import comparable, ranks_of
-from scoring.engine.rows import score_method
+from scoring.engine.rows import score_method, score_rows
 
 
 @dataclass(frozen=True)
@@ -73,6 +76,45 @@ def with_worst_effects(stored: Panel, links: Links) -> Panel:
     return panel
 
 
+def score_with_effects(stored: Panel, links: Links, methods: Iterable[str] | None = None) -> np.ndarray:
+    """The rows' records. A warning about safety may come from any of a row's effects, not only from the worst."""
+    records = score_rows(with_worst_effects(stored, links), methods)
+    several = np.bincount(links.row, minlength=len(records))[links.row] > 1
+    if several.any():
+        row, (effects, place) = links.row[several], np.unique(links.effect[several], return_inverse=True)
+        scored = score_rows(stored.select(effects), ["rpn"])[place]
+        records["flags"][row[scored["flags"][:, 0] & HIGH_SEVERITY > 0]] |= HIGH_SEVERITY
+        if (below := safety.is_below_high(records)[row]).any():
+            understated = _understated(stored, records, row[below], effects[place[below]], scored["pooled"][below, 0])
+            records["flags"][understated] |= PRIORITY_UNDERSTATED
+    return records
+
+
+def _understated(
+    stored: Panel, records: np.ndarray, row: np.ndarray, effect: np.ndarray, pooled: np.ndarray
+) -> np.ndarray:
+    """The rows for which one effect makes H likely, or for which the experts reach H each by their own worst effect."""
+    rows, starts, place = np.unique(row, return_index=True, return_inverse=True)
+    chances = (safety.chance_of_high_by_severity(records[rows], stored)[place] * pooled).sum(axis=1)
+    effects, at = np.unique(effect, return_inverse=True)
+    views, of_effects = _roster_views(stored.select(rows)), _roster_views(stored.select(effects))
+    views.values[..., 0] = np.fmax.reduceat(of_effects.values[:, at, 0], starts, axis=1)
+    views.rated[..., 0] = np.logical_or.reduceat(of_effects.rated[:, at, 0], starts, axis=1)
+    shares = views.share_with_high(stored, stored.weights.T[:, None])
+    return rows[(shares >= safety.HALF) | (np.fmax.reduceat(chances, starts) >= safety.HALF)]
+
+
+def _roster_views(panel: Panel) -> safety.OwnViews:
+    """With each expert in their place on the roster, which a block does not keep."""
+    shape = panel.experts, panel.modes, 3
+    views = safety.OwnViews(np.empty(shape), np.zeros(shape, bool))
+    for modes, block in blocks(panel) if panel.experts else ():
+        views.values[:, modes] = block.rpn_team.average.reshape(-1, 3)
+        places = block.roster, modes.start + np.arange(block.modes)
+        views.values[places], views.rated[places] = safety.own_views(block)
+    return views
+
+
 def ranks_choosing_again(stored: Panel, links: Links, method: str, importance: d_topsis.Importance) -> np.ndarray:
     """As `ranks_without_each`. Without an expert, another of a row's effects may be the worst."""
     ranks = np.zeros((stored.experts, len(links.linked)), np.int32)
@@ -80,6 +122,6 @@ def ranks_choosing_again(stored: Panel, links: Links, method: str, importance: d
         others = with_worst_effects(stored.without(expert), links)
         values, score, _ = score_method(others, method)
         if method == "d_topsis":
-            score = d_topsis.closeness(values, d_topsis.factor_weights(importance, others.weights))
+            score = d_topsis.closeness_in(others, values, importance)
         ranks[expert] = ranks_of(score)
     return ranks

@@ -1,7 +1,7 @@
 """Why a failure mode has its score: the scoring calculation, run once more with a trace."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -9,7 +9,8 @@ from assessments.beliefs.belief import FACTORS
 from scoring.engine.cells import Block
 from scoring.engine.methods import METHODS, d_topsis, method_index
 from scoring.engine.panel import Panel
-from scoring.engine.rows import shared_flags
+from scoring.engine.record_steps import record_steps
+from scoring.engine.rows import score_rows
 from scoring.engine.trace import CellBelief, Step, Trace
 
 
@@ -20,6 +21,8 @@ class Explanation:
     flags: int
     steps: list[Step]
     cells: list[CellBelief | None]
+    record_steps: list[Step] = field(default_factory=list)
+    """Beside the score: the ratings of record, the priority, and the reasons for a warning about either."""
 
 
 def explain(
@@ -42,13 +45,14 @@ def explain(
 
     block = Block(panel)
     trace = Trace(block, list(experts))
-    values, score, flags = METHODS[method].calculate(block, trace)
+    values, score, _flags = METHODS[method].calculate(block, trace)
     if method == "d_topsis":
         everyone, place = (values, 0) if rows is None else (rows["values"][:, position].copy(), index or 0)
         everyone[place] = values[0]
-        score = d_topsis.closeness(everyone, factor_weights, trace, place)[place:]
-    if unrated := [factor for factor, raters in zip(FACTORS, block.team.raters, strict=True) if not raters]:
+        score = d_topsis.closeness(everyone[:, : panel.factors], factor_weights, trace, place)[place:]
+    if unrated := [FACTORS[cell] for cell in range(panel.factors) if not block.team.raters[cell]]:
         trace.step("No score yet", f"There is no rating that counts for {' or '.join(unrated)}.")
-    return Explanation(
-        float(score[0]), tuple(values[0].tolist()), int((flags | shared_flags(block))[0]), trace.steps, trace.cells
-    )
+    record = score_rows(panel, [method])[0]
+    beside = record_steps(Trace(block, list(experts)), record, values[0])
+    flags = int(record["flags"][position])
+    return Explanation(float(score[0]), tuple(values[0].tolist()), flags, trace.steps, trace.cells, beside)

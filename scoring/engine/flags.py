@@ -11,6 +11,8 @@ MINORITY_OUTCOME = 8
 PARTIAL = 16
 INCOMPLETE = 32
 TRUNCATED = 64
+PRIORITY_UNDERSTATED = 128
+FAR_FROM_MAJORITY = 256
 
 
 @dataclass(frozen=True)
@@ -28,16 +30,15 @@ FLAGS = {
             "unrated",
             UNRATED,
             gettext_noop("Not fully rated"),
-            gettext_noop(
-                "Severity, occurrence or detection has no rating that counts, so there is no score or rank yet."
-            ),
+            gettext_noop("One of the factors has no rating that counts, so there is no score or rank yet."),
         ),
         FlagInfo(
             "high_severity",
             HIGH_SEVERITY,
             gettext_noop("High severity"),
             gettext_noop(
-                "An expert or a team decision allows for severity 9 or 10. Review it even if the score is low."
+                "An expert or a team decision allows for severity 9 or 10 (on a shorter scale, the top level). "
+                "Review it even if the score is low."
             ),
         ),
         FlagInfo(
@@ -82,6 +83,25 @@ FLAGS = {
             gettext_noop(
                 "More than ten experts rated a factor, and only the ten with the most weight (among equals, the last "
                 "on the roster) were used. This method would give the others almost no say."
+            ),
+        ),
+        FlagInfo(
+            "priority_understated",
+            PRIORITY_UNDERSTATED,
+            gettext_noop("Treat as high priority"),
+            gettext_noop(
+                "The averages do not give the highest priority, but the experts' ratings do: at least half of the "
+                "team each reach it on their own, or its chance is a half or more. The row counts with those of the "
+                "highest priority until the team has settled its ratings."
+            ),
+        ),
+        FlagInfo(
+            "far_from_majority",
+            FAR_FROM_MAJORITY,
+            gettext_noop("Far from the majority"),
+            gettext_noop(
+                "This method puts a factor more than two levels from the middle expert's rating, so the score does "
+                "not reflect what most of the team said. Discuss it before relying on the score."
             ),
         ),
     )

@@ -11,16 +11,20 @@ from numpy.typing import ArrayLike
 
 from assessments.beliefs import parse_belief
 from assessments.beliefs.belief import FACTORS, Belief
+from scoring.engine.priority import Matrix, matrix_letters, priority_table
 from scoring.engine.table import tabulate
 
 Rating = Belief | str | float | None
 SCALES = range(3, 11)
+DOUBTS = ("frame", "own")
 
 
 class Panel:
     """`codes[mode, factor, expert]` and `decisions[mode, factor]` index `beliefs`; -1 means none.
 
     `weights[factor, expert]` runs from 0 (left out) to 1. Experts are in roster order.
+    `doubt` says where `rpn` puts a share that names no level. With two `factors`, detection keeps its place in every
+    array and stays empty. `acceptability[severity - 1][occurrence - 1]` is a class of the risk matrix.
     """
 
     def __init__(
@@ -31,8 +35,15 @@ class Panel:
         weights: ArrayLike,
         decisions: ArrayLike,
         conflict_level: int | None = None,
+        *,
+        doubt: str = "frame",
+        factors: int = 3,
+        acceptability: Matrix | None = None,
     ) -> None:
         _check_scale(scale)
+        self.doubt, self.factors = doubt, factors
+        self.classes = matrix_letters(acceptability, int(scale))
+        self.priorities = priority_table(int(scale), factors, acceptability)
         self.scale = int(scale)
         self.beliefs = beliefs
         self.codes = np.asarray(codes, np.int32)
@@ -75,8 +86,11 @@ class Panel:
         conflict_level: int | None = None,
         mode_names: Sequence[str] | None = None,
         expert_names: Sequence[str] | None = None,
+        doubt: str = "frame",
+        factors: int = 3,
+        acceptability: Matrix | None = None,
     ) -> Self:
-        """From `ratings[mode][expert] = (S, O, D)` and `decisions[mode] = (S, O, D)`.
+        """From `ratings[mode][expert] = (S, O, D)` and `decisions[mode] = (S, O, D)`; with two factors, (S, O).
 
         `weights` has the shape (3, experts), or is one number per expert. The names appear in errors only.
         """
@@ -92,7 +106,7 @@ class Panel:
         mode_names = mode_names or [f"Failure mode {mode + 1}" for mode in range(len(ratings))]
         expert_names = expert_names or [f"expert {expert + 1}" for expert in range(experts)]
 
-        reader = RatingReader(scale)
+        reader = RatingReader(scale, factors)
         codes = np.full((len(ratings), 3, experts), -1, np.int32)
         decided = np.full((len(ratings), 3), -1, np.int32)
         for mode, name in enumerate(mode_names):
@@ -100,7 +114,8 @@ class Panel:
                 codes[mode, :, expert] = reader.codes(triple, f"{name}, {expert_names[expert]}")
             if decisions is not None:
                 decided[mode] = reader.codes(decisions[mode], f"{name}, team decision")
-        return cls(scale, reader.beliefs, codes, weights, decided, conflict_level)
+        rules: dict[str, Any] = {"doubt": doubt, "factors": factors, "acceptability": acceptability}
+        return cls(scale, reader.beliefs, codes, weights, decided, conflict_level, **rules)
 
     def _check(self) -> None:
         if self.codes.ndim != 3 or self.codes.shape[1] != 3:
@@ -117,27 +132,39 @@ class Panel:
                 raise ValueError(f"{name} must be -1 or index one of the {len(self.beliefs)} beliefs.")
         if self.conflict_level not in range(1, self.scale + 1):
             raise ValueError(f"The conflict level is a level from 1 to {self.scale}, not {self.conflict_level!r}.")
+        if self.doubt not in DOUBTS:
+            raise ValueError(f"doubt is {' or '.join(map(repr, DOUBTS))}, not {self.doubt!r}.")
+        if self.factors not in (2, 3):
+            raise ValueError(f"factors is 2 or 3, not {self.factors!r}.")
+        if self.factors == 2 and max(self.codes[:, 2].max(initial=-1), self.decisions[:, 2].max(initial=-1)) >= 0:
+            raise ValueError("With two factors, detection takes no ratings or decisions.")
 
 
 class RatingReader:
     """Turns ratings into codes, reading each distinct rating once."""
 
-    def __init__(self, scale: int) -> None:
-        self.scale = scale
+    def __init__(self, scale: int, factors: int = 3) -> None:
+        self.scale, self.factors = scale, factors
         self.beliefs: list[Belief] = []
         self._known: dict[Belief | str | None, int] = {None: -1}
 
     def codes(self, triple: Any, place: str) -> list[int]:
         if triple is None:
             return [-1, -1, -1]
-        if isinstance(triple, str | bytes) or not isinstance(triple, Sequence | np.ndarray) or len(triple) != 3:
-            raise ValueError(f"{place}: give three ratings (severity, occurrence, detection), not {triple!r}.")
+        is_list = isinstance(triple, Sequence | np.ndarray) and not isinstance(triple, str | bytes)
+        if is_list and len(triple) == self.factors == 2:
+            triple = (*triple, None)
+        if not is_list or len(triple) != 3:
+            two, three = "two ratings (severity, occurrence)", "three ratings (severity, occurrence, detection)"
+            raise ValueError(f"{place}: give {two if self.factors == 2 else three}, not {triple!r}.")
         codes = []
         for factor, rating in zip(FACTORS, triple, strict=True):
             try:
                 codes.append(self._code(rating))
             except ValueError as error:
                 raise ValueError(f"{place}, {factor}: {error}") from error
+        if self.factors == 2 and codes[2] >= 0:
+            raise ValueError(f"{place}: with two factors there is no detection, so {triple[2]!r} has no place.")
         return codes
 
     def _code(self, rating: Any) -> int:

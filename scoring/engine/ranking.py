@@ -8,7 +8,7 @@ import numpy as np
 from scoring.engine.flags import UNRATED
 from scoring.engine.methods import d_topsis, method_index
 from scoring.engine.panel import Panel
-from scoring.engine.rows import score_method
+from scoring.engine.rows import factors_of, score_method
 
 SIGNIFICANT_DIGITS = 9
 
@@ -27,7 +27,9 @@ class Ranking:
 def rank_rows(rows: np.ndarray, method: str, factor_weights: Sequence[float] | None = None) -> Ranking:
     index = method_index(method)
     values, flags = rows["values"][:, index].copy(), rows["flags"][:, index].astype(int)
-    score = d_topsis.closeness(values, factor_weights) if method == "d_topsis" else rows["score"][:, index].copy()
+    score = rows["score"][:, index].copy()
+    if method == "d_topsis":
+        score = d_topsis.closeness(values[:, : factors_of(rows)], factor_weights)
     if (np.isnan(score) & (flags & UNRATED == 0)).any():
         raise ValueError(f"These rows were scored without the method {method!r}.")
     rank = ranks_of(score)
@@ -59,6 +61,6 @@ def ranks_without_each(panel: Panel, method: str, importance: d_topsis.Importanc
         values, score = everyone.values.copy(), everyone.score.copy()
         values[touched], score[touched], _ = score_method(others.select(touched), method)
         if method == "d_topsis":
-            score = d_topsis.closeness(values, d_topsis.factor_weights(importance or (), others.weights))
+            score = d_topsis.closeness_in(others, values, importance or ())
         ranks[expert] = ranks_of(score)
     return ranks

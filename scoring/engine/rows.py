@@ -3,22 +3,24 @@
 So a record can be stored, and replaced by itself when its ratings change.
 """
 
+import math
 from collections.abc import Iterable
 
 import numpy as np
 
+from assessments.beliefs.belief import FACTORS
 from scoring.engine import distribution
 from scoring.engine.cells import Block, blocks
 from scoring.engine.conflict import MEASURES, measure_conflict
-from scoring.engine.flags import HIGH_SEVERITY, UNRATED
 from scoring.engine.methods import METHODS, method_index
 from scoring.engine.methods.base import Scores
 from scoring.engine.panel import Panel
-from scoring.engine.priority import PRIORITY_SCALE, action_priorities
+from scoring.engine.priority import look_up, whole_levels
+from scoring.engine.safety import majority_flags, shared_flags
 
 # Raise this whenever the record's layout or any calculation changes, or when stored records may be wrong, so that
 # they are made again.
-ROW_VERSION = 2
+ROW_VERSION = 3
 ROW_DTYPE = np.dtype(
     [
         ("values", "<f8", (len(METHODS), 3)),
@@ -31,11 +33,17 @@ ROW_DTYPE = np.dtype(
         ("rpn_interval", "<f8", (2,)),
         ("action_priority", "<U1"),
         ("raters", "<i2", (3,)),
-        ("flags", "u1", (len(METHODS),)),
+        ("flags", "<u2", (len(METHODS),)),
         ("decided", "?", (3,)),
+        ("two_factors", "?"),
+        # The ratings of record; 0 where there is none.
+        ("record", "u1", (3,)),
+        # The matrix's class, as the letter that it stands in for.
+        ("class", "<U1"),
+        # Action Priority or, with two factors, the class. `chance_high` is the chance that this is H.
+        ("priority", "<U1"),
     ]
 )
-HIGH_SEVERITY_LEVEL = 9
 
 
 def score_rows(panel: Panel, methods: Iterable[str] | None = None) -> np.ndarray:
@@ -45,14 +53,14 @@ def score_rows(panel: Panel, methods: Iterable[str] | None = None) -> np.ndarray
     rows["values"] = rows["score"] = rows["chance_high"] = np.nan
     for modes, block in blocks(panel):
         records = rows[modes]
-        records["flags"] = shared_flags(block)[:, None]
+        _describe_experts(records, block)
+        _describe_team(records, block)
+        records["flags"] = shared_flags(block, records)[:, None]
         for key, index in chosen.items():
             scores = METHODS[key].calculate(block, None)
             records["values"][:, index] = scores.values
             records["score"][:, index] = scores.score
-            records["flags"][:, index] |= scores.flags.astype(np.uint8)
-        _describe_experts(records, block)
-        _describe_pooled(records, block)
+            records["flags"][:, index] |= (scores.flags | majority_flags(block, scores.values)).astype(np.uint16)
     return rows
 
 
@@ -65,31 +73,38 @@ def score_method(panel: Panel, method: str) -> Scores:
     return scores
 
 
-def shared_flags(block: Block) -> np.ndarray:
-    flags = (block.team.raters == 0).reshape(-1, 3).any(axis=1) * UNRATED
-    if block.team.scale == PRIORITY_SCALE:
-        # A decision for a lower severity does not erase an expert's warning.
-        severity = np.maximum(block.own.frame_high, block.team.frame_high)[::3]
-        flags |= (severity >= HIGH_SEVERITY_LEVEL) * HIGH_SEVERITY
-    return flags
-
-
 def _describe_experts(records: np.ndarray, block: Block) -> None:
-    records["conflict"] = measure_conflict(block.own).reshape(len(MEASURES), -1, 3).transpose(1, 0, 2)
+    records["conflict"] = measure_conflict(block).reshape(len(MEASURES), -1, 3).transpose(1, 0, 2)
     records["raters"] = block.own.raters.reshape(-1, 3)
-    records["lowest_mean"] = block.own.lowest_mean.reshape(-1, 3)
-    records["highest_mean"] = block.own.highest_mean.reshape(-1, 3)
+    records["lowest_mean"] = block.rpn_own.lowest_mean.reshape(-1, 3)
+    records["highest_mean"] = block.rpn_own.highest_mean.reshape(-1, 3)
     records["decided"] = block.decided.reshape(-1, 3)
 
 
-def _describe_pooled(records: np.ndarray, block: Block) -> None:
-    team = block.team
+def _describe_team(records: np.ndarray, block: Block) -> None:
+    team, panel = block.rpn_team, block.panel
     pooled = np.zeros((len(team.raters), 10))
     pooled[:, : team.scale] = team.pooled.T
     pooled[team.raters == 0] = np.nan
-    records["pooled"] = pooled.reshape(-1, 3, 10)
-    joint = distribution.joint_chances(records["pooled"])
+    records["pooled"], records["two_factors"] = pooled.reshape(-1, 3, 10), panel.factors == 2
+    joint = distribution.joint_chances(distribution.factor_chances(records))
     records["rpn_interval"] = distribution.rpn_interval(joint)
-    if team.scale == PRIORITY_SCALE:
-        records["action_priority"] = action_priorities(team.average.reshape(-1, 3))
-        records["chance_high"] = distribution.chance_of_high_priority(joint)
+    values = team.average.reshape(-1, 3)
+    records["record"] = whole_levels(values)
+    records["class"] = look_up(panel.classes, values[:, :2])
+    records["priority"] = look_up(panel.priorities, values[:, : panel.factors])
+    if panel.factors == 3:
+        records["action_priority"] = records["priority"]
+    if panel.priorities[0, 0, 0]:
+        records["chance_high"] = distribution.chance_of_high_priority(joint, panel.priorities)
+
+
+def factors_of(rows: np.ndarray) -> int:
+    return 2 if rows["two_factors"].any() else 3
+
+
+def ratings_of_record(record: np.void) -> dict[str, int | None]:
+    """S, O and D as a form holds them, and their product as `rpn`. None where there is no value."""
+    levels = record["record"].tolist()
+    rpn = math.prod(levels[:2] if record["two_factors"] else levels)
+    return {name: level or None for name, level in zip((*FACTORS, "rpn"), (*levels, rpn), strict=True)}

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from scoring.engine.distribution import BAND, RPN_VALUES, joint_chances, rpn_chances
+from scoring.engine.distribution import BAND, RPN_VALUES, factor_chances, joint_chances, rpn_chances
 
 DEFAULT_DRAWS = 1_000
 _DRAWN_PER_BLOCK = 250_000
@@ -24,7 +24,7 @@ def stability(rows: np.ndarray, top_n: int, *, seed: int = 0, draws: int = DEFAU
     """Draw every failure mode's RPN, rank, and repeat. Ties share the better rank, as they do in a ranking."""
     if draws < 1 or top_n < 1:
         raise ValueError(f"draws and top_n must be at least 1, not {draws} and {top_n}.")
-    pooled = rows["pooled"]
+    pooled = factor_chances(rows)
     rated = np.flatnonzero(~np.isnan(pooled[:, :, 0]).any(axis=1))
     size = max(_DRAWN_PER_BLOCK // max(draws, DEFAULT_DRAWS), 1)
     blocks = [rated[start : start + size] for start in range(0, len(rated), size)]

@@ -58,11 +58,13 @@ class Trace:
     def speakers(self, cell: int) -> list[tuple[int, str]]:
         return [(row, self.speaker(row, cell)) for row in np.flatnonzero(self.block.team.present[:, cell]).tolist()]
 
+    def decision_text(self, cell: int) -> str:
+        return "The team's decision replaces the experts' ratings. " if self.block.decided[cell] else ""
+
     def frame_text(self, cell: int) -> str:
         team = self.block.team
         frame = show_range(team.frame_low[cell], team.frame_high[cell])
-        decided = "The team's decision replaces the experts' ratings. " if self.block.decided[cell] else ""
-        return f"{decided}The frame, from the lowest to the highest level named, is {frame}."
+        return f"{self.decision_text(cell)}The frame, from the lowest to the highest level named, is {frame}."
 
     def fused(self, cell: int, ranges: Ranges, masses: np.ndarray, note: str) -> None:
         plausibility = np.minimum(ranges.to_commonality(masses.copy())[ranges.singles], 1)

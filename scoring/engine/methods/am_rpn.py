@@ -10,7 +10,7 @@ import numpy as np
 from scoring.engine.cells import SPREAD, Block, Cells
 from scoring.engine.flags import PARTIAL
 from scoring.engine.methods.base import Method, Scores
-from scoring.engine.trace import Trace, show_masses
+from scoring.engine.trace import FACTOR_NAMES, Trace, show_masses
 from scoring.engine.wording import gettext_noop, show
 
 SPREAD_ENTROPY = -sum(share * math.log2(share) for _, share in SPREAD)
@@ -31,7 +31,7 @@ def calculate(block: Block, trace: Trace | None = None) -> Scores:
     filled = (~own.present & ~decided & (own.raters > 0)).reshape(shape) & taking_part[:, :, None]
     weights = entropy.sum(axis=2) * taking_part
     say = weights / np.where(weights.any(axis=0), weights.sum(axis=0), np.nan)
-    rpns = means.prod(axis=2)
+    rpns = means[..., : block.factors].prod(axis=2)
     score = _average(rpns, say)
     values = _average(means, say[:, :, None])
     if trace:
@@ -91,12 +91,14 @@ def _record_score(
     trace: Trace, rows: list[int], means: np.ndarray, rpns: np.ndarray, weights: np.ndarray, score: float
 ) -> None:
     terms = " + ".join(f"{show(weights[row])} × {show(rpns[row])}" for row in rows)
+    factors = trace.block.factors
+    count = "three" if factors == 3 else "two"
     trace.step(
         "Score",
-        "An expert's RPN is the product of their three means, and their weight is the sum of their three doubts, so "
-        f"the less certain have more say. Score = ({terms}) / {show(weights.sum())} = {show(score)}.",
-        ["Expert", "Severity", "Occurrence", "Detection", "RPN", "Weight"],
-        [[_name(trace, row), *means[row], rpns[row], weights[row]] for row in rows],
+        f"An expert's RPN is the product of their {count} means, and their weight is the sum of their {count} doubts, "
+        f"so the less certain have more say. Score = ({terms}) / {show(weights.sum())} = {show(score)}.",
+        ["Expert", *FACTOR_NAMES[:factors], "RPN", "Weight"],
+        [[_name(trace, row), *means[row, :factors], rpns[row], weights[row]] for row in rows],
     )
 
 
@@ -109,4 +111,7 @@ METHOD = Method(
     ),
     source="Entropy 20, 864 (2018), doi 10.3390/e20110864.",
     calculate=calculate,
+    weighting=gettext_noop(
+        "Every weight above 0 counts in full: 0.1 does the same as 1. A member's say comes from how unsure they are."
+    ),
 )

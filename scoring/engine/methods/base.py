@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from assessments.beliefs.belief import FACTORS
 from scoring.engine.cells import Block, Cells
 from scoring.engine.flags import MINORITY_OUTCOME
 from scoring.engine.trace import Trace
@@ -28,18 +29,20 @@ class Method:
     guidance: str
     source: str
     calculate: Callable[[Block, Trace | None], Scores] = field(repr=False)
+    # What a member's weight does, in a sentence or two.
+    weighting: str = ""
 
 
 def per_mode(cell_flags: np.ndarray) -> np.ndarray:
     return np.bitwise_or.reduce(cell_flags.reshape(-1, 3), axis=1)
 
 
-def multiply(cell_values: np.ndarray, cell_flags: np.ndarray, trace: Trace | None) -> Scores:
+def multiply(block: Block, cell_values: np.ndarray, cell_flags: np.ndarray, trace: Trace | None) -> Scores:
     values = cell_values.reshape(-1, 3)
-    score = values[:, 0] * values[:, 1] * values[:, 2]
+    score = values[:, : block.factors].prod(axis=1)
     if trace and not np.isnan(score[0]):
-        product = " × ".join(map(show, values[0]))
-        trace.step("Score", f"Severity × occurrence × detection = {product} = {show(score[0])}.")
+        names, product = " × ".join(FACTORS[: block.factors]), " × ".join(map(show, values[0, : block.factors]))
+        trace.step("Score", f"{names.capitalize()} = {product} = {show(score[0])}.")
     return Scores(values, score, per_mode(cell_flags))
 
 

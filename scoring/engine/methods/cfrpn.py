@@ -55,7 +55,7 @@ def calculate(block: Block, trace: Trace | None = None) -> Scores:
     values = (1 - empty) * mean + empty * block.conflict_level
     if trace:
         _record(trace, inputs, stages, declared, mean, values)
-    return multiply(values, any_averaged * TOTAL_CONFLICT | minority_flags(cells, mean), trace)
+    return multiply(block, values, any_averaged * TOTAL_CONFLICT | minority_flags(cells, mean), trace)
 
 
 def extremes(cells: Cells) -> tuple[np.ndarray, np.ndarray]:
@@ -137,4 +137,5 @@ METHOD = Method(
     ),
     source="Zhou, Liu and Tang, a model for fusing conflicting FMEA ratings by generalised evidence theory.",
     calculate=calculate,
+    weighting=gettext_noop("Every weight above 0 counts in full: 0.1 does the same as 1."),
 )

@@ -37,25 +37,32 @@ def calculate(block: Block, trace: Trace | None = None) -> Scores:
     return Scores(values.reshape(-1, 3), np.full(block.modes, np.nan), per_mode(flags))
 
 
-def factor_weights(importance: Importance, weights: ArrayLike) -> tuple[float, float, float]:
+def factor_weights(importance: Importance, weights: ArrayLike, factors: int = 3) -> tuple[float, float, float]:
     """From each expert's (S, O, D) importance on 1..7. Equal unless every factor has a rating that counts."""
-    if len(importance) == 0:
-        return EQUAL_WEIGHTS
-    panel = Panel.build([importance], scale=IMPORTANCE_SCALE, weights=weights, mode_names=["Importance"])
-    values = calculate(Block(panel)).values[0]
-    if np.isnan(values).any():
-        return EQUAL_WEIGHTS
+    values = np.full(3, np.nan)
+    if len(importance):
+        panel = Panel.build([importance], scale=IMPORTANCE_SCALE, weights=weights, mode_names=["Importance"])
+        values = calculate(Block(panel)).values[0]
+    if np.isnan(values[:factors]).any():
+        values[:] = 1
+    values[factors:] = 0
     severity, occurrence, detection = (values / values.sum()).tolist()
     return severity, occurrence, detection
+
+
+def closeness_in(panel: Panel, values: np.ndarray, importance: Importance) -> np.ndarray:
+    return closeness(values[:, : panel.factors], factor_weights(importance, panel.weights, panel.factors))
 
 
 def closeness(
     values: np.ndarray, weights: Sequence[float] | None = None, trace: Trace | None = None, traced: int = 0
 ) -> np.ndarray:
-    """TOPSIS on (modes, 3). A failure mode with a missing value gets NaN and has no effect on the others."""
-    scaled = np.array(EQUAL_WEIGHTS if weights is None else weights, float)
-    if scaled.shape != (3,) or not np.isfinite(scaled).all() or scaled.min() < 0 or scaled.max() == 0:
+    """TOPSIS on (modes, factors). A failure mode with a missing value gets NaN and has no effect on the others."""
+    scaled, factors = np.array(EQUAL_WEIGHTS if weights is None else weights, float), values.shape[1]
+    is_sound = scaled.shape in ((3,), (factors,)) and np.isfinite(scaled).all() and scaled.min() >= 0
+    if not is_sound or scaled[:factors].max() == 0:
         raise ValueError(f"Factor weights are three numbers, none negative and not all 0, not {weights!r}.")
+    scaled = scaled[:factors]
     scaled /= scaled.sum()
     rated = ~np.isnan(values).any(axis=1)
     if not rated.any():
@@ -73,7 +80,7 @@ def closeness(
             "failure modes. Weighted value = value / norm × factor weight. The highest and the lowest weighted value "
             "of any failure mode are the ideals.",
             ["Factor", "Value", "Norm", "Factor weight", "Weighted value", "Highest", "Lowest"],
-            list(zip(FACTOR_NAMES, values[traced], norms, scaled, weighted[traced], highest, lowest, strict=True)),
+            list(zip(FACTOR_NAMES, values[traced], norms, scaled, weighted[traced], highest, lowest, strict=False)),
         )
         _record_score(trace, weighted[traced], highest, lowest, to_highest[traced], to_lowest[traced], score[traced])
     return score
@@ -120,7 +127,7 @@ def _record_fold(trace: Trace, stages: list[d_numbers.Stage], cell: int, name: s
     result, left_out = stages[-1].result, cells.raters[cell] - len(stages)
     trace.step(
         f"{name}: combine as D numbers",
-        ("The team's decision replaces the experts' ratings. " if trace.block.decided[cell] else "")
+        trace.decision_text(cell)
         + "A range is shared evenly among its levels; a share left unassigned or outside the scale stays missing. "
         + "Experts come by rising weight, then in roster order"
         + (f", leaving out the first {left_out}. " if left_out else ". ")
@@ -166,4 +173,8 @@ METHOD = Method(
     ),
     source="Bian, Zheng, Yin, Deng and Mahadevan (2016), FMEA based on D numbers and TOPSIS.",
     calculate=calculate,
+    weighting=gettext_noop(
+        "Weights only set the order. The member with the highest weight has half the say, the next a quarter, and so "
+        "on, however small the difference. Among equal weights, whoever joined later has more."
+    ),
 )

@@ -6,7 +6,7 @@ blades using Dempster-Shafer evidence theory under uncertainty", Engineering Fai
 
 import numpy as np
 
-from scoring.engine.cells import Block, Cells
+from scoring.engine.cells import Block
 from scoring.engine.flags import TOTAL_CONFLICT
 from scoring.engine.methods.base import Method, Scores, minority_flags, multiply
 from scoring.engine.methods.rpn import record_average
@@ -21,11 +21,11 @@ def calculate(block: Block, trace: Trace | None = None) -> Scores:
     discounted = cells.masses(
         cells.ranges, cells.shares.mass * weights.take(cells.shares.slot), cells.missing * weights + (1 - weights)
     )
-    return fuse(cells, cells.ranges, discounted, trace)
+    return fuse(block, cells.ranges, discounted, trace)
 
 
-def fuse(cells: Cells, ranges: Ranges, discounted: np.ndarray, trace: Trace | None, spreading: str = "") -> Scores:
-    inputs = discounted.copy() if trace else discounted
+def fuse(block: Block, ranges: Ranges, discounted: np.ndarray, trace: Trace | None, spreading: str = "") -> Scores:
+    cells, inputs = block.team, discounted.copy() if trace else discounted
     combination = ranges.combine(discounted)
     mean = np.clip(ranges.mean(combination.masses), 1, cells.scale)
     values = np.where(combination.total_conflict | (cells.raters == 0), cells.average, mean)
@@ -34,7 +34,7 @@ def fuse(cells: Cells, ranges: Ranges, discounted: np.ndarray, trace: Trace | No
         for cell, name in trace.rated_cells():
             _record_inputs(trace, ranges, inputs[:, :, cell], cell, name, spreading)
             _record_result(trace, ranges, combination, values[cell], cell, name)
-    return multiply(values, flags, trace)
+    return multiply(block, values, flags, trace)
 
 
 def _record_inputs(trace: Trace, ranges: Ranges, inputs: np.ndarray, cell: int, name: str, spreading: str) -> None:
@@ -82,4 +82,9 @@ METHOD = Method(
     ),
     source="Yang, Huang, He, Zhu and Wen (2011), Engineering Failure Analysis.",
     calculate=calculate,
+    weighting=gettext_noop(
+        "A weight is no share of the vote here. Below 1, it turns that part of the member's rating into “any of the "
+        "levels named”. At exactly 1 they can rule levels out, so one certain member of weight 1 overrules any number"
+        " of weight 0.9."
+    ),
 )

@@ -30,7 +30,7 @@ def calculate(block: Block, trace: Trace | None = None) -> Scores:
     frame_low = np.minimum(cells.frame_low, (cells.lowest - cells.certain).min(axis=0))
     frame_high = (cells.highest + cells.certain).max(axis=0)
     cells.add_to_range(masses, ranges.index(frame_low, frame_high), 1 - cells.weights)
-    return fuse(cells, ranges, masses, trace, SPREADING)
+    return fuse(block, ranges, masses, trace, SPREADING)
 
 
 METHOD = Method(
@@ -42,4 +42,9 @@ METHOD = Method(
     ),
     source="Su, Deng, Mahadevan and Bao (2012), Engineering Failure Analysis 26, as reported in Entropy 20, 864.",
     calculate=calculate,
+    weighting=gettext_noop(
+        "A weight is no share of the vote here. Below 1, it turns that part of the member's rating into “any of the "
+        "levels named”. At exactly 1 they rule out all but their own levels and the neighbours, however many of lower"
+        " weight disagree."
+    ),
 )

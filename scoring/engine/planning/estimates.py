@@ -7,6 +7,9 @@ from itertools import pairwise
 
 Interval = tuple[float, float]
 
+# What to make of an expert who gave no estimate: leave them out, or count them as 0, as the paper does.
+SILENCES = ("skip", "zero")
+
 
 @dataclass(frozen=True)
 class PooledEstimate:
@@ -17,6 +20,19 @@ class PooledEstimate:
     """(low, high, density), rising; stretches that no interval covers are left out."""
     points: list[tuple[float, float]]
     """(value, mass), from experts who gave a single number."""
+    count: int = 0
+    """How many experts gave an estimate."""
+
+
+def counted(intervals: Sequence[Interval], silence: str = "skip", experts: int | None = None) -> list[Interval]:
+    """The estimates that are pooled. `experts` is the size of the team, which `silence="zero"` needs."""
+    if silence not in SILENCES:
+        raise ValueError(f"silence is {' or '.join(map(repr, SILENCES))}, not {silence!r}.")
+    if silence == "skip":
+        return list(intervals)
+    if experts is None or experts < len(intervals):
+        raise ValueError(f'silence="zero" needs the number of experts, at least {len(intervals)}, not {experts!r}.')
+    return [*intervals, *[(0.0, 0.0)] * (experts - len(intervals) if len(intervals) else 0)]
 
 
 def pooled_mean(intervals: Sequence[Interval]) -> float:
@@ -28,7 +44,8 @@ def pooled_mean(intervals: Sequence[Interval]) -> float:
     return math.fsum(end for interval in intervals for end in interval) / (2 * len(intervals))
 
 
-def pool_estimates(intervals: Sequence[Interval]) -> PooledEstimate:
+def pool_estimates(intervals: Sequence[Interval], silence: str = "skip", experts: int | None = None) -> PooledEstimate:
+    given, intervals = len(intervals), counted(intervals, silence, experts)
     mean = pooled_mean(intervals)
     wide = [(float(low), float(high)) for low, high in intervals if low < high]
     exact = [float(low) for low, high in intervals if low == high]
@@ -37,4 +54,10 @@ def pool_estimates(intervals: Sequence[Interval]) -> PooledEstimate:
         density = math.fsum(1 / (high - low) for low, high in wide if low <= start and end <= high) / len(intervals)
         if density:
             steps.append((start, end, density))
-    return PooledEstimate(mean, steps, [(value, exact.count(value) / len(intervals)) for value in sorted(set(exact))])
+    points = [(value, exact.count(value) / len(intervals)) for value in sorted(set(exact))]
+    return PooledEstimate(mean, steps, points, given)
+
+
+def deals_with(chance: float | None) -> bool:
+    """A serious failure mode is dealt with only by an action that is more likely to work than not."""
+    return chance is not None and chance > 0.5 + 1e-12

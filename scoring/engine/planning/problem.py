@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scoring.engine.planning.estimates import Interval, pooled_mean
+from scoring.engine.planning.estimates import Interval, counted, deals_with, pooled_mean
 
 
 class Links(NamedTuple):
@@ -27,7 +27,10 @@ class Links(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """`risk` and `saving` are per failure mode, `cost` per action; NaN is allowed where a model does not need it."""
+    """`risk` and `saving` are per failure mode, `cost` per action; NaN is allowed where a model does not need it.
+
+    With `silence="zero"`, those of the `experts` who gave no estimate for a pair count as 0.
+    """
 
     risk: np.ndarray
     saving: np.ndarray
@@ -35,6 +38,8 @@ class Problem:
     estimates: Mapping[tuple[int, int], Sequence[Interval]]
     pinned: frozenset[int] = frozenset()
     excluded: frozenset[int] = frozenset()
+    silence: str = "skip"
+    experts: int | None = None
 
     def __post_init__(self) -> None:
         for name in ("risk", "saving", "cost"):
@@ -53,14 +58,19 @@ class Problem:
                 raise ValueError(f"Action {action} is both pinned and ruled out.")
         self.links  # noqa: B018 - checks the estimates now, not in the middle of a solve
 
+    def chance(self, mode: int, action: int) -> float:
+        """That the action solves the failure mode; 0 without an estimate."""
+        intervals = counted(self.estimates.get((mode, action), ()), self.silence, self.experts)
+        return pooled_mean(intervals) if intervals else 0
+
     @cached_property
     def links(self) -> Links:
         found = []
-        for (mode, action), intervals in self.estimates.items():
+        for mode, action in self.estimates:
             try:
                 if not (0 <= mode < len(self.risk) and 0 <= action < len(self.cost)):
                     raise ValueError("There is no such failure mode or action.")
-                chance = pooled_mean(intervals) if len(intervals) else 0
+                chance = self.chance(mode, action)
             except ValueError as error:
                 raise ValueError(f"Failure mode {mode}, action {action}: {error}") from error
             if chance > 0 and action not in self.excluded:
@@ -103,6 +113,11 @@ def best_actions(problem: Problem) -> np.ndarray:
     actions = np.full(len(problem.risk), -1)
     actions[best.mode] = best.action
     return actions
+
+
+def left_serious(problem: Problem, solution: Solution, serious: Iterable[int]) -> list[int]:
+    """Those of the `serious` failure modes for which the plan has no action that is more likely to work than not."""
+    return [mode for mode in serious if not deals_with(problem.chance(mode, solution.action_of.get(mode, -1)))]
 
 
 def infeasible(reachable_limit: float) -> Solution:

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from scoring.engine.distribution import BAND
-from scoring.engine.planning.estimates import pooled_mean
 from scoring.engine.planning.problem import Problem, Solution
 
 DRAWS = 20_000
@@ -35,6 +34,6 @@ def profit_range(problem: Problem, solution: Solution, seed: int = 0) -> ProfitR
     saved = np.zeros(DRAWS)
     for mode, action in solution.action_of.items():
         if action >= 0:
-            saved += problem.saving[mode] * (generator.random(DRAWS) < pooled_mean(problem.estimates[mode, action]))
+            saved += problem.saving[mode] * (generator.random(DRAWS) < problem.chance(mode, action))
     low, high = (np.quantile(saved, BAND, method="inverted_cdf") - solution.cost).tolist()
     return ProfitRange(low, high, mean, float((saved < solution.cost * (1 - 1e-13)).mean()))

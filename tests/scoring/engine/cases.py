@@ -48,13 +48,14 @@ class Case:
     decisions: list
     conflict_level: int
 
-    def panel(self):
+    def panel(self, **rules):
         return Panel.build(
             self.ratings,
             scale=self.scale,
             weights=self.weights,
             decisions=self.decisions,
             conflict_level=self.conflict_level,
+            **rules,
         )
 
     def own(self, mode, factor):

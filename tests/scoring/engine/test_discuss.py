@@ -15,15 +15,15 @@ def test_cells_that_change_the_outcome_come_before_larger_swings_that_do_not():
             [(9, 1, 5), (9, 1, 5)],
             [(7, 1, 2), (7, 2, 2)],  # L either way
             [(8, 4, 2), (9, 4, 2)],  # M or H
-            [(1, None, 1), (9, None, 1)],
+            [(1, None, 1), (8, None, 1)],
             [(1, 1, 1), (1, 1, 9)],
         ],
         decisions=[None] * 7 + [(None, None, 2)],
     )
     found = discuss_next(score_rows(panel), 2, 10)
-    assert list(zip(found.mode, found.factor, strict=True)) == [(2, 2), (5, 0), (0, 2), (4, 1), (6, 0)]
-    assert found.crosses_top.tolist() == [True, False, False, False, False]
-    assert found.changes_priority.tolist() == [False, True, False, False, False]
+    assert list(zip(found.mode, found.factor, strict=True)) == [(5, 0), (2, 2), (0, 2), (4, 1), (6, 0)]
+    assert found.crosses_top.tolist() == [False, True, False, False, False]
+    assert found.changes_priority.tolist() == [True, False, False, False, False]
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -31,7 +31,7 @@ def test_each_entry_equals_ranking_the_worksheet_again(seed):
     case = random_case(seed, modes=12, experts=3)
     rows = score_rows(case.panel())
     ranking, found = rank_rows(rows, "rpn"), discuss_next(rows, 3, case.scale)
-    assert len(found) == ((rows["highest_mean"] > rows["lowest_mean"] + 1e-9) & ~rows["decided"]).sum() > 0
+    assert len(found) == ((rows["conflict"][:, 0] > 0) & ~rows["decided"]).sum() > 0
     for entry, (mode, factor) in enumerate(zip(found.mode, found.factor, strict=True)):
         for side, field in (("low", "lowest_mean"), ("high", "highest_mean")):
             values = ranking.values.copy()

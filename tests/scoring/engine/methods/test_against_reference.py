@@ -22,7 +22,11 @@ def test_each_method_equals_the_slow_reference(scored, method):
     for number, (case, rows) in enumerate(scored):
         ranking = rank_rows(rows, method)
         for mode in range(len(rows)):
-            flags = set(flag_names(ranking.flags[mode])) - {"high_severity"}
+            flags = set(flag_names(ranking.flags[mode])) - {
+                "high_severity",
+                "priority_understated",
+                "far_from_majority",
+            }
             if not case.rated(mode):
                 assert "unrated" in flags
                 assert ranking.rank[mode] == 0

@@ -31,7 +31,7 @@ def test_total_conflict_falls_back_on_an_average_and_says_so():
 
 @pytest.mark.parametrize("method", ["mvrpn", "mvrpn_spread", "cfrpn"])
 def test_zadehs_paradox_is_flagged(method):
-    assert fused(method, "2:99% 9:1%", "3:99% 9:1%")[1] == ["minority_outcome"]
+    assert fused(method, "2:99% 9:1%", "3:99% 9:1%")[1] == ["minority_outcome", "far_from_majority"]
 
 
 def test_exactly_one_level_outside_the_experts_means_is_not_flagged():
@@ -63,7 +63,7 @@ def test_am_rpn_gives_the_less_certain_expert_more_say():
 
 
 def test_am_rpn_fills_a_skipped_factor_with_the_unweighted_average():
-    assert fused("am_rpn", 2, 8, None, weights=[1, 0.1, 1]) == (pytest.approx(5), ["partial"])
+    assert fused("am_rpn", 2, 8, None, weights=[1, 0.1, 1]) == (pytest.approx(5), ["partial", "far_from_majority"])
 
 
 def test_cfrpn_depends_on_the_roster_order_and_the_conflict_level():
@@ -74,7 +74,7 @@ def test_cfrpn_depends_on_the_roster_order_and_the_conflict_level():
 
 def test_d_topsis_folds_only_the_ten_heaviest_experts():
     assert fused("d_topsis", *[4] * 10, 9, weights=[1] * 10 + [0.5]) == (4, ["truncated"])
-    assert fused("d_topsis", *[4] * 9, 9) == (6.5, [])
+    assert fused("d_topsis", *[4] * 9, 9) == (6.5, ["far_from_majority"])
 
 
 def test_topsis_gives_a_half_when_no_failure_mode_stands_out():
@@ -109,5 +109,5 @@ def test_any_mass_on_severity_9_or_10_is_flagged_whatever_the_score():
     assert flagged([9], decisions=[(3, None, None)]) == {True}
     assert flagged([3], decisions=[(9, None, None)]) == {True}
     assert flagged(["8:50%", 8]) == {False}
-    assert flagged([9], scale=9) == {False}
+    assert (flagged([9], scale=9), flagged([8], scale=9)) == ({True}, {False})
     assert flagged([9, 3], weights=[0, 1]) == {False}
