@@ -21,7 +21,12 @@ from fmea_site.core.api.base import Input, documented, ordering_field, page_of
 
 class DecisionFields(Input):
     belief = belief_field(required=True, allow_blank=False, allow_null=False)
-    reason = serializers.CharField(max_length=limits.TEXT_LENGTH)
+    reason = serializers.CharField(
+        max_length=limits.TEXT_LENGTH,
+        required=False,
+        allow_blank=True,
+        help_text="Needed unless `belief` is the proposed whole number, and that overrules no higher severity.",
+    )
 
 
 class DecisionDetail(serializers.Serializer):

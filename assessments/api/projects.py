@@ -8,15 +8,17 @@ from rest_framework.response import Response
 
 from assessments import limits
 from assessments.api.base import ProjectEndpoint, id_field
-from assessments.levels import wording
-from assessments.models import Member, Project, Round
+from assessments.beliefs.labels import MAX_LABEL_LENGTH
+from assessments.levels import MAX_LINE_LENGTH, wording
+from assessments.models import Acceptability, Member, Project, Round
 from assessments.services import projects, rounds, searching
 from assessments.services.access import BELONG, FACILITATE, Access
+from assessments.services.project_settings import SETTINGS
 from fmea_site.core.api.base import Endpoint, Input, PageQuery, documented, ordering_field, page_of
 
 
 def _lines() -> serializers.ListField:
-    return serializers.ListField(child=serializers.CharField(max_length=300), max_length=10, required=False)
+    return serializers.ListField(child=serializers.CharField(max_length=MAX_LINE_LENGTH), max_length=10, required=False)
 
 
 class Levels(Input):
@@ -27,19 +29,39 @@ class Levels(Input):
     detection = _lines()
 
 
+def _labels() -> serializers.ListField:
+    label = serializers.CharField(max_length=MAX_LABEL_LENGTH, allow_blank=True)
+    return serializers.ListField(child=label, max_length=10, required=False)
+
+
+class LevelLabels(Input):
+    """Each factor's short labels, from level 1 up, which may be typed in place of the numbers. An empty list: none."""
+
+    severity = _labels()
+    occurrence = _labels()
+    detection = _labels()
+
+
 class ProjectSettings(Input, serializers.ModelSerializer):
     levels = Levels(required=False)
+    labels = LevelLabels(required=False)
+    acceptability = serializers.ListField(
+        child=serializers.ListField(child=serializers.ChoiceField(Acceptability.values), max_length=10),
+        max_length=10,
+        required=False,
+        help_text="The risk matrix: for each severity from 1 up, the class of each occurrence from 1 up. Empty: none.",
+    )
 
     class Meta:
         model = Project
-        fields = projects.SETTINGS
+        fields = SETTINGS
 
 
 class NewProject(ProjectSettings):
     rates = serializers.BooleanField(required=False, help_text="Put the caller on the rating roster too.")
 
     class Meta(ProjectSettings.Meta):
-        fields = (*projects.SETTINGS, "rates")  # type: ignore[assignment]
+        fields = (*SETTINGS, "rates")  # type: ignore[assignment]
 
 
 class ProjectDetail(ProjectSettings):
@@ -55,7 +77,7 @@ class ProjectDetail(ProjectSettings):
     class Meta(ProjectSettings.Meta):
         fields = (
             "id",
-            *projects.SETTINGS,
+            *SETTINGS,
             "round",
             "phase",
             "role",
@@ -71,8 +93,8 @@ def describe_project(member: Member) -> dict[str, Any]:
     access, project = Access(member), member.project
     return {
         "id": project.pk,
-        **{field: getattr(project, field) for field in projects.SETTINGS},
-        "levels": wording(project.scale, project.levels),
+        **{field: getattr(project, field) for field in SETTINGS},
+        "levels": wording(project),
         "round": access.round.number,
         "phase": access.round.phase,
         "role": member.role,

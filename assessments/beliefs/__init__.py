@@ -3,6 +3,17 @@
 from .belief import FACTORS, Belief, Share
 from .errors import BeliefError
 from .formatting import format_belief
+from .labels import check_labels, parse_labelled
 from .parsing import MAX_BELIEF_LENGTH, parse_belief
 
-__all__ = ["FACTORS", "MAX_BELIEF_LENGTH", "Belief", "BeliefError", "Share", "format_belief", "parse_belief"]
+__all__ = [
+    "FACTORS",
+    "MAX_BELIEF_LENGTH",
+    "Belief",
+    "BeliefError",
+    "Share",
+    "check_labels",
+    "format_belief",
+    "parse_belief",
+    "parse_labelled",
+]

@@ -2,17 +2,19 @@ from assessments.models.action import Action, ActionLink, Estimate
 from assessments.models.event import Event
 from assessments.models.failure_mode import FailureMode
 from assessments.models.member import Invitation, Member, Role
-from assessments.models.project import Project
+from assessments.models.project import Acceptability, Doubt, Form, Project
 from assessments.models.rating import Comment, Decision, Factor, Rating
 from assessments.models.round import Phase, Round, RoundSnapshot
 from assessments.models.structure import Effect, EffectLink, Element, Failure, Function, Part
 from assessments.models.typing_times import TypingTimes
 
 __all__ = [
+    "Acceptability",
     "Action",
     "ActionLink",
     "Comment",
     "Decision",
+    "Doubt",
     "Effect",
     "EffectLink",
     "Element",
@@ -21,6 +23,7 @@ __all__ = [
     "Factor",
     "Failure",
     "FailureMode",
+    "Form",
     "Function",
     "Invitation",
     "Member",

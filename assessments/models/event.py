@@ -59,6 +59,9 @@ class Event(models.Model):
         KEPT = "kept", _("kept")
         REMOVED = "removed", _("removed")
 
+    # Among a removed decision's changes, if nobody withdrew it.
+    LAPSED = "lapsed"
+
     project = models.ForeignKey(Project, models.PROTECT, related_name="events", db_index=False)
     round = models.ForeignKey(Round, models.PROTECT, related_name="+", db_index=False)
     at = models.DateTimeField(default=timezone.now)
@@ -86,5 +89,9 @@ class Event(models.Model):
         if not self._state.adding:
             _refuse()
         super().save(*args, **kwargs)
+
+    @property
+    def is_lapse(self) -> bool:
+        return self.kind == self.Kind.DECISION and [self.LAPSED, False, True] in self.changes
 
     delete = _refuse

@@ -1,3 +1,5 @@
+from collections.abc import Sequence
+
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
@@ -22,7 +24,7 @@ class FailureMode(models.Model):
     """Something that is rated: a row of the worksheet, or the stand-in that holds a shared effect's severity.
 
     Ratings, decisions, comments and stored results all hang on one of these, so each is handled by one code path.
-    A flat row is rated on all three factors, any other row on occurrence and detection, and a stand-in on severity.
+    A flat row is rated on all of the project's factors, any other row on all but severity, and a stand-in on that.
     """
 
     class CauseType(models.TextChoices):
@@ -90,10 +92,7 @@ class FailureMode(models.Model):
     def is_stand_in(self) -> bool:
         return self.status == STAND_IN
 
-    @property
-    def factors(self) -> tuple[str, ...]:
-        return factors_rated_on(self.status, self.effect_cells)
 
-
-def factors_rated_on(status: str, effect_cells: list[int]) -> tuple[str, ...]:
-    return FACTORS[:1] if status == STAND_IN else FACTORS[1:] if effect_cells else FACTORS
+def factors_rated_on(status: str, effect_cells: Sequence[int], factors: int) -> tuple[str, ...]:
+    """`factors` is the project's number of them."""
+    return FACTORS[:1] if status == STAND_IN else FACTORS[bool(effect_cells) : factors]

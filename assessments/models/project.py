@@ -4,10 +4,29 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from assessments import limits
+from assessments.beliefs import FACTORS
 from assessments.models.fields import long_text, new_stamp
 
 # Only the keys: what a method does is for `scoring` to know.
 METHOD_KEYS = ("rpn", "mvrpn", "mvrpn_spread", "am_rpn", "cfrpn", "d_topsis")
+
+
+class Form(models.TextChoices):
+    PLAIN = "plain", _("Plain")
+    DESIGN = "aiag_vda_design", _("AIAG-VDA design FMEA")
+    PROCESS = "aiag_vda_process", _("AIAG-VDA process FMEA")
+    AIAG4 = "aiag4", _("Classic FMEA (AIAG, 4th edition)")
+
+
+class Doubt(models.TextChoices):
+    OWN = "own", _("Around the expert's own rating")
+    FRAME = "frame", _("On all the levels that the team named")
+
+
+class Acceptability(models.TextChoices):
+    ACCEPTABLE = "acceptable", _("Acceptable")
+    TOLERABLE = "tolerable", _("Tolerable")
+    UNACCEPTABLE = "unacceptable", _("Unacceptable")
 
 
 class Project(models.Model):
@@ -29,6 +48,15 @@ class Project(models.Model):
     currency = models.CharField(_("currency"), max_length=8, default="EUR")
     # {factor: [wording of level 1, 2, ...]}; a missing factor has the standard wording.
     levels = models.JSONField(default=dict, blank=True)
+    # {factor: [label of level 1, 2, ...]}
+    labels = models.JSONField(default=dict, blank=True)
+    form = models.CharField(_("form"), max_length=20, choices=Form, default=Form.PLAIN.value)
+    doubt = models.CharField(_("where doubt goes"), max_length=5, choices=Doubt, default=Doubt.FRAME.value)
+    factors = models.PositiveSmallIntegerField(
+        _("factors"), default=3, validators=[MinValueValidator(2), MaxValueValidator(3)]
+    )
+    # The risk matrix: for each severity from 1 up, the class of each occurrence. Empty if there is none.
+    acceptability = models.JSONField(default=list, blank=True)
 
     experts_edit = models.BooleanField(_("experts may edit the worksheet"), default=False)
     # Headers of the worksheet's own columns, in order. Rows may hold others, which came with an import.
@@ -52,3 +80,7 @@ class Project(models.Model):
     @property
     def archived(self) -> bool:
         return self.archived_at is not None
+
+    @property
+    def rated_factors(self) -> tuple[str, ...]:
+        return FACTORS[: self.factors]

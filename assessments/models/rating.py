@@ -33,7 +33,7 @@ class Rating(models.Model):
     severity_reason = long_text()
     occurrence_reason = long_text()
     detection_reason = long_text()
-    # All of its `FailureMode.factors` answered in this round. A copy from the last is not, until kept or changed.
+    # All that is asked here is answered in this round. A copy from the last is not, until kept or changed.
     done = models.BooleanField(default=False)
     entered_by = models.ForeignKey(Member, models.SET_NULL, null=True, blank=True, related_name="+", db_index=False)
     revision = models.PositiveBigIntegerField(default=0)
@@ -82,6 +82,8 @@ class Decision(models.Model):
     belief = models.TextField(blank=True)
     reason = long_text()
     needs_review = models.BooleanField(default=False)
+    # The belief that it had until it lapsed: it dated from before the actions, and an expert re-rated the cell.
+    lapsed = models.TextField(blank=True)
     decided_by = models.ForeignKey(Member, models.SET_NULL, null=True, blank=True, related_name="+")
     decided_at = models.DateTimeField(default=timezone.now)
     revision = models.PositiveBigIntegerField(default=0)

@@ -14,8 +14,15 @@ from assessments.services import ratings
 from assessments.services.access import RATE_OR_FACILITATE, Access
 from assessments.services.changes import Change, changing
 from assessments.services.discussion import decisions_of
+from assessments.services.lapsing import unsettle
 from assessments.services.setup import read_worksheet
-from assessments.services.stored_beliefs import RATING_TEXTS, canonical, count_ratings, is_opinion, opinion
+from assessments.services.stored_beliefs import (
+    RATING_TEXTS,
+    canonical_rating,
+    count_ratings,
+    is_opinion,
+    opinion,
+)
 from assessments.services.structure.outdated import still_outdated
 from assessments.services.structure.severities import factors_by_id, own_mean
 from fmea_site.core.database import batches, insert_rows, planning_each_query
@@ -69,7 +76,7 @@ def upload_ratings(access: Access, entries: Sequence[dict[str, Any]], round_numb
                 if key in checked:
                     raise ValidationError({field: _("This failure mode is listed twice for the same member.")})
                 texts = {name: entry[name] for name in RATING_TEXTS if name in entry}
-                checked[key] = canonical(texts, access.project.scale)
+                checked[key] = canonical_rating(texts, access.project)
             except ValidationError as error:
                 errors |= {f"ratings[{index}].{name}": messages for name, messages in error.message_dict.items()}
                 if len(errors) >= ERRORS_SHOWN:
@@ -110,8 +117,8 @@ def store_ratings(change: Change, entries: Entries) -> Outcome:
     round, actor = access.round, access.member.pk
     with planning_each_query():
         stored = _stored(change, entries)
-    rated_on = factors_by_id(round.project_id)
-    decisions = {(each.failure_mode_id, each.factor): each.pk for each in decisions_of(round)}
+    rated_on = factors_by_id(access.project)
+    decided = set(decisions_of(round).values_list("failure_mode", "factor"))
     rows, events, replaced, to_review, gained = [], [], [], set(), 0
     for (mode, member), values in entries.items():
         pk, was_done, marks, old = stored.get((mode, member), _UNSTORED)
@@ -136,9 +143,7 @@ def store_ratings(change: Change, entries: Entries) -> Outcome:
             (round.project_id, round.pk, now, actor, member, mode, Event.Kind.RATING.value, verb.value, differences)
         )
         gained += sum(map(is_opinion, new[:3])) - sum(map(is_opinion, old[:3]))
-        to_review |= {
-            decisions[mode, f] for f, a, b in differences if (mode, f) in decisions and opinion(a) != opinion(b)
-        }
+        to_review |= {(mode, f) for f, a, b in differences if (mode, f) in decided and opinion(a) != opinion(b)}
 
     count_ratings(round, gained)
     # Nothing refers to a rating's id, so replacing rows is the quick way to update many.
@@ -158,8 +163,7 @@ def store_ratings(change: Change, entries: Entries) -> Outcome:
     insert_rows(Rating, [*fields, *RATING_TEXTS], rows)
     fields = ["project_id", "round_id", "at", "actor_id", "subject_id", "failure_mode_id", "kind", "verb", "changes"]
     insert_rows(Event, fields, events)
-    for ids in batches(list(to_review)):
-        round.decisions.filter(pk__in=ids).update(needs_review=True)
+    unsettle(change, to_review)
     return outcome
 
 

@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from assessments.models import Comment, Effect, Event, Factor, FailureMode, Round
 from assessments.services.access import CONTRIBUTE, SEE_RESULTS, Access
 from assessments.services.changes import Change, apply, changing
-from assessments.services.discussion import cell_of
+from assessments.services.discussion import cell_of, require_rated
 from assessments.services.failure_modes import find_active_mode, find_mode
 from assessments.services.names import Names
 from assessments.services.structure.severities import effect_cells_in
@@ -31,6 +31,7 @@ def add_comment(
         access.require(SEE_RESULTS)
         mode = find_active_mode(access, mode_id)
         change.require_open_round(round_number)
+        require_rated(access.project, factor)
         cell = cell_of(access.round, mode, factor)
         if effect is not None:
             named = access.project.effects.filter(pk=effect, failures__rows=mode, status=mode.status).first()

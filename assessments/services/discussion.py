@@ -6,18 +6,27 @@ from django.http import Http404
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from assessments.models import Decision, Event, Factor, FailureMode, Round
+from assessments.beliefs import parse_belief
+from assessments.models import Decision, Event, Factor, FailureMode, Project, Round
 from assessments.services.access import FACILITATE, Access
 from assessments.services.changes import Change, apply, changing
 from assessments.services.failure_modes import find_active_mode
-from assessments.services.stored_beliefs import canonical, is_opinion
+from assessments.services.proposed_levels import why_reason_is_needed
+from assessments.services.setup import setup_of
+from assessments.services.stored_beliefs import canonical, no_detection
 from assessments.services.structure.effect_ratings import open_cell
 from assessments.services.structure.severities import effect_cells_in, worst_cell
+from assessments.services.team_values import said_about
 from fmea_site.core.errors import Conflict
 
 
 def decisions_of(round: Round) -> QuerySet[Decision]:
     return round.decisions.exclude(belief="")
+
+
+def require_rated(project: Project, factor: str) -> None:
+    if factor not in project.rated_factors:
+        raise ValidationError({"factor": no_detection()})
 
 
 def cell_of(round: Round, mode: FailureMode, factor: str) -> int:
@@ -52,27 +61,36 @@ def decide(
     factor: str,
     *,
     belief: str,
-    reason: str,
+    reason: str = "",
     round_number: int | None = None,
     of_effect: bool = False,
 ) -> Decision:
     """`target` is a row's id or, with `of_effect`, an effect's.
 
+    The proposed number needs no reason, unless it overrules a higher severity.
     Deciding again, even on the same belief, settles a decision that was marked for review.
     """
     with changing(access, FACILITATE, private=True) as change:
         change.require_open_round(round_number)
-        values = canonical({"belief": belief, "reason": reason.strip()}, access.project.scale, ["belief"])
+        require_rated(access.project, factor)
+        labels = {"belief": access.project.labels.get(factor, [])}
+        values = canonical({"belief": belief, "reason": reason.strip()}, access.project.scale, ["belief"], labels)
         cell = _open_cell(change, target, factor, of_effect, round_number, **values)
-        if not is_opinion(values["belief"]):
+        if (decided := parse_belief(values["belief"])) is None:
             raise ValidationError({"belief": _("A decision needs a rating, such as 7 or 6-8.")})
         if not values["reason"]:
-            raise ValidationError({"reason": _("Say why the team decided so.")})
+            setup = setup_of(access.round)
+            said = said_about(access.round, setup, [cell], factor)[cell]
+            if need := why_reason_is_needed(decided, factor, said, setup):
+                # The refusal tells of the others' ratings, which a facilitator who rates may not have seen yet.
+                raise ValidationError(
+                    {"reason": need if access.sees_current_results else _("Say why the team decided so.")}
+                )
         key = {"round": access.round, "failure_mode_id": cell, "factor": factor}
         decision = Decision.objects.filter(**key).first() or Decision(**key)
         is_new = not decision.belief
         differences = apply(decision, values)
-        decision.needs_review, decision.revision = False, change.revision
+        decision.needs_review, decision.lapsed, decision.revision = False, "", change.revision
         decision.decided_by, decision.decided_at = access.member, timezone.now()
         decision.save()
         verb = Event.Verb.ADDED if is_new else Event.Verb.CHANGED if differences else Event.Verb.KEPT

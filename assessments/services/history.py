@@ -113,6 +113,8 @@ def sentence(event: Event) -> str:
         if ["phase", "closed", "revealed"] in event.changes:
             return _("reopened the round")
         return _("closed the round") if ["phase", "revealed", "closed"] in event.changes else _("revealed the ratings")
+    if event.is_lapse:
+        return _("re-rated, so the decision from before the actions lapsed")
     if kind == Kind.MEMBER and any(field == "merged seat" for field, _old, _new in event.changes):
         return _("merged two seats")
     if (kind, verb) == (Kind.RATING, Verb.CHANGED) and not any(old for _field, old, _new in event.changes):

@@ -56,6 +56,8 @@ class Names:
     def of_event(self, event: Event) -> tuple[str, str | None]:
         """Who did it, and for whom if that is someone else."""
         actor, subject = event.actor_id, event.subject_id
+        if self.hidden and event.is_lapse:
+            return _("A team member"), None
         if subject is None:
             return self.of_facilitator(actor), None
         if event.kind == Event.Kind.COMMENT and actor == subject:

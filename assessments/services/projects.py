@@ -7,27 +7,14 @@ from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from assessments.levels import wording
 from assessments.models import Action, ActionLink, Event, FailureMode, Member, Project, Role, Round
 from assessments.services import members
 from assessments.services.access import FACILITATE, Access
-from assessments.services.changes import Change, apply, changing
+from assessments.services.changes import apply, changing
+from assessments.services.project_settings import SETTINGS, change_settings, check_settings
 from assessments.services.structure.copying import copy_branch, whole_worksheet
 from fmea_site.accounts.models import User
 from fmea_site.core.database import insert_rows, write_transaction
-
-SETTINGS = (
-    "name",
-    "description",
-    "method",
-    "scale",
-    "conflict_level",
-    "top_n",
-    "anonymous",
-    "currency",
-    "levels",
-    "experts_edit",
-)
 
 
 def seats_of(user: User) -> QuerySet[Member]:
@@ -37,7 +24,7 @@ def seats_of(user: User) -> QuerySet[Member]:
 def create_project(user: User, *, rates: bool = False, **settings: Any) -> Access:
     project = Project()
     apply(project, {"name": "", **settings})
-    _check_settings(project)
+    check_settings(project)
     with write_transaction():
         project.save()
         project.current_round = Round.objects.create(project=project, number=1)
@@ -59,39 +46,6 @@ def update_project(access: Access, **settings: Any) -> Project:
     with changing(access, FACILITATE) as change:
         change_settings(change, settings)
     return access.project
-
-
-def change_settings(change: Change, settings: dict[str, Any]) -> None:
-    project, round = change.access.project, change.access.round
-    scale = settings.get("scale", project.scale)
-    if scale != project.scale:
-        if round.number > 1 or round.closed or round.rating_count or round.decisions.exclude(belief="").exists():
-            raise ValidationError(
-                {"scale": _("The scale cannot change once there are ratings: it would alter their meaning.")}
-            )
-        settings = {"levels": {}, "conflict_level": None, **settings}
-    old_wording = wording(project.scale, project.levels)
-    if "levels" in settings and scale == project.scale:
-        settings = {**settings, "levels": project.levels | settings["levels"]}
-    differences = apply(project, settings)
-    _check_settings(project)
-    if ("anonymous", False, True) in differences:
-        members.shuffle_aliases(project)
-    project.save(update_fields=[field for field, _old, _new in differences])
-    differences = [difference for difference in differences if difference[0] != "levels"]
-    for factor, lines in wording(project.scale, project.levels).items():
-        if len(lines) == len(old_wording[factor]):
-            pairs = enumerate(zip(old_wording[factor], lines, strict=True), 1)
-            differences += [(f"{factor} {level}", old, new) for level, (old, new) in pairs if old != new]
-    if differences:
-        change.record(Event.Kind.PROJECT, Event.Verb.CHANGED, differences)
-
-
-def _check_settings(project: Project) -> None:
-    if project.conflict_level and project.conflict_level > project.scale:
-        raise ValidationError({"conflict_level": _("Choose a level from 1 to %s.") % project.scale})
-    if any(len(lines) not in (0, project.scale) for lines in project.levels.values()):
-        raise ValidationError({"levels": _("Give one line for each of the %s levels.") % project.scale})
 
 
 def set_archived(access: Access, archived: bool) -> None:

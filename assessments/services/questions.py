@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from assessments.beliefs import FACTORS
 from assessments.models import Effect, Member, Rating, Round
 from assessments.services.access import Access
 from assessments.services.structure.severities import cell_in
@@ -13,6 +12,7 @@ from assessments.services.worksheet import Row, SharedEffect, Worksheet
 @dataclass
 class Question:
     row: Row
+    factors: Sequence[str]
     effect: SharedEffect | None = None
     # What the member has said, and the id under which the last round has it. Set by `answer`.
     rating: Rating | None = None
@@ -22,18 +22,16 @@ class Question:
     def id(self) -> int:
         return self.effect.cell if self.effect else self.row.id
 
-    @property
-    def factors(self) -> Sequence[str]:
-        return FACTORS[:1] if self.effect else FACTORS[1:] if self.row.effect_cells else FACTORS
 
-
-def questions_for(rows: Iterable[Row], worksheet: Worksheet) -> list[Question]:
+def questions_for(rows: Iterable[Row], worksheet: Worksheet, factors: Sequence[str]) -> list[Question]:
     questions = []
     asked: set[int] = set()
     for row in rows:
-        questions += [Question(row, worksheet.effects[cell]) for cell in row.effect_cells if cell not in asked]
+        questions += [
+            Question(row, factors[:1], worksheet.effects[cell]) for cell in row.effect_cells if cell not in asked
+        ]
         asked.update(row.effect_cells)
-        questions.append(Question(row))
+        questions.append(Question(row, factors[1:] if row.effect_cells else factors))
     return questions
 
 

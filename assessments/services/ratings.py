@@ -11,12 +11,20 @@ from django.utils.translation import gettext as _
 
 from assessments.beliefs import FACTORS
 from assessments.levels import IMPORTANCE_SCALE
-from assessments.models import Decision, Event, FailureMode, Member, Rating, Round
+from assessments.models import Event, FailureMode, Member, Rating, Round
 from assessments.services.access import FACILITATE, RATE, RATE_OR_FACILITATE, Access
 from assessments.services.changes import Change, apply, changing
 from assessments.services.failure_modes import find_active_mode
+from assessments.services.lapsing import unsettle
 from assessments.services.save_order import UNORDERED, SaveOrder
-from assessments.services.stored_beliefs import RATING_TEXTS, canonical, count_ratings, is_opinion, opinion
+from assessments.services.stored_beliefs import (
+    RATING_TEXTS,
+    canonical,
+    canonical_rating,
+    count_ratings,
+    is_opinion,
+    opinion,
+)
 from assessments.services.structure.outdated import still_outdated
 from assessments.services.structure.severities import effect_cells_in, highest, with_severity
 from fmea_site.core.database import one_or_none
@@ -78,9 +86,12 @@ def save_rating(
         change.require_open_round(round_number)
         if round.scope and mode_id not in round.scope:
             raise Conflict(_("“%s” is not being re-rated in this round.") % rating.failure_mode)
-        values = canonical(values, access.project.scale)
+        keeps, factors = not values, access.project.rated_factors
+        values = canonical_rating(values, access.project)
+        if not (values or keeps or whole):
+            return with_severity(rating, [rating_of(round, cell, member) for cell in cells])
         if not cells:
-            return store(change, rating, member, FACTORS, (_blank(FACTORS) if whole else {}) | values, order)
+            return store(change, rating, member, factors, (_blank(factors) if whole else {}) | values, order)
 
         effects = [rating_of(round, cell, member) for cell in cells]
         severity, rest = _of_factors(values, FACTORS[:1]), _of_factors(values, FACTORS[1:])
@@ -91,7 +102,7 @@ def save_rating(
             severity = (_blank(FACTORS[:1]) if whole and "severity" in severity else {}) | severity
             store(change, highest(effects), member, FACTORS[:1], severity, order)
         if rest or whole or not values:
-            store(change, rating, member, FACTORS[1:], (_blank(FACTORS[1:]) if whole else {}) | rest, order)
+            store(change, rating, member, factors[1:], (_blank(factors[1:]) if whole else {}) | rest, order)
         return with_severity(rating, effects)
 
 
@@ -110,7 +121,7 @@ def store(
     round, cell = rating.round, rating.failure_mode_id
     present = {field: getattr(rating, field) for field in _blank(factors)}
     known = rating.typing_times or {field: rating.updated_at.timestamp() for field in present if present[field]}
-    order = replace(order, was=canonical(_of_factors(order.was, factors), change.access.project.scale))
+    order = replace(order, was=canonical_rating(_of_factors(order.was, factors), change.access.project))
     rating.typing_times = order.admit(known, present, values)
 
     before, standing = rating.beliefs, (rating.done, rating.rated_texts)
@@ -132,9 +143,7 @@ def store(
     change.record(Event.Kind.RATING, verb, differences, failure_mode=cell, subject=member)
     count_ratings(round, sum(map(is_opinion, rating.beliefs)) - sum(map(is_opinion, before)))
     pairs = zip(FACTORS, before, rating.beliefs, strict=True)
-    if moved := [factor for factor, old, new in pairs if opinion(old) != opinion(new)]:
-        decided = {"round_id": round.pk, "failure_mode_id": cell, "factor__in": moved}
-        Decision.objects.filter(**decided, belief__gt="").update(needs_review=True)
+    unsettle(change, {(cell, factor) for factor, old, new in pairs if opinion(old) != opinion(new)})
     return rating
 
 

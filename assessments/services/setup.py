@@ -3,17 +3,20 @@
 import threading
 from collections import OrderedDict
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any, NamedTuple, TypeVar, cast
 
 from assessments.beliefs import FACTORS
-from assessments.levels import wording
+from assessments.levels import Lines, with_labels, wording
 from assessments.models import Effect, FailureMode, Project, Round, RoundSnapshot
 from assessments.services.worksheet import Row, SharedEffect, Worksheet
 from fmea_site.core.database import read_snapshot
 
 T = TypeVar("T")
+
+FIRST_SETTINGS = ("method", "scale", "conflict_level", "top_n", "currency")
+LATER_SETTINGS = ("doubt", "factors", "form", "labels", "acceptability")
 
 
 class Rater(NamedTuple):
@@ -32,6 +35,33 @@ class Setup:
     currency: str
     levels: dict[str, list[str]]
     roster: list[Rater]
+    # The snapshot of a round that was closed before these existed means the defaults.
+    doubt: str = "frame"
+    factors: int = 3
+    form: str = "plain"
+    labels: Lines = field(default_factory=dict)
+    acceptability: list[list[str]] = field(default_factory=list)
+
+    @property
+    def rated_factors(self) -> tuple[str, ...]:
+        return FACTORS[: self.factors]
+
+    @property
+    def worded_levels(self) -> Lines:
+        return with_labels(self.levels, self.labels, self.factors)
+
+    @property
+    def has_action_priority(self) -> bool:
+        return self.scale == 10 and self.factors == 3
+
+    @property
+    def goes_by_matrix(self) -> bool:
+        """Whether the matrix's class stands in for Action Priority."""
+        return self.factors == 2 and bool(self.acceptability)
+
+    @property
+    def has_priority(self) -> bool:
+        return self.has_action_priority or self.goes_by_matrix
 
     def rater_names(self) -> dict[int, str]:
         """By member id. In a closed round, as they were called then."""
@@ -112,18 +142,20 @@ def _live_setup(project: Project) -> Setup:
     by_factor = [f"{factor}_{part}" for part in ("weight", "importance") for factor in FACTORS]
     raters = project.members.filter(rates=True, removed_at=None).values_list("id", "name", *by_factor)
     return Setup(
-        method=project.method,
-        scale=project.scale,
-        conflict_level=project.conflict_level,
-        top_n=project.top_n,
-        currency=project.currency,
-        levels=wording(project.scale, project.levels),
+        **{name: getattr(project, name) for name in (*FIRST_SETTINGS, *LATER_SETTINGS)},
+        levels=wording(project),
         roster=[Rater(pk, name, tuple(map(float, rest[:3])), tuple(rest[3:])) for pk, name, *rest in raters],
     )
 
 
-def levels_of(round: Round) -> dict[str, list[str]]:
-    return setup_of(round).levels if round.closed else wording(round.project.scale, round.project.levels)
+def levels_of(round: Round) -> Lines:
+    """As experts read them."""
+    project = round.project
+    return (
+        setup_of(round).worded_levels
+        if round.closed
+        else with_labels(wording(project), project.labels, project.factors)
+    )
 
 
 def _frozen_setup(round: Round) -> Setup:

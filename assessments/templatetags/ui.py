@@ -131,6 +131,11 @@ def factor_label(factor: str) -> str:
 
 
 @register.filter
+def label_of(labels: Sequence[str], level: int) -> str:
+    return labels[level - 1] if labels else ""
+
+
+@register.filter
 def role_label(role: str) -> str:
     return str(Role(role).label)
 

@@ -6,8 +6,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from assessments import limits
-from assessments.levels import wording
-from assessments.models import Event, Factor, Project, Role
+from assessments.models import Doubt, Event, Form, Role
 from assessments.views.editing import EditForm
 from assessments.views.fields import NumberField, WholeNumberField
 from fmea_site.core.forms import LinesField, text_area
@@ -33,19 +32,48 @@ def _anonymous() -> forms.BooleanField:
     )
 
 
+# The answers to a new project's question: what each sets, and how it is offered.
+KINDS: dict[str, tuple[dict[str, Any], Any, Any]] = {
+    "process": ({"form": Form.PROCESS}, _("A process"), _("AIAG-VDA process FMEA, led by Action Priority.")),
+    "design": ({"form": Form.DESIGN}, _("A design"), _("AIAG-VDA design FMEA, led by Action Priority.")),
+    "classic": ({"form": Form.AIAG4}, _("Either, the classic way"), _("The shorter form, ranked by RPN.")),
+    "two_factors": (
+        {"factors": 2},
+        _("A risk, without detection"),
+        _("Severity and occurrence in a risk matrix, as in ISO 14971 and in healthcare."),
+    ),
+}
+
+
 class NewProjectForm(forms.Form):
     name = forms.CharField(label=_("Name"), max_length=200, widget=forms.TextInput(attrs={"autofocus": True}))
+    kind = forms.ChoiceField(choices=[(key, key) for key in KINDS], initial="classic", required=False)
     scale = _scale()
     rates = forms.BooleanField(
         label=_("I will rate too"), required=False, help_text=_("Results then stay out of your sight until you ask.")
     )
     anonymous = _anonymous()
 
+    def settings(self) -> dict[str, Any]:
+        data = dict(self.cleaned_data)
+        return {"doubt": Doubt.OWN} | (KINDS[kind][0] if (kind := data.pop("kind")) else {}) | data
+
 
 class SettingsForm(EditForm):
     name = forms.CharField(label=_("Name"), max_length=200)
     description = LinesField(
         label=_("Scope and description"), required=False, max_length=limits.TEXT_LENGTH, widget=text_area(2)
+    )
+    form = forms.ChoiceField(
+        label=_("Form"),
+        choices=Form.choices,
+        help_text=_("It chooses the standard level wording and the default order."),
+    )
+    factors = forms.TypedChoiceField(
+        label=_("Factors"),
+        choices=[(3, _("Severity, occurrence and detection")), (2, _("Severity and occurrence"))],
+        coerce=int,
+        help_text=_("They can change until detection is rated or a round is closed."),
     )
     scale = _scale()
     top_n = WholeNumberField(
@@ -60,35 +88,6 @@ class SettingsForm(EditForm):
         required=False,
         help_text=_("Otherwise they propose failure modes, causes and effects, and a facilitator accepts them."),
     )
-
-
-class LevelsForm(EditForm):
-    scale = forms.TypedChoiceField(label=_("Rating scale"), choices=SCALES, coerce=int, widget=forms.HiddenInput)
-    premises = ("scale",)
-
-    def __init__(self, data: Any, project: Project) -> None:
-        self.levels = wording(project.scale, project.levels)
-        present: dict[str, Any] = {"scale": project.scale}
-        fields = {}
-        for factor, lines in self.levels.items():
-            for level, line in enumerate(lines, 1):
-                present[f"{factor}_{level}"] = line
-                fields[f"{factor}_{level}"] = forms.CharField(label=f"{Factor(factor).label} {level}", max_length=300)
-        super().__init__(data, present, fields)
-
-    def by_factor(self) -> list[tuple[Any, list[tuple[int, forms.BoundField]]]]:
-        return [
-            (Factor(factor).label, [(level, self[f"{factor}_{level}"]) for level in range(len(lines), 0, -1)])
-            for factor, lines in self.levels.items()
-        ]
-
-    def wording(self) -> dict[str, list[str]]:
-        """Of the factors that were edited, so that the others go on following the standard."""
-        return {
-            factor: [self.cleaned_data[f"{factor}_{level}"] for level in range(1, len(lines) + 1)]
-            for factor, lines in self.levels.items()
-            if any(name.startswith(factor) for name in self.edited)
-        }
 
 
 class CopyForm(forms.Form):

@@ -8,7 +8,6 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 from django.utils.translation import gettext as _
 
-from assessments.beliefs import FACTORS
 from assessments.services import projects
 from assessments.services.access import BELONG, FACILITATE, Access
 from assessments.views import forms
@@ -34,9 +33,9 @@ def project_list(request: HttpRequest) -> HttpResponse:
 @login_required
 def new_project(request: HttpRequest) -> HttpResponse:
     form, created = forms.NewProjectForm(request.POST or None), []
-    if submit(form, lambda data: created.append(projects.create_project(signed_in_user(request), **data))):
+    if submit(form, lambda _data: created.append(projects.create_project(signed_in_user(request), **form.settings()))):
         return go(created[0], "worksheet")
-    return render(request, "new_project.html", {"form": form})
+    return render(request, "new_project.html", {"form": form, "kinds": forms.KINDS})
 
 
 @project_page(BELONG)
@@ -67,24 +66,6 @@ def settings(request: HttpRequest, access: Access) -> HttpResponse:
         messages.success(request, _("The settings are saved."))
         return go(access, "settings")
     return show(request, access, "project/settings.html", form.http_status, form=form)
-
-
-@project_page(FACILITATE, FORM)
-def levels(request: HttpRequest, access: Access) -> HttpResponse:
-    if "standard" in request.POST:
-        projects.update_project(access, levels={factor: [] for factor in FACTORS})
-        messages.success(request, _("The standard wording is back."))
-        return go(access, "levels")
-    form, saved = edit(
-        request,
-        access,
-        lambda data: forms.LevelsForm(data, access.project),
-        lambda form: projects.update_project(access, levels=form.wording()),
-    )
-    if saved:
-        messages.success(request, _("The wording is saved."))
-        return go(access, "levels")
-    return show(request, access, "project/levels.html", form.http_status, form=form)
 
 
 @project_page(FACILITATE, FORM)

@@ -87,6 +87,7 @@ def _panels(sheet: Sheet, question: Question, last: Rating | None) -> Iterator[d
         yield _panel(factor, asks[index], levels[factor], rating.beliefs[index]) | {
             "id": f"severity-{effect.id}" if effect else factor,
             "effect": effect,
+            "labels": sheet.access.project.labels.get(factor, []),
             "save_url": sheet.save_url(question),
             "reason": rating.reasons[index],
             "reason_name": "reason" if effect else f"{factor}_reason",
@@ -116,7 +117,7 @@ def next_unrated(request: HttpRequest, access: Access) -> HttpResponse:
 def rate_mode(request: HttpRequest, access: Access, mode_id: int) -> HttpResponse:
     sheet, worksheet = _sheet(request, access), worksheet_of(access.round)
     row, place = worksheet.row(mode_id), sheet.to_rate.index.get(mode_id)
-    questions = questions_for([row], worksheet)
+    questions = questions_for([row], worksheet, access.project.rated_factors)
     last_round = answer(questions, access, sheet.member)
     last = ratings_by_id(last_round, sheet.member, [each.last_id for each in questions]) if last_round else {}
     panels = [panel for each in questions for panel in _panels(sheet, each, last.get(each.last_id or 0))]
@@ -132,7 +133,7 @@ def rate_mode(request: HttpRequest, access: Access, mode_id: int) -> HttpRespons
         panels=panels,
         questions=questions,
         # Names the effects, so that the page is drawn anew when they are no longer the ones to ask about.
-        state=crc32(repr([each.effect for each in questions]).encode()),
+        state=crc32(repr([(each.effect, each.factors) for each in questions]).encode()),
         save_url=sheet.save_url(questions[-1]),
         done_actions=actions.done_for(access.round, mode_id),
         carried=unconfirmed,
@@ -157,11 +158,12 @@ def _grid_cells(question: Question) -> list[dict[str, Any] | None]:
 def grid(request: HttpRequest, access: Access) -> HttpResponse:
     sheet, worksheet = _sheet(request, access), worksheet_of(access.round)
     matches = worksheet.matches(request.GET.get("search", ""), request.GET.get("item", ""))
-    questions = questions_for((row for row in sheet.rows if matches[worksheet.index[row.id]]), worksheet)
+    factors = access.project.rated_factors
+    questions = questions_for((row for row in sheet.rows if matches[worksheet.index[row.id]]), worksheet, factors)
     skipped = sheet.done if request.GET.get("unrated") else set()
     page = page_of(request, [each for each in questions if each.id not in skipped], GRID_ROWS)
     answer(list(page), access, sheet.member)
-    rows = [(each, sheet.save_url(each), _grid_cells(each)) for each in page]
+    rows = [(each, sheet.save_url(each), _grid_cells(each)[: len(factors)]) for each in page]
     levels = [
         (factor, Factor(factor).label, list(enumerate(lines, 1))[::-1])
         for factor, lines in levels_of(access.round).items()
@@ -176,6 +178,6 @@ def importance(request: HttpRequest, access: Access) -> HttpResponse:
     sheet, lines = _sheet(request, access), [_(line) for line in IMPORTANCE]
     panels = [
         _panel(factor, _("How much should it count?"), lines, belief)
-        for factor, belief in zip(FACTORS, sheet.member.importance, strict=True)
+        for factor, belief in zip(access.project.rated_factors, sheet.member.importance, strict=False)
     ]
     return show(request, access, "rating/importance.html", sheet=sheet, panels=panels, editable=sheet.editable)

@@ -70,6 +70,8 @@ def edit_member(request: HttpRequest, access: Access, member_id: int) -> HttpRes
         form = forms.MemberForm(data, {field: getattr(member, field) for field in members.EDITABLE})
         if member.user:
             del form.fields["username"]
+        if access.project.factors == 2:
+            del form.fields["detection_weight"]
         return form
 
     form, saved = edit(request, access, build, lambda form: members.update_member(access, member_id, **form.edits()))

@@ -1,6 +1,17 @@
 from django.urls import URLPattern, URLResolver, include, path
 
-from assessments.views import archived_rows, comments, deleting, merging, projects, rating, room, team, worksheet
+from assessments.views import (
+    archived_rows,
+    comments,
+    deleting,
+    merging,
+    projects,
+    rating,
+    room,
+    scales,
+    team,
+    worksheet,
+)
 from assessments.views.grouping import group
 
 project: list[URLPattern | URLResolver] = [
@@ -8,7 +19,8 @@ project: list[URLPattern | URLResolver] = [
     path("pulse/", projects.pulse, name="pulse"),
     path("show-results/", projects.show_results, name="show-results"),
     path("settings/", projects.settings, name="settings"),
-    path("settings/levels/", projects.levels, name="levels"),
+    path("settings/levels/", scales.levels, name="levels"),
+    path("settings/matrix/", scales.matrix, name="matrix"),
     path("settings/copy/", projects.copy, name="copy"),
     path("settings/archive/", projects.archive, name="archive"),
     path("settings/delete/", deleting.delete_project, name="delete-project"),

@@ -7,7 +7,7 @@ from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.utils.translation import gettext as _
 
 from assessments import limits
-from assessments.levels import wording
+from assessments.levels import with_labels, wording
 from assessments.models import Effect, FailureMode
 from assessments.services import failure_modes, history
 from assessments.services.access import BELONG, CONTRIBUTE, EDIT, FACILITATE, Access
@@ -33,7 +33,7 @@ def worksheet(request: HttpRequest, access: Access) -> HttpResponse:
     setup: dict[str, Any] = {
         "project": project.pk,
         "choices": {"where": Effect.Where.choices, "cause_type": FailureMode.CauseType.choices},
-        "levels": wording(project.scale, project.levels),
+        "levels": with_labels(wording(project), project.labels, project.factors),
         "limits": {
             "rows": sheet_limits.PASTED_ROWS,
             "cells": sheet_limits.PASTED_CELLS,

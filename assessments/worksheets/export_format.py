@@ -50,6 +50,15 @@ RESULT_HEADERS = {
 }
 # Columns in a CSV file. In a workbook they share one line above the header, which starts with a mark.
 FACTS = ("Round", "Method", "Scale", "Conflict level", "Currency")
+# Stated only where a project departs from the default.
+RULES = {
+    "doubt": "Setting: doubt",
+    "factors": "Setting: factors",
+    "form": "Setting: form",
+    "acceptability": "Setting: matrix",
+}
+RECORD_HEADERS = {**{factor: f"Record: {factor}" for factor in FACTORS}, "rpn": "Record: RPN", "class": "Record: class"}
+_CLASSES = {"A": "acceptable", "T": "tolerable", "U": "unacceptable"}
 SEAT = "Code"
 # The last column of a table of ratings.
 EXPERT_CODE = "Expert code"
@@ -60,7 +69,7 @@ ACTIONS_SHEET = "Actions"
 ACTION_HEADERS = ("Action", "Cost", "Owner", "Due", "Status", "Failure modes", "Description")
 
 OWN_HEADERS = {*HEADERS.values(), *RESULT_HEADERS.values(), *FACTS, EXPERT_CODE}
-OWN_HEADERS |= {*DETAIL_HEADERS.values(), *STRUCTURE_HEADERS.values()}
+OWN_HEADERS |= {*DETAIL_HEADERS.values(), *STRUCTURE_HEADERS.values(), *RULES.values(), *RECORD_HEADERS.values()}
 _FOLDED = {header.casefold() for header in OWN_HEADERS}
 _KEPT = "Imported: "
 _SEPARATOR = " · "
@@ -85,4 +94,20 @@ def facts_line(mark: str, facts: Mapping[str, object]) -> str:
 
 def read_facts_line(line: str) -> tuple[str, dict[str, str]]:
     mark, *parts = line.split(_SEPARATOR)
-    return mark, {label: value for label, _colon, value in (part.partition(": ") for part in parts)}
+    split = (
+        part.rpartition(": ") if part.startswith(tuple(RULES.values())) else part.partition(": ") for part in parts
+    )
+    return mark, {label: value for label, _colon, value in split}
+
+
+def matrix_text(matrix: list[list[str]]) -> str:
+    """Such as AAT/ATU/TUU: a group for each severity, from 1 up."""
+    return "/".join("".join(name[0].upper() for name in row) for row in matrix)
+
+
+def read_matrix(text: str, scale: int) -> list[list[str]] | None:
+    """None if it is no matrix of this scale."""
+    rows = text.upper().split("/") if text else []
+    if rows and (len(rows) != scale or not all(re.fullmatch(f"[ATU]{{{scale}}}", row) for row in rows)):
+        return None
+    return [[_CLASSES[letter] for letter in row] for row in rows]

@@ -15,11 +15,14 @@ _INVISIBLE = re.compile(
 _UNSTORABLE = re.compile("[\0\ud800-\udfff]")
 _LINE_BREAK = re.compile("\r\n?|[\x0b\x0c\u2028\u2029]")
 
-Kind = Literal["date", "time", "error", "formula", "number"]
+Kind = Literal["date", "time", "error", "formula", "number", "label"]
 
 
 class Typed(str):
-    """A cell whose text alone would mislead. A "formula" is one that was saved without its value."""
+    """A cell whose text alone would mislead. A "formula" is one that was saved without its value.
+
+    A "label" is a rating that is written with the names of levels.
+    """
 
     kind: Kind
 

@@ -27,7 +27,7 @@ from .types import ROLES, TEAM_DECISION, ActionSheet, Export, ReadOptions, Sheet
 
 _ROLE_OF = {header: role for role, header in own.HEADERS.items() if role in ROLES}
 _SPELLING = {header.casefold(): header for header in own.OWN_HEADERS}
-_NEEDED = {own.HEADERS[role] for role in ("name", *FACTORS)}
+_NEEDED = {own.HEADERS[role] for role in ("name", *FACTORS[:2])}
 # A CSV file has no mark. It is known by six of these, so that it is still ours when someone has deleted columns.
 _TELLTALES = {
     *(own.HEADERS[f"{factor}_importance"] for factor in FACTORS),
@@ -78,6 +78,10 @@ class OwnExport:
             actions=None if self.is_rating_sheet else _actions(grids, {mode.ref for mode in reader.failure_modes}),
             codes=reader.codes,
             parts=reader.parts,
+            doubt=self._choice("doubt", ("frame", "own")),
+            factors=self._number(own.RULES["factors"], 2, 3) or 3,
+            form=self._choice("form", ("plain", "aiag_vda_design", "aiag_vda_process", "aiag4")),
+            acceptability=self._matrix(scale),
         )
 
     def _number(self, label: str, low: int, high: int) -> int | None:
@@ -88,6 +92,16 @@ class OwnExport:
                 f"The file's {label} is {quoted(text)}, but must be a whole number from {low} to {high}."
             )
         return int(number)
+
+    def _choice(self, rule: str, allowed: tuple[str, ...]) -> str:
+        if (text := self.facts.get(own.RULES[rule]) or allowed[0]) not in allowed:
+            raise WorksheetError(f"The file's {rule} is {quoted(text)}, but must be one of: {', '.join(allowed)}.")
+        return text
+
+    def _matrix(self, scale: int) -> list[list[str]]:
+        if (matrix := own.read_matrix(text := self.facts.get(own.RULES["acceptability"], ""), scale)) is None:
+            raise WorksheetError(f"The file's matrix is {quoted(text)}, but must be {scale} groups of A, T and U.")
+        return matrix
 
     def _name_above(self) -> str:
         for row, cells in islice(self.grid.rows.items(), _TITLE_ROWS):
@@ -110,7 +124,8 @@ def find_own_export(grids: list[Grid], options: ReadOptions) -> OwnExport | None
                 if not mark and own.HEADERS["expert"] in header and len(_TELLTALES.intersection(header)) >= 6:
                     first = next((each for number, each in grid.rows.items() if number > row), [])
                     mark = own.RATINGS_MARK
-                    facts = {label: cell_at(first, header.index(label)) for label in own.FACTS if label in header}
+                    stated = (label for label in (*own.FACTS, *own.RULES.values()) if label in header)
+                    facts = {label: cell_at(first, header.index(label)) for label in stated}
                 if mark:
                     return OwnExport(grid, row, mark, facts)
     return None

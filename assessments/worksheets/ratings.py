@@ -5,7 +5,7 @@ from collections import Counter
 from functools import cached_property
 from math import prod
 
-from assessments.beliefs import FACTORS, Belief, BeliefError, parse_belief
+from assessments.beliefs import FACTORS, Belief, BeliefError, parse_labelled
 from assessments.beliefs.errors import quoted
 
 from .body import Row
@@ -36,7 +36,8 @@ class RatingReader:
         self._ratings = {expert: [found.get((expert, role)) for role in FACTORS] for expert in self.experts}
         self._reasons = {expert: [found.get((expert, role)) for role in REASONS] for expert in self.experts}
         self._rpn = table.index_of("rpn")
-        self._parsed: dict[str, Belief | None] = {"": None}
+        self._labels = [table.labels.get(factor, ()) for factor in FACTORS]
+        self._parsed: list[dict[str, Belief | None]] = [{"": None} for _factor in FACTORS]
         self._belief_count = 0
         self._good: Counter[int] = Counter()
         self._large: dict[int, list[tuple[int, str]]] = {}
@@ -49,7 +50,7 @@ class RatingReader:
         columns = self._ratings[expert]
         texts = ["" if column is None else row.cells[column] for column in columns]
         s, o, d = ["" if column is None else str(row.cells[column]) for column in self._reasons[expert]]
-        if texts == ["0", "0", "0"]:
+        if texts == ["0", "0", "" if columns[2] is None else "0"]:
             self._zero_rows.append(row.number)
             return None
         beliefs: list[Belief | None] = [None, None, None]
@@ -57,7 +58,7 @@ class RatingReader:
         for factor, (column, text) in enumerate(zip(columns, texts, strict=True)):
             if text and column is not None:
                 try:
-                    beliefs[factor] = self._parse(text)
+                    beliefs[factor] = self._parse(text, factor)
                     self._good[column] += 1
                 except BeliefError as error:
                     invalid[factor] = True
@@ -73,12 +74,13 @@ class RatingReader:
             self._log.warn(stated, row.number, self._rpn)
         return SheetRating((beliefs[0], beliefs[1], beliefs[2]), (s, o, d), (invalid[0], invalid[1], invalid[2]))
 
-    def _parse(self, text: str) -> Belief | None:
-        if type(text) is str and text in self._parsed:
-            return self._parsed[text]
+    def _parse(self, text: str, factor: int) -> Belief | None:
+        parsed = self._parsed[factor]
+        if type(text) is str and text in parsed:
+            return parsed[text]
         if (kind := kind_of(text)) in _CAUSES:
             raise BeliefError(_CAUSES[kind].format(quoted(text)))
-        if text not in self._parsed:
+        if text not in parsed:
             if _ERROR_TEXT.fullmatch(text):
                 raise BeliefError(_CAUSES["error"].format(quoted(text)))
             if len(text) == 5 and text.isdecimal() and int(text) in _DATE_SERIALS:
@@ -87,8 +89,8 @@ class RatingReader:
                 raise BeliefError(_CAUSES["time"].format(quoted(text)))
             if re.fullmatch(r"0\d\.(?:0[1-9]|1[0-2])\.?", text):
                 raise BeliefError(_CAUSES["date"].format(quoted(text)))
-            self._parsed[text] = parse_belief(bare_rating(text), self._scale)
-        return self._parsed[text]
+            parsed[text] = parse_labelled(bare_rating(text), self._scale, self._labels[factor])
+        return parsed[text]
 
     def _report(self, message: str, row: Row, column: int) -> None:
         text = row.cells[column]
@@ -149,7 +151,9 @@ class RatingReader:
             self._log.warn(f"Ratings that are all 0 were read as not yet rated: row {list_rows(self._zero_rows)}.")
 
     def suggested_scale(self) -> int:
-        highest = max((belief.highest for belief in self._parsed.values() if belief), default=0)
+        if any(map(any, self._labels)):
+            return self._scale
+        highest = max((belief.highest for each in self._parsed for belief in each.values() if belief), default=0)
         table = self._table
         headers = [
             table.grid.cell(row, column.index)[:200]

@@ -3,7 +3,7 @@
 from itertools import islice
 from pathlib import PureWindowsPath
 
-from assessments.beliefs import FACTORS
+from assessments.beliefs import FACTORS, BeliefError, check_labels
 
 from .failure_modes import FailureModeReader
 from .formats import load_grids
@@ -12,6 +12,7 @@ from .headers.block import NO_HEADER, HeaderBlock, block_around, candidate_block
 from .headers.mapping import Table, check_choices, map_columns
 from .headers.profiles import Content, content_of
 from .layout import Layout
+from .level_labels import mark_labels
 from .own_exports import OwnExport, find_own_export
 from .problems import WorksheetError
 from .types import TEAM_DECISION, Export, ReadOptions, Worksheet
@@ -28,9 +29,12 @@ def read_worksheet(data: bytes, filename: str, options: ReadOptions | None = Non
     options = options or ReadOptions()
     if options.scale is not None and not 3 <= options.scale <= 10:
         raise WorksheetError(f"The highest level of the scale must be from 3 to 10, not {options.scale}.")
+    _check_rules(options)
     grids = load_grids(data, options.encoding)
     if own_export := find_own_export(grids, options):
         return _read_own_export(own_export, grids, options, _author(filename))
+    for grid in grids:
+        mark_labels(grid, options)
     tables = [_best_table(grid, ReadOptions()) for grid in grids if grid.rows]
     if or_later_ratings := not any(table.has_ratings for table in tables):
         tables = [_best_table(table.grid, ReadOptions(), or_later_ratings) for table in tables]
@@ -46,8 +50,21 @@ def read_worksheet(data: bytes, filename: str, options: ReadOptions | None = Non
         raise
 
 
+def _check_rules(options: ReadOptions) -> None:
+    if options.factors not in (2, 3):
+        raise WorksheetError(f"An analysis has 2 or 3 factors, not {options.factors}.")
+    for factor, labels in options.labels.items():
+        if factor not in FACTORS or len(labels) > (options.scale or 10):
+            raise WorksheetError(f"Labels are for {', '.join(FACTORS)}, with at most one for each level of the scale.")
+        try:
+            check_labels(labels)
+        except BeliefError as error:
+            raise WorksheetError(str(error)) from None
+
+
 def _read_own_export(own_export: OwnExport, grids: list[Grid], options: ReadOptions, author: str) -> Worksheet:
     table = own_export.table(options)
+    table.labels = options.labels
     layout = _layout(table, [], grids)
     try:
         check_choices(options, table)
@@ -132,7 +149,10 @@ def _read_table(table: Table, layout: Layout, options: ReadOptions, author: str)
     if layout.other_filled_sheets:
         others = ", ".join(f'"{name}"' for name in layout.other_filled_sheets)
         log.warn(f"Only this sheet was read. These also have ratings: {others}.")
-    if missing := [factor for factor in FACTORS if table.index_of(factor) is None]:
+    table.labels = options.labels
+    if options.factors == 2:
+        _keep_detection_as_text(table)
+    if missing := [factor for factor in FACTORS[: options.factors] if table.index_of(factor) is None]:
         log.warn(
             f"No column of {' or '.join(missing)} ratings was found; ratings after an action do not count. "
             "If there is one, choose it yourself."
@@ -141,6 +161,14 @@ def _read_table(table: Table, layout: Layout, options: ReadOptions, author: str)
     reader = FailureModeReader(table, options.scale or 10, author)
     reader.read()
     return _worksheet(reader, table, layout)
+
+
+def _keep_detection_as_text(table: Table) -> None:
+    for column in table.columns:
+        if column.role == "detection":
+            table.log.warn("The analysis has no detection, so this column is kept as text.", column=column.index)
+        if column.role in ("detection", "detection_reason", "detection_weight", "rpn"):
+            column.role, column.expert = "extra", ""
 
 
 def _warn_of_rated_guides(table: Table) -> None:

@@ -1,11 +1,12 @@
 """What the reader takes and gives."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from typing import Literal
 
-from assessments.beliefs import Belief
+from assessments.beliefs import FACTORS, Belief
 
 from .layout import Layout
 from .problems import Problem
@@ -55,6 +56,10 @@ class ReadOptions:
     column_experts: dict[int, str] = field(default_factory=dict)
     scale: int | None = None
     encoding: str | None = None
+    # With 2, no detection column is looked for, and one that is there is kept as text.
+    factors: int = 3
+    # By factor, the label of each level from 1 up. A cell may hold these in place of numbers.
+    labels: Mapping[str, Sequence[str]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, slots=True)
@@ -125,6 +130,14 @@ class Worksheet(_WithProblems):
     export: "Export | None" = None
 
     @property
+    def factors(self) -> int:
+        """2 if it has ratings of severity and occurrence, and no column for detection."""
+        if self.export:
+            return self.export.factors
+        roles = {column.role for column in self.layout.columns}
+        return 2 if roles & set(FACTORS) == set(FACTORS[:2]) else 3
+
+    @property
     def parts(self) -> dict[str, SheetFailureMode]:
         return self.export.parts if self.export else {}
 
@@ -160,3 +173,7 @@ class Export:
     codes: dict[str, str] = field(default_factory=dict)
     # By key: the lines of shared effects (E1, ...), which hold their severities, and those of elements (P1, ...).
     parts: dict[str, SheetFailureMode] = field(default_factory=dict)
+    doubt: str = "frame"
+    factors: int = 3
+    form: str = "plain"
+    acceptability: list[list[str]] = field(default_factory=list)

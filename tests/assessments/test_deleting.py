@@ -11,6 +11,7 @@ from assessments.services import deleting, projects, ratings
 from fmea_site.accounts.models import AccountEvent
 from fmea_site.accounts.services import ensure_account
 from scoring import engine
+from scoring.engine import effects
 from scoring.engine import planning as solver
 from scoring.services import analyses, recompute, records
 from scoring.services.planning import solving
@@ -94,7 +95,7 @@ def test_a_task_in_flight_ends_quietly(transactional_db, queue, monkeypatch, cap
     if task != "first ranking":
         recompute.update_ranking(round_id)
     cast.expert.rate(cast.leak, 1, 1, 1)
-    module, name = {"analysis": (engine, "stability"), "plan": (solver, "solve")}.get(task, (engine, "score_rows"))
+    module, name = {"analysis": (engine, "stability"), "plan": (solver, "solve")}.get(task, (effects, "score_rows"))
     plan_id, work = planning.ask(cast, limit=500)["id"], getattr(module, name)
 
     def overtaken(*arguments):

@@ -36,7 +36,7 @@ def test_a_decision_replaces_the_ratings_which_stay_on_record(rated):
     assert leak_score(rated) == 7.5 * 2 * 5
     cell = rated.viewer.settled("conflicts/")["results"][0]
     assert (cell["factor"], cell["value"], cell["decided"]) == ("occurrence", 4, True)
-    assert [each["factor"] for each in rated.viewer.get("discuss-next/")["results"]] == ["severity"]
+    assert [each["factor"] for each in rated.viewer.get("discuss-next/")["results"]] == ["severity", "detection"]
     assert [each["occurrence"] for each in rated.viewer.get("ratings/", failure_mode=rated.leak.pk)["results"]] == [
         "2",
         "6",

@@ -84,7 +84,7 @@ def test_an_old_wording_page_changes_only_its_own_lines(cast):
     form = OpenForm.on(cast.facilitator, "severity_1", "levels")
     OpenForm.on(cast.facilitator, "severity_1", "levels").send(severity_10="Theirs", occurrence_2="Seldom")
     assert form.send(severity_1="Mine").status_code == 302
-    lines = wording(10, cast.project.levels)
+    lines = wording(cast.project)
     assert (lines["severity"][0], lines["severity"][9], lines["occurrence"][1]) == ("Mine", "Theirs", "Seldom")
     assert "detection" not in cast.project.levels
     form.meet_conflict("Severity 10 is now", "Theirs", severity_10="Mine too")

@@ -1,7 +1,8 @@
 import pytest
 
-from assessments.levels import STANDARD, wording
-from assessments.models import Action, ActionLink, Event
+from assessments.levels import wording
+from assessments.levels.plain import PLAIN
+from assessments.models import Action, ActionLink, Event, Project
 
 
 def test_the_creator_facilitates_a_blind_first_round(cast):
@@ -34,8 +35,8 @@ def test_the_scale_is_fixed_once_there_are_ratings(cast):
 
 def test_a_short_scale_keeps_both_ends_of_the_standard_wording():
     for scale in range(3, 11):
-        lines = wording(scale, {})["severity"]
-        assert (len(set(lines)), lines[0], lines[-1]) == (scale, STANDARD["severity"][0], STANDARD["severity"][-1])
+        lines = wording(Project(scale=scale))["severity"]
+        assert (len(set(lines)), lines[0], lines[-1]) == (scale, PLAIN["severity"][0], PLAIN["severity"][-1])
 
 
 def test_the_projects_own_wording_reaches_the_rating_page(cast):

@@ -2,7 +2,7 @@ import pytest
 
 from assessments.models import Round
 from assessments.services import actions, failure_modes, members, ratings
-from scoring import engine
+from scoring.engine import effects
 from scoring.models import Result
 from tests import planning
 from tests.documents.studies import Target, own_project
@@ -121,9 +121,9 @@ def test_a_task_in_flight_leaves_nothing_of_a_round_that_was_taken_back(cast, mo
     cast.close()
     cast.queue.run()
     cast.facilitator.call("post", "rounds/", expect=201)
-    score_rows = engine.score_rows
+    score_rows = effects.score_rows
     monkeypatch.setattr(
-        engine, "score_rows", lambda panel: cast.facilitator.call("post", DISCARD) and score_rows(panel)
+        effects, "score_rows", lambda *given: cast.facilitator.call("post", DISCARD) and score_rows(*given)
     )
     cast.queue.run()
     assert list(Result.objects.values_list("round", flat=True)) == [Round.objects.get().pk]

@@ -179,4 +179,4 @@ def test_a_round_after_actions_keeps_decisions_and_says_what_is_not_rerated(cast
     assert "1 rating from before the actions" in lead.page("ranking").text
     assert "1 rating from before the actions" in lead.page("report").text
     cast.other_expert.rate(cast.leak, 8, 1, 5)
-    assert "from before the actions" not in lead.page("ranking").text
+    assert "rating from before the actions" not in lead.page("ranking").text

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from assessments.beliefs import FACTORS
 from assessments.models import Estimate, Event, Factor, FailureMode, Member, Rating, Round
 from assessments.services.changes import Change, Difference
-from assessments.services.discussion import decisions_of
+from assessments.services.lapsing import unsettle
 from assessments.services.stored_beliefs import RATING_TEXTS, REASONS, count_ratings, is_opinion
 from assessments.services.structure.severities import factors_by_id
 from fmea_site.core.database import insert_rows
@@ -62,7 +62,7 @@ def _move_ratings(change: Change, member: Member, duplicate: Member) -> None:
     moving = {mode: each for mode, each in _ratings(round, duplicate).items() if any(each.beliefs + each.reasons)}
     if not moving:
         return
-    rated_on = factors_by_id(round.project_id)
+    rated_on = factors_by_id(change.access.project)
     ratings, gained, contested = _ratings(round, member), 0, set()
     for mode, theirs in moving.items():
         ours = ratings.get(mode, Rating())
@@ -85,9 +85,7 @@ def _move_ratings(change: Change, member: Member, duplicate: Member) -> None:
     round.ratings.filter(member=duplicate).update(**emptied, done=False, revision=change.revision, updated_at=now)
     round.ratings.filter(member=member, entered_by__in=[member, duplicate]).update(entered_by=None)
     count_ratings(round, gained)
-    for decision in decisions_of(round):
-        if (decision.failure_mode_id, decision.factor) in contested:
-            round.decisions.filter(pk=decision.pk).update(needs_review=True)
+    unsettle(change, contested)
 
 
 def _combined(first: Rating, second: Rating, round: Round, factors: Sequence[str]) -> Rating:

@@ -8,6 +8,7 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from assessments.models import FailureMode, Project
+from assessments.models.failure_mode import factors_rated_on
 from assessments.services.bulk_ratings import store_ratings
 from assessments.services.changes import Change
 from assessments.services.failure_modes import fresh_refs
@@ -95,7 +96,8 @@ class Batch:
             store_ratings(self.change, {(cell, member.pk): values for cell, values in self.ratings.items()})
         elif self.ratings:
             for cell, rated in FailureMode.with_stand_ins.in_bulk(self.ratings).items():
-                store(self.change, rating_of(round, cell, member), member, rated.factors, self.ratings[cell], UNORDERED)
+                factors = factors_rated_on(rated.status, rated.effect_cells, self.project.factors)
+                store(self.change, rating_of(round, cell, member), member, factors, self.ratings[cell], UNORDERED)
         self.ratings = {}
 
     def flush(self) -> None:

@@ -11,7 +11,7 @@ from assessments.services.save_order import SaveOrder
 from assessments.services.sheet.batch import Batch
 from assessments.services.sheet.cells import Texts
 from assessments.services.sheet.outline import ACTIVE, key_of
-from assessments.services.stored_beliefs import canonical
+from assessments.services.stored_beliefs import canonical_rating, no_detection
 from assessments.services.structure.effect_ratings import open_cell
 from assessments.services.structure.upkeep import effects_by_failure
 from fmea_site.core.errors import Conflict
@@ -19,7 +19,7 @@ from fmea_site.core.errors import Conflict
 
 def rate(batch: Batch, *, key: str, values: Texts, was: Texts, round: int) -> None:
     """A failure stands for its blank effect, which the page may not know yet. The batch stores the ratings."""
-    access, scale = batch.access, batch.project.scale
+    access, project = batch.access, batch.project
     access.require(RATE)
     batch.change.require_open_round(round)
     batch.settle()
@@ -37,10 +37,12 @@ def rate(batch: Batch, *, key: str, values: Texts, was: Texts, round: int) -> No
         if set([node.pk] if is_row else having).isdisjoint(scope):
             raise Conflict(_("“%s” is not being re-rated in this round.") % node)
 
-    new, stored = canonical(values, scale), ratings.rating_of(access.round, cell, access.member)
+    if FACTORS[2] in values and project.factors == 2:
+        raise ValidationError(no_detection())
+    new, stored = canonical_rating(values, project), ratings.rating_of(access.round, cell, access.member)
     old = {factor: batch.ratings.get(cell, {}).get(factor, getattr(stored, factor)) for factor in new}
     try:
-        seen = canonical({factor: was.get(factor, "") for factor in new}, scale)
+        seen = canonical_rating({factor: was.get(factor, "") for factor in new}, project)
     except ValidationError:  # it corrects a slip that was never stored
         seen = old
     SaveOrder(was=seen).admit({}, old, new)

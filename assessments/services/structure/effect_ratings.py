@@ -12,7 +12,7 @@ from assessments.services.access import RATE_OR_FACILITATE, Access
 from assessments.services.changes import Change, changing
 from assessments.services.progress import worksheet_to_rate
 from assessments.services.save_order import UNORDERED, SaveOrder
-from assessments.services.stored_beliefs import canonical
+from assessments.services.stored_beliefs import canonical_rating
 from assessments.services.structure.parts import find_part
 from assessments.services.structure.severities import cell_in
 from fmea_site.core.errors import Conflict
@@ -48,7 +48,8 @@ def save_effect_rating(
         effect, cell = open_cell(change, effect_id, round_number)
         if round.scope and cell not in worksheet_to_rate(round).questions:
             raise Conflict(_("“%s” is not being re-rated in this round.") % effect)
-        rating, factors = ratings.rating_of(round, cell, member), FACTORS[:1] if effect.stand_in_id else FACTORS
+        rating = ratings.rating_of(round, cell, member)
+        factors = FACTORS[:1] if effect.stand_in_id else access.project.rated_factors
         if not values and rating.severity:
             values = {"severity": rating.severity}  # of a flat row, keep nothing else
-        return ratings.store(change, rating, member, factors, canonical(values, access.project.scale), order)
+        return ratings.store(change, rating, member, factors, canonical_rating(values, access.project), order)

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from copy import copy
 from fractions import Fraction
 
-from assessments.beliefs import Belief, parse_belief
-from assessments.models import Decision, Effect, FailureMode, Rating, Round
+from assessments.beliefs import parse_belief
+from assessments.models import Decision, Effect, FailureMode, Project, Rating, Round
 from assessments.models.failure_mode import factors_rated_on
 from assessments.services.setup import setup_of, worksheet_of
+from assessments.services.team_values import named_mean, said_about, team_mean
 
 
 def effect_cells_in(round: Round, mode: FailureMode) -> Sequence[int]:
@@ -16,10 +17,10 @@ def effect_cells_in(round: Round, mode: FailureMode) -> Sequence[int]:
     return (frozen or mode).effect_cells
 
 
-def factors_by_id(project_id: int) -> dict[int, tuple[str, ...]]:
+def factors_by_id(project: Project) -> dict[int, tuple[str, ...]]:
     """For each row and stand-in, the factors that are rated on it."""
-    stored = FailureMode.with_stand_ins.filter(project=project_id).order_by()
-    return {pk: factors_rated_on(*rest) for pk, *rest in stored.values_list("id", "status", "effect_cells")}
+    stored = FailureMode.with_stand_ins.filter(project=project).order_by().values_list("id", "status", "effect_cells")
+    return {pk: factors_rated_on(status, cells, project.factors) for pk, status, cells in stored}
 
 
 def cell_in(round: Round, effect: Effect) -> int | None:
@@ -31,13 +32,7 @@ def cell_in(round: Round, effect: Effect) -> int | None:
 
 def own_mean(stored: str) -> Fraction:
     """Of the levels that the belief names; 0 for no opinion."""
-    if (belief := parse_belief(stored)) is None or not belief.shares:
-        return Fraction(0)
-    return _named_sum(belief) / sum(share.mass for share in belief.shares)
-
-
-def _named_sum(belief: Belief) -> Fraction:
-    return sum((mass * Fraction(low + high, 2) for low, high, mass in belief.shares), Fraction(0))
+    return named_mean(belief) if (belief := parse_belief(stored)) else Fraction(0)
 
 
 def highest(ratings: Sequence[Rating]) -> Rating:
@@ -63,24 +58,9 @@ def worst_cell(round: Round, cells: Sequence[int]) -> int:
     """The one with the highest `rpn` value, the earlier on a tie. The ranking's own choice, made here for one row."""
     if len(cells) == 1:
         return cells[0]
-    weights = {rater.id: rater.weights[0] for rater in setup_of(round).roster if rater.weights[0]}
-    said: dict[int, list[tuple[str, float]]] = {cell: [] for cell in cells}
-    ratings = Rating.objects.filter(round=round, failure_mode__in=cells, member__in=weights)
-    for cell, member, text in ratings.values_list("failure_mode", "member", "severity"):
-        said[cell].append((text, weights[member]))
+    setup = setup_of(round)
+    said = said_about(round, setup, cells, "severity")
     decisions = Decision.objects.filter(round=round, failure_mode__in=cells, factor="severity", belief__gt="")
-    said |= {cell: [(text, 1)] for cell, text in decisions.values_list("failure_mode", "belief")}
-    return max(cells, key=lambda cell: float(f"{_team_mean(said[cell]):.9g}"))
-
-
-def _team_mean(said: list[tuple[str, float]]) -> float:
-    beliefs = [(belief, weight) for text, weight in said if (belief := parse_belief(text))]
-    shares = [share for belief, _weight in beliefs for share in belief.shares]
-    if not shares:
-        return 0
-    middle = Fraction(min(share.low for share in shares) + max(share.high for share in shares), 2)
-    means = [
-        (_named_sum(belief) + middle * (1 - sum(share.mass for share in belief.shares))) * weight
-        for belief, weight in beliefs
-    ]
-    return float(sum(means) / sum(weight for _belief, weight in beliefs))
+    for cell, text in decisions.values_list("failure_mode", "belief"):
+        said[cell] = [(belief, 1)] if (belief := parse_belief(text)) else []
+    return max(cells, key=lambda cell: float(f"{team_mean(said[cell], setup.doubt):.9g}"))

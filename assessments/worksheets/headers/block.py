@@ -41,6 +41,10 @@ def _may_anchor(cells: list[str]) -> bool:
     labels = [read_label(cell) for cell in cells if cell]
     factors = {label.factor for label in labels if label.factor}
     pure = [label for label in labels if label.is_pure]
+    # Beside ratings, an A or a D is an ID or a level.
+    only_letters = all(label.is_letter for label in labels if label.factor)
+    if factors and only_letters and sum(content_of(cell) == Content.RATINGS for cell in cells if cell) >= 2:
+        return False
     if len(factors) >= 2 and (len(factors) == 3 or len(pure) >= 2):
         return True
     if any(label.roles.get("name", 0) >= STRONG for label in pure):

@@ -1,7 +1,8 @@
 """Gives every column of a table its role."""
 
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 from assessments.beliefs import FACTORS
 
@@ -37,6 +38,7 @@ class Table:
     fitness: tuple[int, ...]
     is_filled: bool
     is_named: bool
+    labels: Mapping[str, Sequence[str]] = field(default_factory=dict)
 
     @property
     def has_ratings(self) -> bool:

@@ -47,6 +47,8 @@ def _text_content(text: str) -> Content:
 
 
 def content_of(cell: str) -> Content:
+    if kind_of(cell) == "label":
+        return Content.RATINGS
     if kind_of(cell) in ("error", "formula", "date", "time"):
         return Content.NUMBERS
     return _text_content(cell) if len(cell) < 400 else Content.PROSE

@@ -126,7 +126,8 @@ def _side_by_side(options: list[Candidate], columns: list[Candidate]) -> dict[Ca
             groups[name].setdefault(option.factor, option)
     groups = {name: group for name, group in groups.items() if len(group) >= 2 or _names_a_person(name)}
     chosen = sorted(((column, name) for name in groups for column in groups[name].values()), key=lambda x: x[0].index)
-    if len(groups) < 2 or len({column.factor for column, _ in chosen}) < 3:
+    needed = 3 if any(column.factor == "detection" for column in options) else 2
+    if len(groups) < 2 or len({column.factor for column, _ in chosen}) < needed:
         return {}
     if not all(map(_names_a_person, groups)):
         if _between(options[0], chosen[-1][0], columns, "action"):

@@ -1,10 +1,9 @@
-"""The standard wording of the rating levels. A project may replace it."""
+"""The wording of a plain FMEA, and that of an analysis without detection."""
 
-from django.utils.translation import gettext
 from django.utils.translation import gettext_noop as _
 
 # The failure rates are those commonly used for a 1-10 occurrence scale (tabulated in Yang et al. 2011, Table 1).
-STANDARD = {
+PLAIN = {
     "severity": [
         _("No effect that anyone could notice"),
         _("A blemish that few would notice"),
@@ -43,21 +42,31 @@ STANDARD = {
     ],
 }
 
-IMPORTANCE_SCALE = 7
-IMPORTANCE = [
-    _("Hardly matters"),
-    _("Matters little"),
-    _("Matters somewhat"),
-    _("Matters"),
-    _("Matters quite a lot"),
-    _("Matters a lot"),
-    _("Matters most"),
-]
-
-
-def wording(scale: int, custom: dict[str, list[str]]) -> dict[str, list[str]]:
-    """Each factor's wording from level 1 up. A shorter scale takes evenly spaced lines of the standard."""
-    picks = [round(level * 9 / (scale - 1)) for level in range(scale)]
-    return {
-        factor: custom.get(factor) or [gettext(lines[pick]) for pick in picks] for factor, lines in STANDARD.items()
-    }
+# For harm to people, as in the risk analysis of a medical device or of a care process.
+WITHOUT_DETECTION = {
+    "severity": [
+        _("No harm; at most an inconvenience"),
+        _("Brief discomfort"),
+        _("Slight harm that passes without treatment"),
+        _("Slight harm that needs first aid"),
+        _("Harm that needs professional treatment, and heals"),
+        _("Harm that needs a stay in hospital, and heals"),
+        _("Serious harm with a long recovery"),
+        _("Lasting impairment"),
+        _("Life is in danger"),
+        _("Someone dies"),
+    ],
+    "occurrence": [
+        _("Not expected ever to happen"),
+        _("Conceivable, but unheard of"),
+        _("Has happened elsewhere; not expected here"),
+        _("May happen once in many years"),
+        _("May happen once in a few years"),
+        _("Happens about once a year"),
+        _("Happens a few times a year"),
+        _("Happens about every month"),
+        _("Happens about every week"),
+        _("Happens almost every day"),
+    ],
+    "detection": PLAIN["detection"],
+}

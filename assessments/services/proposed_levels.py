@@ -1,0 +1,30 @@
+"""The number that is proposed for a disputed cell, and when deciding takes a reason."""
+
+from django.utils.translation import gettext as _
+
+from assessments.beliefs import Belief
+from assessments.services.setup import Setup
+from assessments.services.team_values import Said, named_mean, team_mean, whole
+
+
+def proposed_level(said: Said, setup: Setup) -> int | None:
+    """The rating of record that the cell has without a decision."""
+    return whole(team_mean(said, setup.doubt)) or None
+
+
+def overruled_severity(said: Said, level: int, scale: int) -> int | None:
+    """The highest severity above `level` that is an expert's own whole number, or a high one that they name at all."""
+    high = 9 if scale == 10 else scale
+    higher = [belief.highest if belief.highest >= high > level else whole(named_mean(belief)) for belief, _w in said]
+    return max((each for each in higher if each > level), default=None)
+
+
+def why_reason_is_needed(decided: Belief, factor: str, said: Said, setup: Setup) -> str:
+    """Empty if the decision may stand without one."""
+    if (proposed := proposed_level(said, setup)) is None:
+        return _("Say why the team decided so: nobody has rated this.")
+    if decided.shares != ((proposed, proposed, 1),):
+        return _("Say why the team decided so: it departs from the proposed %s.") % proposed
+    if factor == "severity" and (higher := overruled_severity(said, proposed, setup.scale)):
+        return _("Say why the team decided so: it overrules a severity of %s.") % higher
+    return ""
