@@ -112,7 +112,9 @@ class Conflicts(ResultEndpoint):
 class DiscussNext(ResultEndpoint):
     @documented("list_discuss_next", page_of(schemas.AgendaEntry, schemas.TopPage), query=RoundPageQuery)
     def get(self, request: Request) -> Response:
-        """Undecided disagreements, those that can change the outcome first. Ranks are by `rpn`."""
+        """Undecided disagreements: first those that hide a danger, then those that can change the outcome.
+
+        Ranks are by `rpn`."""
         standings, _query = self.read(RoundPageQuery)
         agenda = insights.agenda_of(standings)
         return self.paged(
@@ -156,16 +158,16 @@ class Movement(ResultEndpoint):
         return self.paged(standings.ranking().order, movement.row, **freshness)
 
 
+def _step(step: engine.Step) -> dict[str, Any]:
+    return vars(step) | {"rows": [[number(x) if isinstance(x, float) else x for x in row] for row in step.rows]}
+
+
 class Explanation(ResultEndpoint):
     @documented("explain_rank", schemas.Explanation, query=schemas.MethodQuery)
     def get(self, request: Request, mode_id: int) -> Response:
         standings, query = self.read(schemas.MethodQuery)
         method = query.get("method", standings.setup.method)
         why = explanations.explain_rank(standings, Names(self.access), mode_id, method)
-        steps = [
-            vars(step) | {"rows": [[number(x) if isinstance(x, float) else x for x in row] for row in step.rows]}
-            for step in why.explanation.steps
-        ]
         fused = zip(FACTORS, why.explanation.cells, strict=True)
         return Response(
             standings.ranking_row(why.index, method)
@@ -173,7 +175,8 @@ class Explanation(ResultEndpoint):
             | {
                 "method": method,
                 "effects": explanations.effects_of(standings, why.index),
-                "steps": steps,
+                "steps": list(map(_step, why.explanation.steps)),
+                "record_steps": list(map(_step, why.explanation.record_steps)),
                 "fused": [{"factor": factor, **vars(cell)} for factor, cell in fused if cell],
                 "rpn_distribution": [{"rpn": rpn, "chance": chance} for rpn, chance in why.distribution],
                 "without_each_expert": why.without,

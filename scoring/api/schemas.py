@@ -20,7 +20,15 @@ def _rank(**options: Any) -> serializers.IntegerField:
 
 
 def _priority() -> serializers.CharField:
-    return serializers.CharField(allow_null=True, help_text="H, M or L; null unless the scale is 1..10.")
+    return serializers.CharField(
+        allow_null=True, help_text="H, M or L; null unless the scale is 1..10 with three factors."
+    )
+
+
+def _acceptability() -> serializers.CharField:
+    return serializers.CharField(
+        allow_null=True, help_text="acceptable, tolerable or unacceptable; null without a matrix."
+    )
 
 
 class MethodQuery(RoundQuery):
@@ -33,7 +41,10 @@ class SearchQuery(RoundPageQuery):
 
 
 class RankingQuery(MethodQuery, SearchQuery):
-    action_priority = serializers.ChoiceField(selection.PRIORITIES, required=False)
+    action_priority = serializers.ChoiceField(
+        selection.PRIORITIES, required=False, help_text="A row flagged `priority_understated` counts as H."
+    )
+    acceptability = serializers.ChoiceField(list(selection.LETTER_OF_CLASS), required=False)
     flag = serializers.ChoiceField(list(engine.FLAGS), required=False)
     ordering = ordering_field(*selection.RANKING_ORDERS)
 
@@ -94,6 +105,15 @@ class RatedEffect(NamedEffect):
     high_severity = serializers.BooleanField()
 
 
+class RatingsOfRecord(serializers.Serializer):
+    """The whole numbers that a form holds, whichever method ranks. Action Priority is read from them."""
+
+    severity = _rank()
+    occurrence = _rank()
+    detection = _rank()
+    rpn = _rank()
+
+
 class Scored(serializers.Serializer):
     rank = _rank()
     score = _number()
@@ -101,11 +121,13 @@ class Scored(serializers.Serializer):
     occurrence = _number()
     detection = _number()
     action_priority = _priority()
+    acceptability = _acceptability()
+    record = RatingsOfRecord()
+    flags = serializers.ListField(child=serializers.CharField())
 
 
 class RankingRow(AboutFailureMode, Scored):
-    flags = serializers.ListField(child=serializers.CharField())
-    chance_high_priority = _number()
+    chance_high_priority = _number(help_text="Of H or, with two factors, of unacceptable.")
     rpn_low = _number(help_text="The 5% point of S·O·D under the pooled ratings, whichever method ranks.")
     rpn_high = _number(help_text="The 95% point.")
     governing_effect = NamedEffect(
@@ -132,6 +154,7 @@ class Cell(AboutFailureMode):
     ratings = serializers.IntegerField()
     lowest_mean = _number()
     highest_mean = _number()
+    rating_of_record = _rank(help_text="For an undecided cell, the number that is proposed.")
     decided = serializers.BooleanField()
 
 
@@ -149,6 +172,11 @@ class AgendaEntry(Cell):
     priority_if_high = _priority()
     crosses_top = serializers.BooleanField()
     changes_priority = serializers.BooleanField()
+    acceptability_if_low = _acceptability()
+    acceptability_if_high = _acceptability()
+    hides_severity = serializers.BooleanField(help_text="Someone names a high severity, and the record is below it.")
+    priority_understated = serializers.BooleanField(help_text="Its row has that flag.")
+    matters = serializers.BooleanField(help_text="It is counted among the disagreements that matter.")
 
 
 class Expert(serializers.Serializer):
@@ -212,6 +240,7 @@ class Explanation(Freshness, RankingRow):
     method = serializers.CharField()
     effects = RatedEffect(many=True, help_text="In the failure's order. Empty for a flat row.")
     steps = ExplanationStep(many=True)
+    record_steps = ExplanationStep(many=True, help_text="The ratings of record, and the reasons for warnings.")
     fused = FusedBelief(many=True)
     rpn_distribution = RpnChance(many=True)
     without_each_expert = RankWithout(many=True)
@@ -221,4 +250,5 @@ class MethodDetail(serializers.Serializer):
     key = serializers.CharField()
     name = serializers.CharField()
     guidance = serializers.CharField()
+    weighting = serializers.CharField(help_text="What a member's weight does.")
     source = serializers.CharField()  # type: ignore[assignment]

@@ -116,7 +116,7 @@ def _interval(value: Any) -> bool:
 
 _ID, _CHANCE, _YES_OR_NO = _below(2**63), _between(0, 1), _one_of(True, False)
 _AMOUNT, _NUMBER = _between(0, 1e20), _between(-1e20, 1e20)
-_OPTIONAL = {"unrated_effect"}
+_OPTIONAL = {"unrated_effect", "understated", "unacceptable", "silence", "experts"}
 _TOTALS = {"cost": (_AMOUNT,), "risk_removed": (_AMOUNT,), "expected_saving": (_AMOUNT,)}
 _CURVE = [{"limit": _AMOUNT, "value": _NUMBER, "cost": (_AMOUNT,), "risk_removed": (_AMOUNT,), "exact": _YES_OR_NO}]
 
@@ -127,11 +127,15 @@ def _check_json(plan: Plan) -> None:
 
     mode, action = position_in("modes"), position_in("actions")
     rating = {"risk": (_AMOUNT,), "severity": (_AMOUNT,), "priority": _one_of("", "L", "M", "H"), "severe": _YES_OR_NO}
+    marks = dict.fromkeys(("unrated_effect", "understated", "unacceptable"), _YES_OR_NO)
     inputs = {
         # Whose scores the risks are. None until the ranking has been read, and till then so is every risk.
         "method": (_one_of(*METHOD_KEYS),),
         "currency": _text(8),
-        "modes": [{"id": _ID, "saving": (_AMOUNT,), **rating, "unrated_effect": _YES_OR_NO}],
+        "modes": [{"id": _ID, "saving": (_AMOUNT,), **rating, **marks}],
+        # With "zero", those of the roster's `experts` who gave no estimate count as 0.
+        "silence": _one_of("skip", "zero"),
+        "experts": _below(limits.MEMBERS + 1),
         "actions": [
             {
                 "id": (_ID,),
@@ -163,6 +167,9 @@ def _check_json(plan: Plan) -> None:
     for field, shape in shapes.items():
         if place := _fault(getattr(plan, field), shape, field):
             raise ValidationError({field: _("The plan is damaged at %s.") % place})
+    most_estimates = max((len(pair["intervals"]) for pair in plan.inputs["pairs"]), default=0)
+    if plan.inputs.get("silence") == "zero" and plan.inputs.get("experts", -1) < most_estimates:
+        raise ValidationError({"inputs": _("The plan is damaged at %s.") % "inputs.experts"})
     for name, most in (("modes", limits.FAILURE_MODES), ("actions", limits.ACTIONS)):
         ids = [each["id"] for each in plan.inputs[name] if each["id"] is not None]
         if len(plan.inputs[name]) > most or len(ids) > len(set(ids)):

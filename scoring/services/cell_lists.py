@@ -24,7 +24,8 @@ class CellList:
     def __init__(self, standings: Standings, indices: np.ndarray | None = None) -> None:
         self.standings, links = standings, standings.links
         indices = np.arange(len(standings.ids)) if indices is None else indices
-        row, factor = indices.repeat(3), np.tile(np.arange(3), len(indices))
+        factors = standings.setup.factors
+        row, factor = indices.repeat(factors), np.tile(np.arange(factors), len(indices))
         self.row, self.factor, self.effect = row, factor, np.full(len(row), -1)
         if links:
             place = np.full(len(standings.ids), -1)
@@ -78,4 +79,5 @@ def describe_cell(standings: Standings, cell: Cell, measure: str = "gap") -> dic
         "lowest_mean": number(record["lowest_mean"][cell.factor]),
         "highest_mean": number(record["highest_mean"][cell.factor]),
         "decided": bool(record["decided"][cell.factor]),
+        "rating_of_record": int(record["record"][cell.factor]) or None,
     }

@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 
 from assessments.services.names import Names
 from scoring import engine
-from scoring.engine.flags import HIGH_SEVERITY
+from scoring.engine.flags import HIGH_SEVERITY, PRIORITY_UNDERSTATED
 from scoring.services import analyses
 from scoring.services.insights import experts_in
 from scoring.services.panels import load_panel
@@ -64,6 +64,10 @@ def explain_rank(standings: Standings, names: Names, mode_id: int, method: str) 
             "A facilitator can show the steps."
         )
         explanation = replace(explanation, steps=[engine.Step(_("Not shown in an anonymous project"), note)])
+    if int(standings.rows["flags"][index, 0]) & ~explanation.flags & PRIORITY_UNDERSTATED and not standings.stale:
+        text = _("It is reached when each expert's own worst effect is taken, or through another of the row's effects.")
+        step = engine.Step(_("Why it is treated as high priority"), text)
+        explanation = replace(explanation, record_steps=[*explanation.record_steps, step])
     values, chances = engine.rpn_distribution(standings.rows[index])
     analysis = analyses.analysis_of(standings, analyses.WITHOUT + method)
     ranks = analysis.of_mode("ranks", index)

@@ -9,9 +9,11 @@ import numpy as np
 from assessments.beliefs import FACTORS
 from assessments.models import Effect
 from assessments.services.access import Access
+from assessments.services.discussion import decisions_of
 from assessments.services.names import Names
 from scoring import engine
 from scoring.engine.discuss import discuss_with_effects
+from scoring.engine.priority import CLASSES
 from scoring.services.analyses import Analysis
 from scoring.services.cell_lists import Cell, CellList, describe_cell
 from scoring.services.records import places_in
@@ -20,8 +22,18 @@ from scoring.services.standings import Standings, number, standings_for
 
 
 def agenda_of(standings: Standings) -> engine.DiscussList:
-    setup = standings.setup
-    return discuss_with_effects(standings.rows, standings.effect_rows, standings.links, setup.top_n, setup.scale)
+    setup, records = standings.setup, (standings.rows, standings.effect_rows, standings.links)
+    return discuss_with_effects(*records, setup.top_n, setup.scale, setup.acceptability)
+
+
+def still_open(standings: Standings, agenda: engine.DiscussList) -> np.ndarray:
+    """The agenda's places, less those that were decided since the ranking was stored."""
+    if not standings.stale:
+        return np.arange(len(agenda))
+    ids, shared = standings.ids[agenda.mode], agenda.effect >= 0
+    ids[shared] = standings.effect_ids[agenda.effect[shared]]
+    decided = decisions_of(standings.round).values_list("failure_mode", "factor")
+    return np.flatnonzero(~np.isin(ids * 3 + agenda.factor, [cell * 3 + FACTORS.index(name) for cell, name in decided]))
 
 
 def agenda_cell(agenda: engine.DiscussList, place: int) -> Cell:
@@ -37,13 +49,18 @@ def place_on(agenda: engine.DiscussList, cell: Cell) -> int | None:
 def agenda_entry(standings: Standings, agenda: engine.DiscussList, place: int) -> dict[str, Any]:
     cell = describe_cell(standings, agenda_cell(agenda, place))
     cell["gap"] = cell.pop("value")
+    low, high = (str(letters[place]) for letters in (agenda.priority_if_low, agenda.priority_if_high))
+    by_matrix = standings.setup.goes_by_matrix
     return cell | {
         "rank_if_low": int(agenda.rank_if_low[place]) or None,
         "rank_if_high": int(agenda.rank_if_high[place]) or None,
         "score_if_low": number(agenda.score_if_low[place]),
         "score_if_high": number(agenda.score_if_high[place]),
-        "priority_if_low": str(agenda.priority_if_low[place]) or None,
-        "priority_if_high": str(agenda.priority_if_high[place]) or None,
+        "priority_if_low": None if by_matrix else low or None,
+        "priority_if_high": None if by_matrix else high or None,
+        "acceptability_if_low": CLASSES.get(low) if by_matrix else None,
+        "acceptability_if_high": CLASSES.get(high) if by_matrix else None,
+        **{mark: bool(getattr(agenda, mark)[place]) for mark in ("hides_severity", "priority_understated", "matters")},
         "crosses_top": bool(agenda.crosses_top[place]),
         "changes_priority": bool(agenda.changes_priority[place]),
     }
@@ -154,7 +171,8 @@ class Movement:
 
     def _side(self, standings: Standings, index: int, gaps: np.ndarray) -> dict[str, Any]:
         row = standings.ranking_row(index, self.method)
-        return {key: row[key] for key in ("rank", "score", *FACTORS, "action_priority")} | {"gap": number(gaps[index])}
+        keys = "rank", "score", *FACTORS, "action_priority", "acceptability", "record", "flags"
+        return {key: row[key] for key in keys} | {"gap": number(gaps[index])}
 
 
 def movement_of(access: Access, standings: Standings, since: int | None = None) -> Movement | None:

@@ -14,8 +14,7 @@ from assessments.services.discussion import decisions_of
 from assessments.services.setup import Rater, Setup, worksheet_of
 from scoring import engine
 from scoring.engine import Panel, factor_weights
-from scoring.engine.effects import Links, ranks_choosing_again, with_worst_effects
-from scoring.engine.flags import HIGH_SEVERITY
+from scoring.engine.effects import Links, ranks_choosing_again, score_with_effects, with_worst_effects
 from scoring.engine.methods import method_index
 from scoring.engine.ranking import comparable
 
@@ -32,7 +31,7 @@ def importance_of(setup: Setup) -> list[list[Belief | None]]:
 
 
 def factor_weights_of(setup: Setup) -> list[float]:
-    return list(_factor_weights(tuple(setup.roster)))
+    return list(_factor_weights(tuple(setup.roster), setup.factors))
 
 
 def _weights(roster: Sequence[Rater]) -> np.ndarray:
@@ -44,9 +43,9 @@ def _importance(roster: Sequence[Rater]) -> list[list[Belief | None]]:
 
 
 @lru_cache(maxsize=64)
-def _factor_weights(roster: tuple[Rater, ...]) -> tuple[float, ...]:
+def _factor_weights(roster: tuple[Rater, ...], factors: int) -> tuple[float, ...]:
     """Every ranking run needs them, and the roster seldom changes."""
-    return tuple(factor_weights(_importance(roster), _weights(roster)))
+    return tuple(factor_weights(_importance(roster), _weights(roster), factors))
 
 
 def severity_values(records: np.ndarray) -> np.ndarray:
@@ -67,13 +66,7 @@ class Cells:
         return with_worst_effects(self.stored, self.links)
 
     def records(self) -> np.ndarray:
-        """A warning of high severity may come from any of a row's effects."""
-        records = engine.score_rows(self.panel())
-        if self.links:
-            effects, severe = np.unique(self.links.effect), np.zeros(self.stored.modes, bool)
-            severe[effects] = engine.score_rows(self.stored.select(effects), ["rpn"])["flags"][:, 0] & HIGH_SEVERITY
-            records["flags"][self.links.any(severe)] |= HIGH_SEVERITY
-        return records
+        return score_with_effects(self.stored, self.links)
 
     def ranks_without_each(self, method: str, importance: list[list[Belief | None]]) -> np.ndarray:
         if self.links:
@@ -119,4 +112,14 @@ def load_stored(round: Round, setup: Setup, mode_ids: Sequence[int]) -> Panel:
     for mode, factor, text in decisions.values_list("failure_mode", "factor", "belief"):
         if mode in modes:
             decided[modes[mode], FACTORS.index(factor)] = code(text)
-    return Panel(setup.scale, beliefs, codes.transpose(0, 2, 1), weights_of(setup), decided, setup.conflict_level)
+    return Panel(
+        setup.scale,
+        beliefs,
+        codes.transpose(0, 2, 1),
+        weights_of(setup),
+        decided,
+        setup.conflict_level,
+        doubt=setup.doubt,
+        factors=setup.factors,
+        acceptability=setup.acceptability,
+    )

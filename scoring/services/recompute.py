@@ -1,8 +1,8 @@
 """Bringing a round's stored ranking up to date.
 
 A row's record depends only on its own ratings and its effects', so the last result is patched with the rows that
-changed since its revision. A change of roster, weights, scale or conflict level redoes them all. Each shared effect has
-a record too.
+changed since its revision. A change of roster, weights or a setting that scoring reads redoes them all. Each shared
+effect has a record too.
 
 Every record of a result is right for that result's revision, also one whose row has left the worksheet: it may come
 back. The exception is such a row with shared effects, which is scored again when it does.
@@ -28,7 +28,8 @@ def version_mark() -> str:
 
 def basis_of(setup: Setup) -> str:
     roster = [(rater.id, rater.weights) for rater in setup.roster]
-    return version_mark() + store.digest(setup.scale, setup.conflict_level, roster)
+    rules = setup.scale, setup.conflict_level, setup.doubt, setup.factors, setup.acceptability
+    return version_mark() + store.digest(*rules, roster)
 
 
 def is_readable(result: Result) -> bool:

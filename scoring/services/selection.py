@@ -3,12 +3,21 @@
 import numpy as np
 
 from assessments.beliefs import FACTORS
+from assessments.models import Form
+from assessments.services.setup import Setup
 from scoring import engine
+from scoring.engine.priority import CLASSES
 from scoring.services.cell_lists import CellList
 from scoring.services.standings import Standings
 
 PRIORITIES = ("H", "M", "L")
+LETTER_OF_CLASS = {name: letter for letter, name in CLASSES.items()}
 RANKING_ORDERS = ("rank", "score", "worksheet", "ref", "item", "name", *FACTORS, "action_priority", "gap")
+
+
+def default_ordering(setup: Setup) -> str:
+    by_priority = setup.goes_by_matrix or (setup.has_action_priority and setup.form in (Form.DESIGN, Form.PROCESS))
+    return "action_priority" if by_priority else "rank"
 
 
 def largest(values: np.ndarray) -> np.ndarray:
@@ -27,14 +36,21 @@ def select_ranking(
     search: str = "",
     item: str = "",
     action_priority: str = "",
+    acceptability: str = "",
     flag: str = "",
-    ordering: str = "rank",
+    ordering: str = "",
 ) -> np.ndarray:
-    """Indices into the worksheet. Ties keep the ranking's order, and what has no value comes last either way."""
-    ranking = standings.ranking(method)
+    """Indices into the worksheet. Ties keep the ranking's order, and what has no value comes last either way.
+
+    A row whose priority is understated is filtered and sorted with the H rows.
+    """
+    ranking, ordering = standings.ranking(method), ordering or default_ordering(standings.setup)
     wanted = matching(standings, search, item)
     if action_priority:
-        wanted &= standings.rows["action_priority"] == action_priority
+        wanted &= (standings.priorities == action_priority) & standings.setup.has_action_priority
+    if acceptability:
+        letters = standings.priorities if standings.setup.goes_by_matrix else standings.rows["class"]
+        wanted &= letters == LETTER_OF_CLASS[acceptability]
     if flag:
         wanted &= (ranking.flags & engine.FLAGS[flag].bit) > 0
     indices = ranking.order[wanted[ranking.order]]
@@ -50,8 +66,7 @@ def _sort_keys(standings: Standings, ranking: engine.Ranking, key: str) -> np.nd
     if key == "gap":
         return largest(standings.conflict())
     if key == "action_priority":
-        letters = standings.rows["action_priority"]
-        return np.select([letters == letter for letter in PRIORITIES], [0.0, 1.0, 2.0], np.nan)
+        return np.select([standings.priorities == letter for letter in PRIORITIES], [0.0, 1.0, 2.0], np.nan)
     if key == "worksheet":
         return np.arange(len(ranking.rank))
     return np.array(standings.worksheet.alphabetical_places(key), int)
@@ -75,7 +90,7 @@ def select_heatmap(
     by_rank = ordering != "worksheet"
     indices = select_ranking(standings, search=search, item=item, ordering="rank" if by_rank else "worksheet")
     cells = CellList(standings, indices)
-    ends = (cells.factor == 2) | (cells.effect >= 0)
+    ends = (cells.factor == standings.setup.factors - 1) | (cells.effect >= 0)
     lines = np.stack([cells.row[ends], cells.effect[ends]], axis=1)
     if ordering in ("rank", "worksheet") or not len(lines):
         return lines

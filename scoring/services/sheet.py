@@ -12,6 +12,8 @@ from assessments.services.access import Access
 from assessments.services.setup import StampedCache
 from assessments.services.sheet import reading
 from assessments.services.sheet.buckets import Buckets, bucket, by_id
+from assessments.services.team_values import team_mean
+from scoring.engine.flags import PRIORITY_UNDERSTATED
 from scoring.engine.methods import method_index
 from scoring.engine.priority import PRIORITIES, PRIORITY_SCALE
 from scoring.models import Result
@@ -30,11 +32,13 @@ def sheet_buckets(access: Access) -> Buckets:
         buckets |= _team.get(access.round.pk, result.stamp, lambda: _team_values(result))
     if access.rates:
         buckets |= _own_ratings(access)
-    scale = access.project.scale
-    return buckets | {
-        "standing": bucket(_standing(access, standings)),
-        "round": bucket({"scope": access.round.scope, "priorities": _PRIORITIES if scale == PRIORITY_SCALE else ""}),
+    project = access.project
+    rules = {
+        "scope": access.round.scope,
+        "priorities": _PRIORITIES if (project.scale, project.factors) == (PRIORITY_SCALE, 3) else "",
+        "matrix": project.acceptability,
     }
+    return buckets | {"standing": bucket(_standing(access, standings)), "round": bucket(rules)}
 
 
 def _standing(access: Access, standings: Standings | None) -> dict[str, Any]:
@@ -46,6 +50,7 @@ def _standing(access: Access, standings: Standings | None) -> dict[str, Any]:
         "rates": access.rates,
         "archived": project.archived,
         "scale": project.scale,
+        "factors": project.factors,
         "currency": project.currency,
         "round": round.number,
         "phase": round.phase,
@@ -58,16 +63,18 @@ def _standing(access: Access, standings: Standings | None) -> dict[str, Any]:
 
 
 def _team_values(result: Result) -> Buckets:
-    """By row or stand-in: the `rpn` values of S, O and D."""
+    """By row or stand-in: the `rpn` values of S, O and D, and 1 if the priority is understated."""
     stored = records.records_of(result)
     cells, values = stored.ids.tolist(), stored.rows["values"][:, method_index("rpn")]
     listed = np.nan_to_num(values).round(11).tolist()  # so that a half which floats hold just below it rounds up
+    for place in np.flatnonzero(stored.rows["flags"][:, 0] & PRIORITY_UNDERSTATED):
+        listed[place].append(1)
     return by_id("team", {cell: each for cell, each in zip(cells, listed, strict=True) if any(each)})
 
 
 def _own_ratings(access: Access) -> Buckets:
     """By row or stand-in: for each factor null, or the belief, its mean, and why it is still to be confirmed."""
-    round = access.round
+    round, doubt = access.round, access.project.doubt
     own = Rating.objects.filter(round=round, member=access.member)
 
     def read() -> Buckets:
@@ -81,7 +88,9 @@ def _own_ratings(access: Access) -> Buckets:
         found = {}
         for cell, *beliefs in own.values_list("failure_mode", *FACTORS):
             pairs = zip(FACTORS, beliefs, strict=True)
-            found[cell] = [[belief, _mean(belief), note(cell, factor)] if belief else None for factor, belief in pairs]
+            found[cell] = [
+                [belief, _mean(belief, doubt), note(cell, factor)] if belief else None for factor, belief in pairs
+            ]
         return by_id("own", found)
 
     # The time as well, since a revision comes again after a restore.
@@ -90,10 +99,6 @@ def _own_ratings(access: Access) -> Buckets:
 
 
 @lru_cache(maxsize=4096)
-def _mean(stored: str) -> float:
-    """The `rpn` value if nobody else rated: what is not assigned counts in the middle of the levels named."""
-    if (belief := parse_belief(stored)) is None:
-        return 0
-    named = sum(mass * (low + high) for low, high, mass in belief.shares)
-    rest = (1 - sum(share.mass for share in belief.shares)) * (belief.lowest + belief.highest)
-    return float((named + rest) / 2)
+def _mean(stored: str, doubt: str) -> float:
+    """The `rpn` value if nobody else rated."""
+    return team_mean([(belief, 1)], doubt) if (belief := parse_belief(stored)) else 0

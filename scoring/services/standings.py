@@ -10,11 +10,14 @@ import numpy as np
 from assessments.beliefs import FACTORS
 from assessments.models import Round
 from assessments.services.access import Access
+from assessments.services.lapsing import from_before_actions
 from assessments.services.setup import Setup, StampedCache, setup_of, worksheet_of
 from assessments.services.stored_beliefs import is_opinion
 from assessments.services.worksheet import Worksheet
 from scoring import engine, queueing
 from scoring.engine.effects import Links
+from scoring.engine.flags import HIGH_SEVERITY
+from scoring.engine.priority import CLASSES
 from scoring.models import Result
 from scoring.services import backlog, recompute, records, store
 from scoring.services.panels import load_cells, severity_values
@@ -29,8 +32,8 @@ def number(value: Any) -> float | None:
 
 
 @cache
-def _unrated_record() -> np.ndarray:
-    return engine.score_rows(engine.Panel.build([[None]]))
+def _unrated_record(factors: int) -> np.ndarray:
+    return engine.score_rows(engine.Panel.build([[None]], factors=factors))
 
 
 class Standings:
@@ -59,7 +62,7 @@ class Standings:
 
     @property
     def factor_weights(self) -> list[float]:
-        return self.result.factor_weights or [1 / 3] * 3
+        return self.result.factor_weights or list(engine.factor_weights((), (), self.setup.factors))
 
     @cached_property
     def not_rerated(self) -> int:
@@ -67,9 +70,24 @@ class Standings:
         if not self.round.after_actions:
             return 0
         carried = self.round.ratings.filter(done=False, member__in=[rater.id for rater in self.setup.roster])
-        rows = [self.worksheet.row(each) for each in self.worksheet.index.keys() & self.round.scope]
-        carried = carried.filter(failure_mode__in={cell for row in rows for cell in (row.id, *row.effect_cells)})
+        carried = carried.filter(failure_mode__in=self._rerated_cells)
         return sum(any(map(is_opinion, beliefs)) for beliefs in carried.values_list(*FACTORS))
+
+    @cached_property
+    def decisions_before_actions(self) -> dict[str, int]:
+        """In a round after actions: how many decisions on what is re-rated have `lapsed`, and how many `stand`."""
+        if not self.round.after_actions:
+            return {}
+        kinds = {"lapsed": self.round.decisions.exclude(lapsed=""), "stand": from_before_actions(self.round)}
+        return {
+            name: sum(cell in self._rerated_cells for cell in decisions.values_list("failure_mode", flat=True))
+            for name, decisions in kinds.items()
+        }
+
+    @cached_property
+    def _rerated_cells(self) -> set[int]:
+        rows = [self.worksheet.row(each) for each in self.worksheet.index.keys() & self.round.scope]
+        return {cell for row in rows for cell in (row.id, *row.effect_cells)}
 
     @cached_property
     def setup(self) -> Setup:
@@ -144,7 +162,7 @@ class Standings:
             return stored.rows
         places = records.places_in(stored.ids, ids)
         rows = records.take(stored.rows, places) if len(stored.ids) else np.empty(len(places), engine.ROW_DTYPE)
-        rows[places < 0] = _unrated_record()
+        rows[places < 0] = _unrated_record(self.setup.factors)
         return rows
 
     def exact_records(self, mode_ids: Iterable[int]) -> dict[int, np.void]:
@@ -163,6 +181,19 @@ class Standings:
         if method not in self._rankings:
             self._rankings[method] = engine.rank_rows(self.rows, method, self.factor_weights)
         return self._rankings[method]
+
+    @cached_property
+    def priorities(self) -> np.ndarray:
+        """The letter that each row is counted and filtered under."""
+        return engine.treated_priorities(self.rows)
+
+    def priority_counts(self) -> dict[str, int]:
+        high = self.priorities == "H"
+        return {
+            "high_priority": int(np.count_nonzero(high)),
+            "understated": int(np.count_nonzero(high & (self.rows["priority"] != "H"))),
+            "high_severity": int(np.count_nonzero(self.rows["flags"][:, 0] & HIGH_SEVERITY)),
+        }
 
     def conflict(self, measure: str = "gap") -> np.ndarray:
         """(modes, 3); NaN where fewer than two experts rated."""
@@ -184,6 +215,8 @@ class Standings:
             "score": number(ranking.score[index]),
             **dict(zip(FACTORS, map(number, ranking.values[index]), strict=True)),
             "action_priority": str(record["action_priority"]) or None,
+            "acceptability": CLASSES.get(record["class"]),
+            "record": engine.ratings_of_record(record),
             "flags": engine.flag_names(int(ranking.flags[index])),
             "chance_high_priority": number(record["chance_high"]),
             "rpn_low": low,

@@ -12,10 +12,12 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from assessments.beliefs import FACTORS
+from assessments.models import Acceptability
 from assessments.services.access import Access
 from assessments.services.questions import Question
 from assessments.templatetags.ui import NO_VALUE, fixed, link, num
 from scoring import engine
+from scoring.services.selection import LETTER_OF_CLASS
 from scoring.services.standings import number, standings_for
 
 register = template.Library()
@@ -71,14 +73,45 @@ def cell_link(context: template.Context, mode_id: int, factor: str, effect: int 
 
 
 @register.filter
-def priority(letter: str | None) -> str:
-    return _priority(letter, get_language()) if letter else NO_VALUE
+def priority(value: str | None) -> str:
+    """The badge of an Action Priority, or of a class of the risk matrix."""
+    return _priority(value, get_language()) if value else NO_VALUE
 
 
 @cache
-def _priority(letter: str, language: str) -> SafeString:
-    title = {"H": _("Action Priority high"), "M": _("Action Priority medium"), "L": _("Action Priority low")}[letter]
-    return format_html('<span class="priority {0}" title="{1}">{0}</span>', letter, title)
+def _priority(value: str, language: str) -> SafeString:
+    if value in LETTER_OF_CLASS:
+        title = str(Acceptability(value).label)
+        return format_html('<span class="priority {}" title="{}">{}</span>', LETTER_OF_CLASS[value], title, title[0])
+    title = {"H": _("Action Priority high"), "M": _("Action Priority medium"), "L": _("Action Priority low")}[value]
+    return format_html('<span class="priority {0}" title="{1}">{0}</span>', value, title)
+
+
+@register.filter
+def row_priority(row: Mapping[str, Any]) -> str:
+    """A ranking row's letter or, failing that, its class. One that is understated points to what it counts as."""
+    badge = priority(row["action_priority"] or row["acceptability"])
+    if "priority_understated" not in row["flags"]:
+        return badge
+    high, words = priority("H" if row["action_priority"] else "unacceptable"), _("treated as")
+    arrow = format_html('<span aria-hidden="true">→</span><span class="hidden"> {} </span>', words)
+    return format_html('<span class="nowrap" title="{}">{}{}{}</span>', _("Treat as high priority"), badge, arrow, high)
+
+
+@register.simple_tag
+def level_cell(row: Mapping[str, Any], factor: str) -> SafeString:
+    """A rating of record, with the method's own value under it where that differs."""
+    whole, fused = num(row["record"][factor], 0), num(row[factor], 2)
+    if fused == whole:
+        return format_html('<td class="number">{}<span class="sub">&nbsp;</span></td>', whole)
+    cell = '<td class="number">{}<span class="sub" title="{}">{}</span></td>'
+    return format_html(cell, whole, _("Combined value"), fused)
+
+
+@register.simple_tag
+def weighting(method: str) -> str:
+    words = {"method": _(engine.METHODS[method].name), "meaning": _(engine.METHODS[method].weighting)}
+    return _("This project ranks by “%(method)s”. %(meaning)s") % words
 
 
 @register.filter
@@ -88,7 +121,7 @@ def flag_tags(flags: list[str]) -> str:
 
 @cache
 def _flag_tags(keys: tuple[str, ...], language: str) -> SafeString:
-    tones = {"high_severity": "danger", "unrated": ""}
+    tones = {"high_severity": "danger", "priority_understated": "danger", "unrated": ""}
     tags = ((tones.get(key, "warning"), _(engine.FLAGS[key].explanation), _(engine.FLAGS[key].label)) for key in keys)
     return format_html_join(" ", '<span class="tag {}" title="{}">{}</span>', tags)
 

@@ -18,7 +18,7 @@ from assessments.services.comments import add_comment
 from assessments.services.names import Names
 from assessments.services.structure.severities import worst_cell
 from assessments.services.worksheet import Row, SharedEffect
-from assessments.views.base import FORM, number_in, project_page
+from assessments.views.base import FORM, go_back, number_in, project_page
 from assessments.views.editing import EditForm, edit
 from fmea_site.core.forms import LinesField, submit
 from scoring import engine
@@ -27,6 +27,7 @@ from scoring.services.cell_comments import comments_by_cell
 from scoring.services.cell_lists import Cell, cell_at, describe_cell
 from scoring.services.standings import Standings
 from scoring.views.base import asked_standings, show_results
+from scoring.views.discuss import proposal
 
 ROWS_SHOWN = 50
 
@@ -37,7 +38,12 @@ class DecisionForm(EditForm):
         help_text=gettext_lazy("A level such as 7, or keep the doubt: 6-8, or 6:70% 8:30%."),
         widget=forms.TextInput(attrs={"autocomplete": "off"}),
     )
-    reason = LinesField(label=gettext_lazy("Why"), max_length=limits.TEXT_LENGTH)
+    reason = LinesField(
+        label=gettext_lazy("Why"),
+        max_length=limits.TEXT_LENGTH,
+        required=False,
+        help_text=gettext_lazy("Needed if it departs from the proposed number, or overrules a higher severity."),
+    )
     premises = ("belief", "reason")
 
 
@@ -52,8 +58,7 @@ def _decide(
     def build(data: Any) -> DecisionForm:
         decision = discussion.decisions_of(round).filter(failure_mode=stored_under, factor=factor).first()
         form = DecisionForm(data, {field: getattr(decision, field, "") for field in DecisionForm.base_fields})
-        for field in form.fields.values():
-            field.required = not withdrawing
+        form.fields["belief"].required = not withdrawing
         return form
 
     def save(form: DecisionForm) -> None:
@@ -96,6 +101,8 @@ def cell(request: HttpRequest, access: Access, mode_id: int, factor: str) -> Htt
         access.require(CONTRIBUTE if "text" in request.POST else FACILITATE)
     standings, names = asked_standings(request, access), Names(access)
     round, setup, worksheet = standings.round, standings.setup, standings.worksheet
+    if factor not in setup.rated_factors:
+        raise Http404
     row, index = worksheet.row(mode_id), worksheet.position_of(mode_id)
     effect = _asked_effect(request, standings, row) if factor == Factor.SEVERITY else None
     if effect and request.method != "POST" and number_in(request.GET, "effect") is None:
@@ -105,18 +112,20 @@ def cell(request: HttpRequest, access: Access, mode_id: int, factor: str) -> Htt
         return redirect(f"{request.path}?{query.urlencode()}")
     here = f"{request.path}?effect={effect.id}" if effect else request.path
     key = (effect.cell if effect else mode_id), factor
-    decision = discussion.decisions_of(round).filter(failure_mode=key[0], factor=factor).first()
+    stored = round.decisions.filter(failure_mode=key[0], factor=factor).first()
+    decision = stored if stored and stored.belief else None
     comment_form = CommentForm(request.POST if "text" in request.POST else None)
 
     decision_form, decided = _decide(request, access, round, mode_id, factor, effect)
     if decided:
-        return redirect(here)
+        return go_back(request, access, "discuss") if "next" in request.POST else redirect(here)
     meant_for = number_in(request.POST, "round") or round.number
     target: dict[str, Any] = {"effect": effect.id if effect else None, "round_number": meant_for}
     if submit(comment_form, lambda data: add_comment(access, mode_id, factor, **target, **data)):
         return redirect(f"{here}#comments")
 
     place = cell_at(standings, index, FACTORS.index(factor), key[0])
+    said = opinions.opinions_by_cell(access, round, setup, [key[0]], names)[key]
     return show_results(
         request,
         access,
@@ -125,10 +134,13 @@ def cell(request: HttpRequest, access: Access, mode_id: int, factor: str) -> Htt
         status=decision_form.http_status,
         row=row,
         factor=factor,
-        factors=FACTORS,
+        factors=setup.rated_factors,
         cell=describe_cell(standings, place),
-        opinions=opinions.opinions_by_cell(access, round, setup, [key[0]], names)[key],
-        wording=list(enumerate(setup.levels[factor], 1))[::-1],
+        opinions=said,
+        proposal=None if decision else proposal(said, factor, setup),
+        lapsed=stored and stored.lapsed,
+        predates_actions=decision and round.after_actions and decision.decided_at < round.opened_at,
+        wording=list(enumerate(setup.worded_levels[factor], 1))[::-1],
         measures=[(each, describe_cell(standings, place, each.key)["value"]) for each in engine.MEASURES.values()],
         decision=opinions.describe_decision(decision, names, worksheet) if decision else None,
         comments=comments_by_cell(standings, names, [key])[key],

@@ -11,6 +11,7 @@ from scoring.services.standings import Standings
 
 BARS = 10
 BUMP_LINES = 14
+CLASS_HEAT = {"acceptable": 0, "tolerable": 2, "unacceptable": 4}
 
 
 def ranking_bars(standings: Standings, indices: np.ndarray, method: str) -> list[dict[str, Any]]:
@@ -31,25 +32,19 @@ def ranking_bars(standings: Standings, indices: np.ndarray, method: str) -> list
 
 
 def risk_matrix(standings: Standings, indices: np.ndarray) -> list[tuple[int, list[dict[str, Any]]]]:
-    """Severity down, occurrence across: how many failure modes have those rounded team averages."""
-    scale = standings.setup.scale
-    values = standings.ranking("rpn").values[indices, :2]
-    levels = np.floor(values[~np.isnan(values).any(axis=1)] + 0.5 + 1e-9).astype(int)
+    """Severity down, occurrence across: how many rows have those ratings of record."""
+    scale, classes = standings.setup.scale, standings.setup.acceptability
     counts = np.zeros((scale + 1, scale + 1), int)
-    np.add.at(counts, tuple(levels.T), 1)
-    return [
-        (
-            severity,
-            [
-                {
-                    "count": int(counts[severity, occurrence]),
-                    "heat": sum(severity * occurrence > step * scale**2 for step in (0.1, 0.25, 0.5)),
-                }
-                for occurrence in range(1, scale + 1)
-            ],
-        )
-        for severity in range(scale, 0, -1)
-    ]
+    # While the ranking is behind a change of scale, a record may lie outside it.
+    np.add.at(counts, tuple(np.minimum(standings.rows["record"][indices, :2], scale).T), 1)
+
+    def cell(severity: int, occurrence: int) -> dict[str, Any]:
+        name = classes[severity - 1][occurrence - 1] if classes else ""
+        by_product = sum(severity * occurrence > step * scale**2 for step in (0.1, 0.25, 0.5))
+        return {"count": int(counts[severity, occurrence]), "class": name, "heat": CLASS_HEAT.get(name, by_product)}
+
+    levels = range(1, scale + 1)
+    return [(severity, [cell(severity, occurrence) for occurrence in levels]) for severity in reversed(levels)]
 
 
 def heat_steps(measure: str, scale: int) -> list[float]:

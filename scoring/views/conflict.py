@@ -1,4 +1,4 @@
-"""Where the team disagrees, and what to talk about."""
+"""Where the team disagrees."""
 
 from typing import Any
 
@@ -6,15 +6,12 @@ import numpy as np
 from django.http import HttpRequest, HttpResponse
 
 from assessments.models import Factor
-from assessments.services import discussion, opinions
 from assessments.services.access import BELONG, Access
 from assessments.services.names import Names
 from assessments.services.row_names import count_rows
 from assessments.views.base import choice_in, page_of, project_page
 from scoring import engine
 from scoring.services import analyses, insights, selection
-from scoring.services.cell_comments import comments_by_cell
-from scoring.services.cell_lists import about_effect, stored_under
 from scoring.services.standings import Standings, number
 from scoring.views import charts
 from scoring.views.base import asked_standings, show_results
@@ -27,7 +24,7 @@ def heatmap(request: HttpRequest, access: Access) -> HttpResponse:
     filters = {name: request.GET.get(name, "") for name in ("search", "item", "ordering")}
     page = page_of(request, selection.select_heatmap(standings, measure, **filters))
     steps = charts.heat_steps(measure, standings.setup.scale)
-    factors = [{"factor": factor.value, "label": str(factor.label)} for factor in Factor]
+    factors = [{"factor": factor.value, "label": str(factor.label)} for factor in Factor][: standings.setup.factors]
     values = standings.conflict(measure), standings.effect_conflict(measure)
     return show_results(
         request,
@@ -53,7 +50,7 @@ def _heat_line(
     values = map(number, record["conflict"][list(engine.MEASURES).index(measure)])
     cells: list[dict[str, Any] | None] = [
         factor | {"value": value, "heat": charts.heat(value, steps), "decided": decided}
-        for factor, value, decided in zip(factors, values, record["decided"].tolist(), strict=True)
+        for factor, value, decided in zip(factors, values, record["decided"].tolist(), strict=False)
     ]
     if effect >= 0:
         cell = int(standings.effect_ids[effect])
@@ -61,41 +58,9 @@ def _heat_line(
             "effect": worksheet.effects[cell],
             "reach": count_rows(each.failure for each in worksheet.rows_with[cell]),
         }
-        return {"row": row, "cells": [cells[0], None, None], **shared}
+        return {"row": row, "cells": [cells[0], *[None] * (len(cells) - 1)], **shared}
     rank = int(standings.ranking().rank[index])
     return {"row": row, "cells": [None, *cells[1:]] if row.effect_cells else cells, "rank": rank}
-
-
-@project_page(BELONG)
-def discuss(request: HttpRequest, access: Access) -> HttpResponse:
-    standings, names = asked_standings(request, access), Names(access)
-    agenda, round = insights.agenda_of(standings), standings.round
-    page = page_of(request, range(len(agenda)), 10)
-    entries = [insights.agenda_entry(standings, agenda, place) for place in page]
-    cells = [stored_under(standings, insights.agenda_cell(agenda, place)) for place in page]
-    keys = [(cell, entry["factor"]) for cell, entry in zip(cells, entries, strict=True)]
-    said = opinions.opinions_by_cell(access, round, standings.setup, cells, names)
-    comments, worksheet = comments_by_cell(standings, names, keys), standings.worksheet
-    for entry, key in zip(entries, keys, strict=True):
-        entry |= {"opinions": said[key], "comments": comments[key], "reach": worksheet.rows_with.get(key[0])}
-    decisions = [
-        opinions.describe_decision(decision, names, worksheet)
-        | standings.identify(worksheet.index[worksheet.place_of(decision.failure_mode_id)["failure_mode"] or 0])
-        | about_effect(worksheet, decision.failure_mode_id)
-        for decision in discussion.decisions_of(round).order_by("-needs_review", "-decided_at")[:100]
-        if decision.failure_mode_id in worksheet.questions
-    ]
-    return show_results(
-        request,
-        access,
-        standings,
-        "results/discuss.html",
-        page=page,
-        entries=entries,
-        decisive=int(np.count_nonzero(agenda.crosses_top | agenda.changes_priority)),
-        to_review=[decision for decision in decisions if decision["needs_review"]],
-        settled=[decision for decision in decisions if not decision["needs_review"]],
-    )
 
 
 @project_page(BELONG)
@@ -106,6 +71,7 @@ def agreement(request: HttpRequest, access: Access) -> HttpResponse:
     steps = charts.agreement_steps(standings.setup.scale)
     widest = max([1.0, *(abs(lean or 0) for row in rows for lean in row["tendency"].values())])
     for row in rows:
+        row["tendency"] = {factor: row["tendency"][factor] for factor in standings.setup.rated_factors}
         for other in row["others"]:
             other["heat"] = charts.heat(other["distance"], steps)
         row["leans"] = [

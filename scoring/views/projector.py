@@ -44,13 +44,14 @@ def projector(request: HttpRequest, access: Access) -> HttpResponse:
 
 
 def _cells_to_show(standings: Standings, agenda: engine.DiscussList, index: int) -> list[Cell]:
-    """The row's three and, as the room may have come here for one of them, its other effects that are in dispute."""
+    """The row's own and, as the room may have come here for one of them, its other effects that are in dispute."""
     governing = cell_at(standings, index, 0, standings.governing_cell(index))
     others = {standings.effect_index[cell] for cell in standings.worksheet.rows[index].effect_cells} - {
         governing.effect
     }
     disputed = agenda.effect[np.isin(agenda.effect, list(others))][:OTHER_EFFECTS].tolist()
-    return [governing, *(Cell(index, 0, effect) for effect in disputed), Cell(index, 1), Cell(index, 2)]
+    rest = (Cell(index, factor) for factor in range(1, standings.setup.factors))
+    return [governing, *(Cell(index, 0, effect) for effect in disputed), *rest]
 
 
 def _cards(access: Access, standings: Standings, cells: list[Cell]) -> list[dict[str, Any]]:

@@ -9,7 +9,7 @@ from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from assessments.beliefs import FACTORS
+from assessments.models import Acceptability, Doubt
 from assessments.services import discussion, opinions, projects
 from assessments.services.access import BELONG, FACILITATE, Access
 from assessments.services.names import Names
@@ -30,13 +30,15 @@ ORDERINGS = [sign + key for key in selection.RANKING_ORDERS for sign in ("", "-"
 @project_page(BELONG)
 def dashboard(request: HttpRequest, access: Access) -> HttpResponse:
     standings = asked_standings(request, access)
-    method, ordering = asked_method(request, standings), choice_in(request, "ordering", ORDERINGS, "rank")
+    method = asked_method(request, standings)
+    ordering = choice_in(request, "ordering", ORDERINGS, selection.default_ordering(standings.setup))
     indices = selection.select_ranking(
         standings,
         method=method,
         search=request.GET.get("search", ""),
         item=request.GET.get("item", ""),
         action_priority=choice_in(request, "action_priority", selection.PRIORITIES),
+        acceptability=choice_in(request, "acceptability", selection.LETTER_OF_CLASS),
         flag=choice_in(request, "flag", engine.FLAGS),
         ordering=ordering,
     )
@@ -66,6 +68,8 @@ def dashboard(request: HttpRequest, access: Access) -> HttpResponse:
         matrix=charts.risk_matrix(standings, indices),
         summary=_summary(standings, method),
         flags=engine.FLAGS.values(),
+        columns=(standings.setup.has_priority, standings.setup.factors, bool(standings.setup.acceptability)),
+        classes=Acceptability.choices[::-1],
         shown_flags=[flag for flag in engine.FLAGS.values() if any(flag.key in row["flags"] for row in rows)],
     )
 
@@ -77,9 +81,8 @@ def _summary(standings: Standings, method: str) -> dict[str, Any]:
         "all": count_text(len(standings.ids), standings.worksheet.failure_count),
         "passed_over": int(np.count_nonzero(standings.passed_over)),
         "ranked": int(np.count_nonzero(ranking.rank)),
-        "high_priority": int(np.count_nonzero(standings.rows["action_priority"] == "H")),
-        "high_severity": int(np.count_nonzero(ranking.flags & engine.FLAGS["high_severity"].bit)),
-        "to_discuss": int(np.count_nonzero(agenda.crosses_top | agenda.changes_priority)),
+        **standings.priority_counts(),
+        "to_discuss": int(np.count_nonzero(agenda.matters)),
     }
 
 
@@ -92,19 +95,20 @@ def why(request: HttpRequest, access: Access, mode_id: int) -> HttpResponse:
     said = opinions.opinions_by_cell(access, standings.round, standings.setup, [mode_id, governing], names)
     decided = discussion.decisions_of(standings.round).filter(failure_mode__in=[mode_id, governing])
     decisions = {(each.failure_mode_id, each.factor): each for each in decided}
-    keys = zip((governing, mode_id, mode_id), FACTORS, strict=True)
+    keys = zip((governing, mode_id, mode_id), standings.setup.rated_factors, strict=False)
     stability = analyses.analysis_of(standings, analyses.STABILITY)
     result = standings.ranking_row(explained.index, method) | analyses.stability_row(stability, explained.index)
     factors = [
         {
             "key": factor,
             "value": result[factor],
+            "level": result["record"][factor],
             "opinions": said[under, factor],
             "decision": decisions.get((under, factor)),
         }
         | about_effect(standings.worksheet, under)
         | _fused(cell, standings.setup.scale)
-        for (under, factor), cell in zip(keys, explained.explanation.cells, strict=True)
+        for (under, factor), cell in zip(keys, explained.explanation.cells, strict=False)
     ]
     return show_results(
         request,
@@ -119,6 +123,7 @@ def why(request: HttpRequest, access: Access, mode_id: int) -> HttpResponse:
         factors=factors,
         effects=explanations.effects_of(standings, explained.index),
         why=explained,
+        steps=[*explained.explanation.steps, *explained.explanation.record_steps],
         distribution=charts.distribution_stems(explained.distribution),
     )
 
@@ -173,6 +178,15 @@ class MethodForm(EditForm):
     method = forms.ChoiceField(
         label=gettext_lazy("Ranking method"), choices=[(key, each.name) for key, each in engine.METHODS.items()]
     )
+    doubt = forms.ChoiceField(
+        label=gettext_lazy("Where doubt goes"),
+        choices=Doubt.choices,
+        help_text=gettext_lazy(
+            "In “7, 60% sure”, 40% is left open. Around the expert's own rating, it only widens the ranges. On all "
+            "the levels named, it moves that expert towards whoever disagrees. This governs the average RPN, the "
+            "ratings of record and the priority."
+        ),
+    )
     conflict_level = WholeNumberField(
         label=gettext_lazy("Conflict level"),
         required=False,
@@ -198,8 +212,10 @@ def choose_method(request: HttpRequest, access: Access) -> HttpResponse:
     if access.sees_current_results:
         standings, names = standings_for(access), Names(access)
         context["standings"] = standings
-        context["weights"] = list(zip(FACTORS, standings.factor_weights, strict=True))
+        context["weights"] = list(zip(standings.setup.rated_factors, standings.factor_weights, strict=False))
         context["importance"] = [
-            (names.of(rater.id), rater.importance) for rater in standings.setup.roster if any(rater.importance)
+            (names.of(rater.id), rater.importance[: standings.setup.factors])
+            for rater in standings.setup.roster
+            if any(rater.importance)
         ]
     return show(request, access, "results/method.html", form.http_status, **context)

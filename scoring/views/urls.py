@@ -1,6 +1,6 @@
 from django.urls import URLPattern, URLResolver, include, path
 
-from scoring.views import cell, conflict, projector, ranking, sheet
+from scoring.views import cell, conflict, discuss, projector, ranking, sheet
 
 project: list[URLPattern | URLResolver] = [
     path("", include("scoring.views.planning.urls")),
@@ -12,7 +12,7 @@ project: list[URLPattern | URLResolver] = [
     path("settings/method/", ranking.choose_method, name="method"),
     path("conflicts/", conflict.heatmap, name="heatmap"),
     path("conflicts/<int:mode_id>/<factor:factor>/", cell.cell, name="cell"),
-    path("discuss/", conflict.discuss, name="discuss"),
+    path("discuss/", discuss.discuss, name="discuss"),
     path("agreement/", conflict.agreement, name="agreement"),
     path("projector/", projector.projector, name="projector"),
 ]

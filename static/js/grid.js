@@ -48,7 +48,7 @@ function confirmLine(row) {
   const { saveUrl: url, name: label, done } = row.dataset;
   const inputs = inputsOf(row);
   if (done || inputs[0].readOnly) return;
-  if (inputs.length !== 2) return save({ url, body: {}, label });
+  if (inputs[0].name === "severity") return save({ url, body: {}, label });
   for (const { name, value } of inputs) {
     const settling = !value || unsaved(url).some((entry) => entry.key === name) || row.querySelector("[aria-invalid]");
     if (!settling) save({ url, key: name, body: { [name]: value }, was: { [name]: value }, label });

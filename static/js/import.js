@@ -124,9 +124,9 @@ preview.addEventListener("change", ({ target }) => {
 });
 
 preview.addEventListener("click", ({ target }) => {
-  const { scale, content } = target.dataset;
-  if (scale || content) setOption(scale ? "scale" : "content", scale ?? content);
-  if (scale || content || target.id === "confirm") send(target.id === "confirm");
+  const option = ["scale", "factors", "content"].find((name) => target.dataset[name]);
+  if (option) setOption(option, target.dataset[option]);
+  if (option || target.id === "confirm") send(target.id === "confirm");
 });
 
 function usePasted() {

@@ -47,6 +47,7 @@ function applyFilter(form) {
 }
 
 document.addEventListener("input", ({ target }) => {
+  if (target.parentElement?.matches("[data-class]")) target.parentElement.dataset.class = target.value;
   if (!target.form?.matches("[data-filter]")) return;
   clearTimeout(typing);
   typing = setTimeout(applyFilter, target.type === "search" ? 200 : 0, target.form);

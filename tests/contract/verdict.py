@@ -13,6 +13,22 @@ ACCEPTED: dict[str, str] = {
     r"aliases=true as Facilitator 1: \.(failure_modes had|history had|\w+\[\d+\]\.entered_by was)": (
         "The JSON with aliases held more than a viewer may see: proposals, and who entered an absent member's opinions."
     ),
+    r"(oven\.\w+|projects/[2789]/).*(flags|\]) was (None|'[a-z_ ]*'|\[[a-z_', ]*\]), and is now \[?'[hH]igh.severity": (
+        "On a scale shorter than 10, the top level never raised high_severity. These projects are on 1 to 5."
+    ),
+    r"projects/1/discuss-next/\?round=1 .*(was 11, and is now 12|had 11 items, and now has 12)": (
+        "A dispute between equal means was not listed."
+    ),
+    r"sheet FMEA rows\[\d+\]\[\d+\] was (\d+\.\d+, and is now \d+$|\"S, O and D are the team's combined)": (
+        "The form holds whole numbers. The Ranking sheet still has the fractions."
+    ),
+    r"sheet Method has lost the note '(Severity, occurrence or detection has no|An expert or a team decision allows)": (
+        "Reworded for two factors and for shorter scales."
+    ),
+    r"projects/1/(ranking/ .*\.results\[2\]\.(score|occurrence|chance_high_priority|rpn_low|rpn_high) was "
+    r"(83\.16|4\.5,|0\.40|64\.0|120\.0)|plans/13/ .*risk(_before|_after)? was (434\.27|295\.90|83\.16))": (
+        "An expert re-rates a decided occurrence after its action, and the decision used to stand."
+    ),
 }
 SHOWN = 40
 

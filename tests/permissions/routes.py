@@ -46,7 +46,9 @@ PAGES = {
     **_all(CONTRIBUTORS, "get post", "new-mode"),
     **_all(RESULTS, "get", "ranking why compare movement heatmap discuss agreement chances plan report download"),
     **_all(FACILITATORS, "get", "room projector savings"),
-    **_all(FACILITATORS, "get post", "settings levels method copy member edit-mode new-action edit-action new-plan"),
+    **_all(
+        FACILITATORS, "get post", "settings levels matrix method copy member edit-mode new-action edit-action new-plan"
+    ),
     **_all(FACILITATORS, "get post", "import merge-member delete-project group"),
     **_all(FACILITATORS, "get post", "comment"),  # its author, who is the facilitator in the world
     **_all(FACILITATORS, "post", "show-results archive move-round focus invite revoke-invitation remove-member"),

@@ -96,7 +96,7 @@ def test_why_and_the_ranking_name_the_governing_effect_and_the_unrated(cast, it)
     ranking = words(cast.viewer.page("ranking"))
     assert "3 of 6 6 causes of 5 failure modes" in ranking
     assert "2 rows have an effect that is not rated" in ranking
-    assert ranking.count("Worst effect: Loss of braking High severity An effect is not rated") == 2
+    assert ranking.count("Worst effect: Loss of braking High severity") >= ranking.count("An effect is not rated") == 2
 
 
 def test_the_projector_shows_the_governing_effect_and_a_disputed_one_but_neither_while_blind(cast, it):

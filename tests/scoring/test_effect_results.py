@@ -59,7 +59,7 @@ def test_an_effect_that_governs_nothing_is_discussed_for_the_row_that_it_would_m
     fields = "effect_name", "cause", "score_if_low", "score_if_high", "rank_if_low", "rank_if_high"
     assert pick(results(cast, "discuss-next/"), *fields) == [
         ("Noise", "Rust", 150, 200, 2, 1),
-        ("Loss of braking", "Fatigue", 175, 200, 1, 1),
+        ("Loss of braking", "Rust", 140, 160, 2, 2),  # its priority is understated
     ]
 
 
@@ -145,7 +145,7 @@ def test_a_plan_reads_effects_and_notices_one_that_is_not_rated(cast, it):
     assert pick(plan["untouched"], "cause", "high_severity") == [("Rust", True), ("Dirt", True)]
     assert any("Piston binds · Dirt" in each["message"] for each in plan["missing"])
     assert cast.facilitator.get("chances/")["results"][0]["cause"] == "Fatigue"
-    assert "untouched: 2 causes of 1 failure mode" in cast.facilitator.page("plan", plan["id"]).text
+    assert "not dealt with: 2 causes of 1 failure mode" in cast.facilitator.page("plan", plan["id"]).text
 
     link(cast, it.cracks, it.no_braking, add(cast, "effects", name="Fire"))
     assert cast.facilitator.settled(f"plans/{plan['id']}/")["changes"] == ["risks"]

@@ -53,11 +53,12 @@ def build(cast, chance):
             target = key[1] if key in shared else key
             discussion.decide(access, target, FACTORS[factor], belief=decision, reason="So", of_effect=key in shared)
     bulk_ratings.upload_ratings(access, list(entries.values()))
-    return Flattened(effects, cells, weights)
+    return Flattened(effects, cells, weights, doubt=cast.project.doubt)
 
 
 @pytest.mark.parametrize("seed", few_of(range(6), 6))
 def test_a_structure_ranks_as_the_flat_rows_of_its_worst_effects(cast, seed):
+    cast.configure(doubt=("own", "frame")[seed % 2])
     flat = build(cast, random.Random(seed))
     round = cast.facilitator.access.round
     recompute.update_ranking(round.pk)
@@ -91,7 +92,7 @@ def check_agenda(standings, flat, records):
     own = engine.score_rows(flat.each_cell_once(), ["rpn"])
     expected = {}
     for key, record in zip([*flat.means, *rows], own, strict=True):
-        for factor in np.flatnonzero((record["highest_mean"] - record["lowest_mean"] > 1e-9) & ~record["decided"]):
+        for factor in np.flatnonzero((record["conflict"][0] > 0) & ~record["decided"]):
             values = np.stack([records["values"][:, 0]] * 2)
             reached = [at for at, row in enumerate(rows) if key in ([row] if factor else flat.effects[row])]
             for at in reached:
@@ -103,7 +104,11 @@ def check_agenda(standings, flat, records):
             for at in reached:
                 low, high = (None if np.isnan(end[at]) else int((end > end[at]).sum()) + 1 for end in scores)
                 letters = {engine.action_priority(*end[at]) for end in values}
-                matters = len(letters) > 1 or bool(low and high <= top_n < low)
+                hidden = (
+                    not factor and record["record"][0] < 9 and "high_severity" in engine.flag_names(record["flags"][0])
+                )
+                danger = hidden or "priority_understated" in engine.flag_names(records["flags"][at, 0])
+                matters = 3 if danger else 2 if len(letters) > 1 else int(bool(low and high <= top_n < low))
                 swing = np.nan_to_num(scores[1, at] - scores[0, at], nan=-1).round(5)
                 stakes.append(((matters, swing), (rows[at], low, high)))
             expected[key, FACTORS[factor]] = max(stakes, key=lambda stake: stake[0])

@@ -45,6 +45,8 @@ def test_a_row_has_the_fields_of_the_contract(cast):
         "occurrence": 2,
         "detection": 4,
         "action_priority": "L",
+        "acceptability": None,
+        "record": {"severity": 9, "occurrence": 2, "detection": 4, "rpn": 72},
         "flags": ["high_severity"],
         "chance_high_priority": 0,
         "rpn_low": 54,
@@ -91,7 +93,8 @@ def test_filters_and_ordering(cast):
     assert refs(cast, ordering="name") == ["FM3", "FM1", "FM2", "FM4"]
     assert refs(cast, flag="high_severity") == refs(cast, search="SHAFT") == ["FM2"]
     assert refs(cast, item="Inlet") == ["FM3"]
-    assert refs(cast, action_priority="M") == ["FM1"]
+    assert refs(cast, action_priority="H") == refs(cast, flag="priority_understated") == ["FM1"]
+    assert refs(cast, action_priority="L") == ["FM2", "FM3"]
     assert list(cast.facilitator.call("get", "ranking/?method=best", expect=400).json()) == ["method"]
 
 

@@ -5,6 +5,7 @@ from django.utils import timezone
 from assessments.models import Project, Rating
 from assessments.services import comments, members
 from scoring import engine
+from scoring.engine import effects
 from scoring.models import Result
 from scoring.services import recompute, records, store
 
@@ -16,8 +17,8 @@ def stored(cast):
 def test_one_changed_rating_scores_one_failure_mode_and_a_comment_none(cast, monkeypatch):
     cast.rate_all()
     cast.queue.run()
-    scored, score_rows = [], engine.score_rows
-    monkeypatch.setattr(engine, "score_rows", lambda panel: scored.append(panel.modes) or score_rows(panel))
+    scored, score_rows = [], effects.score_rows
+    monkeypatch.setattr(effects, "score_rows", lambda panel, _methods: scored.append(panel.modes) or score_rows(panel))
     cast.expert.rate(cast.leak, 1, 1, 1)
     cast.queue.run()
     comments.add_comment(cast.facilitator.access, cast.leak.pk, "severity", "Low?")
@@ -40,15 +41,15 @@ def test_reading_a_stale_ranking_queues_it_again(cast):
 
 def test_a_slow_run_never_replaces_a_newer_result(cast, monkeypatch):
     cast.rate_all()
-    round_id, score_rows = cast.project.current_round_id, engine.score_rows
+    round_id, score_rows = cast.project.current_round_id, effects.score_rows
 
-    def overtaken(panel):
-        monkeypatch.setattr(engine, "score_rows", score_rows)
+    def overtaken(panel, _methods):
+        monkeypatch.setattr(effects, "score_rows", score_rows)
         cast.expert.rate(cast.leak, 8, 6, 5)
         recompute.update_ranking(round_id)
         return score_rows(panel)
 
-    monkeypatch.setattr(engine, "score_rows", overtaken)
+    monkeypatch.setattr(effects, "score_rows", overtaken)
     recompute.update_ranking(round_id)
     answer = cast.facilitator.get("ranking/")
     assert (answer["stale"], answer["results"][0]["score"]) == (False, 240)
@@ -57,7 +58,7 @@ def test_a_slow_run_never_replaces_a_newer_result(cast, monkeypatch):
 def test_a_patch_is_not_laid_over_a_result_that_was_redone_with_other_weights(cast, monkeypatch):
     cast.rate_all()
     cast.queue.run()
-    round_id, score_rows = cast.project.current_round_id, engine.score_rows
+    round_id, score_rows = cast.project.current_round_id, effects.score_rows
     members.update_member(cast.facilitator.access, cast.expert.member_id, occurrence_weight="0")
     slow_save = []
     with monkeypatch.context() as patch:
@@ -65,13 +66,13 @@ def test_a_patch_is_not_laid_over_a_result_that_was_redone_with_other_weights(ca
         recompute.update_ranking(round_id)
     members.update_member(cast.facilitator.access, cast.expert.member_id, occurrence_weight="1")
 
-    def slow_run_lands_now(panel):
-        monkeypatch.setattr(engine, "score_rows", score_rows)
+    def slow_run_lands_now(panel, _methods):
+        monkeypatch.setattr(effects, "score_rows", score_rows)
         [(args, kwargs)] = slow_save
         assert records.save(*args, **kwargs)
         return score_rows(panel)
 
-    monkeypatch.setattr(engine, "score_rows", slow_run_lands_now)
+    monkeypatch.setattr(effects, "score_rows", slow_run_lands_now)
     recompute.update_ranking(round_id)
     answer = cast.facilitator.get("ranking/")
     assert (answer["stale"], answer["results"][0]["score"]) == (False, 150)
@@ -82,7 +83,7 @@ def test_a_failed_run_shows_as_failed_keeps_the_last_ranking_and_recovers(cast, 
     cast.queue.run()
     cast.expert.rate(cast.leak, 8, 6, 5)
     with monkeypatch.context() as patch:
-        patch.setattr(engine, "score_rows", lambda panel: 1 / 0)
+        patch.setattr(effects, "score_rows", lambda panel, _methods: 1 / 0)
         cast.queue.run()
     answer = cast.facilitator.get("ranking/")
     assert (answer["failed"], answer["stale"], answer["results"][0]["score"]) == (True, True, 150)

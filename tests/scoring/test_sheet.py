@@ -31,7 +31,7 @@ def test_results_that_are_behind_say_so(cast):
     assert held(cast.facilitator, "standing")["behind"]
     cast.queue.run()
     assert not held(cast.facilitator, "standing")["behind"]
-    assert held(cast.facilitator, "team")[str(cast.leak.pk)] == [7.5, 4, 5]
+    assert held(cast.facilitator, "team")[str(cast.leak.pk)] == [7.5, 4, 5, 1]
 
 
 @pytest.mark.parametrize("belief", ["3-6", "2:20% 9:50%", "4:10%", "1-3:30% 8:70%"])

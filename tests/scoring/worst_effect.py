@@ -1,25 +1,10 @@
 """The flat panel in which each row has its worst effect's cell, chosen in exact fractions and without the engine."""
 
-from fractions import Fraction
-
 import numpy as np
 
 from assessments.beliefs import parse_belief
 from scoring import engine
-
-
-def team_mean(beliefs, weights, decision):
-    """None if the cell is not rated."""
-    said = [(decision, 1)] if decision else zip(beliefs, weights, strict=True)
-    said = [(belief, Fraction(str(weight))) for text, weight in said if weight and (belief := parse_belief(text or ""))]
-    if not said:
-        return None
-    levels = [level for belief, _ in said for share in belief.shares for level in (share.low, share.high)]
-    total = 0
-    for belief, weight in said:
-        rest = (min(levels), max(levels), 1 - sum(share.mass for share in belief.shares))
-        total += weight * sum(mass * Fraction(low + high, 2) for low, high, mass in (*belief.shares, rest))
-    return total / sum(weight for _, weight in said)
+from tests.scoring.engine.reference_warnings import Cell, is_understated
 
 
 class Flattened:
@@ -31,15 +16,17 @@ class Flattened:
     def __init__(self, effects, cells, weights, **settings):
         self.effects, self.cells, self.settings = effects, cells, settings
         self.weights = np.array(weights, float).reshape(3, -1)
-        self.means = {key: self._mean(key) for keys in effects.values() for key in keys}
+        self.means = {key: self._exact(key, 0).value for keys in effects.values() for key in keys}
         self.worst = {row: max(keys, key=lambda key: self.means[key] or 0) for row, keys in effects.items()}
 
     def cell(self, key, factor):
         return self.cells.get((key, factor), ([None] * self.weights.shape[1], None))
 
-    def _mean(self, key):
-        beliefs, decision = self.cell(key, 0)
-        return team_mean(beliefs, self.weights[0].tolist(), decision)
+    def _exact(self, key, factor):
+        beliefs, decision = self.cell(key, factor)
+        rules = {name: self.settings[name] for name in ("scale", "doubt") if name in self.settings}
+        said = [parse_belief(text or "") for text in beliefs]
+        return Cell(said, parse_belief(decision or ""), self.weights[factor].tolist(), **rules)
 
     def _panel(self, rows):
         rows = [[self.cell(key, factor) for factor, key in enumerate(keys)] for keys in rows]
@@ -58,7 +45,10 @@ class Flattened:
 
     def records(self):
         records = engine.score_rows(self.panel())
-        for place, keys in enumerate(self.effects.values()):
+        for place, (row, keys) in enumerate(self.effects.items()):
+            cells = [self._exact(key, 0) for key in keys], self._exact(row, 1), self._exact(row, 2)
+            if len(keys) > 1 and is_understated(*cells, self.weights.tolist()):
+                records["flags"][place] |= engine.FLAGS["priority_understated"].bit
             if any(map(self._names_high_severity, keys)):
                 records["flags"][place] |= engine.FLAGS["high_severity"].bit
         return records

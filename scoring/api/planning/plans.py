@@ -40,6 +40,7 @@ def describe(plan: Plan, access: Access) -> Any:
         **chosen,
         **{name: plan.inputs[name] for name in ("method", "currency", "not_rerated")},
         **reading.totals,
+        **reading.silence,
         **{name: (plan.solution or {}).get(name) for name in ("gap", "reachable_limit")},
         **{name: getattr(reading, name) for name in ("profit", "baseline", "untouched", "missing")},
         "steps": [
@@ -112,6 +113,7 @@ class PooledChances(ProjectEndpoint):
     @documented("list_chances", page_of(ModeChances), query=ChancesQuery)
     def get(self, request: Request) -> Response:
         """For each failure mode with an open action: the intervals, their pooled density, and the best action."""
-        query, chances = self.query(ChancesQuery), Chances(self.access)
+        query = self.query(ChancesQuery)
+        chances = Chances(self.access, query.get("silence", "skip"))
         rows = chances.rows(query.get("search", ""), query.get("action"), query.get("failure_mode"))
         return self.paged(rows, chances.describe)

@@ -8,12 +8,15 @@ from assessments import limits
 from assessments.api.actions import ids_field, named_choice
 from assessments.api.base import id_field
 from fmea_site.core.api.base import Input, PageQuery, ordering_field
+from scoring.engine.planning import SILENCES
 from scoring.models.plan import LARGEST_LIMIT, Plan
 from scoring.services.planning.inputs import CHANGES
 
 PlanModel = named_choice("PlanModel", Plan.Model.values)
 PlanObjective = named_choice("PlanObjective", Plan.Objective.values)
 PlanStatus = named_choice("PlanStatus", Plan.Status.values)
+PlanSilence = named_choice("PlanSilence", list(SILENCES))
+_SILENCE = "An expert who gave no estimate is left out (`skip`, the default) or counts as 0 (`zero`, as in the paper)."
 
 
 def _number(**options: Any) -> serializers.FloatField:
@@ -35,6 +38,7 @@ class NewPlan(Input):
     objective = PlanObjective(required=False, help_text="For `budget`; `risk` by default.")
     pinned = ids_field(limits.ACTIONS, help_text="Actions that must be in the plan.")
     excluded = ids_field(limits.ACTIONS, help_text="Actions that are ruled out.")
+    silence = PlanSilence(required=False, help_text=_SILENCE)
 
 
 class PlanQuery(PageQuery):
@@ -70,11 +74,19 @@ class PlanMode(serializers.Serializer):
     high_severity = serializers.BooleanField()
     has_unrated_effect = serializers.BooleanField(help_text="One was passed over, so its risk may be higher.")
     action_priority = serializers.CharField(allow_null=True)
+    priority_understated = serializers.BooleanField()
+    unacceptable = serializers.BooleanField(help_text="In the project's risk matrix.")
+
+
+class PlanLeftover(PlanMode):
+    action = serializers.IntegerField(allow_null=True, help_text="The plan's action for it, if it has one.")
+    chance = _number(help_text="Of that action; at most a half.")
 
 
 class PlanChoice(PlanMode):
     action = serializers.IntegerField(allow_null=True, help_text="null if `p1` chose one that no action is known for.")
     chance = _number()
+    estimate_count = serializers.IntegerField(help_text="How many experts gave an estimate.")
     risk_removed = _number()
     expected_saving = _number()
 
@@ -137,7 +149,9 @@ class PlanDetail(PlanSummary):
     baseline = PlanBaseline(allow_null=True, help_text="For `budget`: working down the ranking with the same money.")
     steps = PlanStep(many=True)
     choices = PlanChoice(many=True)
-    untouched = PlanMode(many=True, help_text="High severity or Action Priority H, and no action in the plan.")
+    untouched = PlanLeftover(many=True, help_text="Serious, with no action in the plan whose chance is above a half.")
+    silence = PlanSilence()
+    experts = serializers.IntegerField(allow_null=True, help_text="How many were on the roster, if that is known.")
     with_unrated_effects = _ids(help_text="Rows with an effect that was passed over. They may be serious.")
     missing = PlanMissing(many=True, help_text="What was left out for want of a number.")
     not_rerated = serializers.ListField(
@@ -153,6 +167,7 @@ class ChancesQuery(PageQuery):
     search = serializers.CharField(required=False)
     action = id_field(required=False)
     failure_mode = id_field(required=False)
+    silence = serializers.ChoiceField(SILENCES, required=False, help_text=_SILENCE)
 
 
 class DensityStep(serializers.Serializer):
@@ -178,6 +193,7 @@ class PooledChance(serializers.Serializer):
     name = serializers.CharField()
     cost = _number()
     chance = _number(help_text="The mean of the pooled density; null without an estimate.")
+    estimate_count = serializers.IntegerField()
     steps = DensityStep(many=True)
     points = DensityPoint(many=True, help_text="From estimates of a single number.")
     estimates = ExpertInterval(many=True)
@@ -190,4 +206,6 @@ class ModeChances(serializers.Serializer):
     cause = serializers.CharField(allow_blank=True)
     saving = _number()
     best_action = serializers.IntegerField(allow_null=True)
+    best_has_fewer_estimates = serializers.BooleanField(help_text="Fewer experts estimated it than another action.")
+    experts = serializers.IntegerField(help_text="How many are on the roster.")
     actions = PooledChance(many=True)

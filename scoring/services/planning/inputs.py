@@ -9,10 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from assessments.models import Action, FailureMode
-from assessments.services import actions, estimates
+from assessments.services import actions, estimates, members
 from assessments.services.access import Access
-from scoring.engine.flags import HIGH_SEVERITY
-from scoring.engine.methods import method_index
+from scoring.engine.flags import HIGH_SEVERITY, PRIORITY_UNDERSTATED
 from scoring.engine.planning import Problem
 from scoring.models import Plan
 from scoring.services.standings import Standings, number
@@ -20,6 +19,7 @@ from scoring.services.standings import Standings, number
 Inputs = dict[str, Any]
 
 UNRATED = {"risk": None, "severity": None, "priority": "", "severe": False}
+MARKS = ("unrated_effect", "understated", "unacceptable")
 CHANGES = ("failure_modes", "risks", "savings", "actions", "costs", "estimates")
 
 
@@ -27,7 +27,9 @@ def _amount(money: Decimal | None) -> float | None:
     return None if money is None else float(money)
 
 
-def read_inputs(access: Access, pinned: Collection[int] = (), excluded: Collection[int] = ()) -> Inputs:
+def read_inputs(
+    access: Access, pinned: Collection[int] = (), excluded: Collection[int] = (), silence: str = "skip"
+) -> Inputs:
     """Everything but the risks. Savings are today's even in a closed round, whose worksheet is frozen."""
     project = access.project
     modes = list(project.failure_modes.filter(status=FailureMode.Status.ACTIVE).values_list("id", "saving"))
@@ -38,6 +40,8 @@ def read_inputs(access: Access, pinned: Collection[int] = (), excluded: Collecti
     return {
         "method": None,
         "currency": project.currency,
+        "silence": silence,
+        "experts": members.present(project).filter(rates=True).count(),
         "modes": [{"id": mode_id, "saving": _amount(saving), **UNRATED} for mode_id, saving in modes],
         "actions": [
             {"id": action_id, "name": name, "cost": _amount(cost), "choice": choices.get(action_id, "")}
@@ -62,14 +66,13 @@ def with_risks(inputs: Inputs, standings: Standings) -> Inputs:
     ranking, index = standings.ranking(method), standings.worksheet.index
     priorities = standings.rows["action_priority"].tolist()
     scores, severities = ranking.score.tolist(), ranking.values[:, 0].tolist()
-    # The ranking's flag knows only the scale of 10. On a shorter one, the same share of the scale counts.
-    high = 0.9 * standings.setup.scale - 1e-9
-    severe = (
-        (ranking.flags & HIGH_SEVERITY > 0)
-        | (ranking.values[:, 0] >= high)
-        | _lesser_effect_from(high, standings, method)
-    )
-    passed_over = standings.passed_over.tolist()
+    severe = ranking.flags & HIGH_SEVERITY > 0
+    # Stored only where they hold.
+    marks = {
+        "unrated_effect": standings.passed_over.tolist(),
+        "understated": (ranking.flags & PRIORITY_UNDERSTATED > 0).tolist(),
+        "unacceptable": (standings.rows["class"] == "H").tolist(),
+    }
 
     def rating(mode_id: int) -> dict[str, Any]:
         if (row := index.get(mode_id)) is None:
@@ -79,17 +82,14 @@ def with_risks(inputs: Inputs, standings: Standings) -> Inputs:
             "severity": number(severities[row]),
             "priority": priorities[row],
             "severe": bool(severe[row]),
-        } | ({"unrated_effect": True} if passed_over[row] else {})
+        } | {mark: True for mark, rows in marks.items() if rows[row]}
 
     return inputs | {"method": method, "modes": [mode | rating(mode["id"]) for mode in inputs["modes"]]}
 
 
-def _lesser_effect_from(level: float, standings: Standings, method: str) -> np.ndarray:
-    """For each row, whether an effect that does not govern it reaches `level` under this method."""
-    links, values = standings.links, standings.effect_rows["values"][:, method_index(method), 0]
-    lesser = links.effect != links.worst(standings.effect_values)[links.row]
-    reached = np.where(np.isnan(values), standings.effect_values, values)[links.effect] >= level
-    return np.bincount(links.row, lesser & reached, len(links.linked)) > 0
+def silence_of(inputs: Inputs) -> dict[str, Any]:
+    """As the engine takes it. A plan that states no rule left the silent out."""
+    return {"silence": inputs.get("silence", "skip"), "experts": inputs.get("experts")}
 
 
 def changes_between(then: Inputs, now: Inputs) -> list[str]:
@@ -113,11 +113,12 @@ def changes_between(then: Inputs, now: Inputs) -> list[str]:
 
     found = {
         "failure_modes": not len(then["modes"]) == len(modes) == len(now["modes"]),
-        "risks": bool(then["method"] and now["method"]) and differs("modes", *UNRATED, "unrated_effect"),
+        "risks": bool(then["method"] and now["method"]) and differs("modes", *UNRATED, *MARKS),
         "savings": differs("modes", "saving"),
         "actions": not len(then["actions"]) == len(candidates) == len(now["actions"]),
         "costs": differs("actions", "cost") or then["currency"] != now["currency"],
-        "estimates": intervals(then) != intervals(now),
+        "estimates": intervals(then) != intervals(now)
+        or (then.get("silence") == "zero" and then["experts"] != now["experts"]),
     }
     return [name for name in CHANGES if found[name]]
 
@@ -190,4 +191,5 @@ class Usable:
             cost=np.array([action["cost"] for action in candidates], float),
             estimates={(index[pair["mode"]], pair["action"]): pair["intervals"] for pair in self.pairs},
             pinned=frozenset(at for at in self.actions if candidates[at]["choice"] == "pinned"),
+            **silence_of(self.plan.inputs),
         )

@@ -11,7 +11,6 @@ from django.shortcuts import get_object_or_404
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from assessments.beliefs import FACTORS
 from assessments.models import Action, Event, Round
 from assessments.models.rating import NO_OPINION
 from assessments.services import actions
@@ -92,6 +91,7 @@ def record_plan(
     objective: str = "risk",
     pinned: Collection[int] = (),
     excluded: Collection[int] = (),
+    silence: str = "skip",
 ) -> Plan:
     """A pending plan with the costs, savings and estimates of this moment. The task that solves it adds the risks."""
     with changing(access, FACILITATE, private=True) as change:
@@ -100,11 +100,12 @@ def record_plan(
         if limit is not None and math.isnan(limit):
             raise ValidationError({"limit": _("Enter a number.")})
         apply(plan, question)
-        plan.inputs = read_inputs(access, pinned, excluded)
+        plan.inputs = read_inputs(access, pinned, excluded, silence)
         _check_choices(plan.inputs, pinned, excluded)
         _require_something_usable(plan)
         plan.save()
         asked = [(field, None, value) for field, value in question.items()]
+        asked += [("silence", None, silence)] if silence != "skip" else []
         change.record(Event.Kind.PLAN, Event.Verb.ADDED, asked, topic=_topic(plan))
     return plan
 
@@ -138,7 +139,7 @@ def _require_something_usable(plan: Plan) -> None:
 def _rated(round: Round) -> set[int]:
     """From the ratings themselves, since the stored ranking may be behind and a request must not wait for it."""
     rated = []
-    for factor in FACTORS:
+    for factor in round.project.rated_factors:
         ratings = round.ratings.exclude(**{f"{factor}__in": ("", NO_OPINION)}).values_list("failure_mode", flat=True)
         decided = decisions_of(round).filter(factor=factor).values_list("failure_mode", flat=True)
         rated.append({*ratings.distinct(), *decided})

@@ -9,9 +9,9 @@ from django.utils.translation import gettext as _
 
 from assessments.models import FailureMode
 from assessments.services.row_names import row_text
-from scoring.engine.planning.estimates import pooled_mean
+from scoring.engine.planning.estimates import counted, deals_with, pooled_mean
 from scoring.models import Plan
-from scoring.services.planning.inputs import Missing, Usable
+from scoring.services.planning.inputs import Missing, Usable, silence_of
 
 
 def question_of(model: str, objective: str) -> str:
@@ -42,6 +42,7 @@ class PlanReading:
         self.inputs = plan.inputs
         self.solution: dict[str, Any] = (plan.solution or {}) if plan.solved else {}
         self.question = question_of(plan.model, plan.objective)
+        self.silence = silence_of(self.inputs)
         self.currency = self.inputs["currency"]
 
     @cached_property
@@ -71,6 +72,8 @@ class PlanReading:
             "saving": mode["saving"],
             "high_severity": mode["severe"],
             "has_unrated_effect": mode.get("unrated_effect", False),
+            "priority_understated": mode.get("understated", False),
+            "unacceptable": mode.get("unacceptable", False),
             **known,
         }
 
@@ -81,12 +84,13 @@ class PlanReading:
         for chosen in self.solution.get("modes", ()):
             mode, at = self._mode(chosen["mode"]), chosen["action"]
             given = intervals.get((chosen["mode"], at))
-            chance = pooled_mean(given) if given else None
+            chance = pooled_mean(counted(given, **self.silence)) if given else None
             grouped[at].append(
                 mode
                 | {
                     "action": None if at is None else self.inputs["actions"][at]["id"],
                     "chance": chance,
+                    "estimate_count": len(given or ()),
                     "risk_removed": _product(chance, mode["risk"]),
                     "expected_saving": _product(chance, mode["saving"]),
                 }
@@ -171,16 +175,26 @@ class PlanReading:
 
     @cached_property
     def untouched(self) -> list[dict[str, Any]]:
-        """Failure modes of high severity or Action Priority H for which the plan has no action."""
+        """The serious failure modes for which the plan has no action that is more likely to work than not."""
         if not self.plan.solved:
             return []
-        touched = {chosen["mode"] for chosen in self.solution["modes"] if chosen["action"] is not None}
-        serious = [
-            self._mode(at)
+        chosen = {mode["failure_mode"]: mode for mode in self.modes}
+        candidates = (
+            chosen.get(mode["id"]) or self._mode(at) | {"action": None, "chance": None}
             for at, mode in enumerate(self.inputs["modes"])
-            if at not in touched and (mode["priority"] == "H" or mode["severe"])
-        ]
+            if mode["priority"] == "H" or mode["severe"] or mode.get("understated") or mode.get("unacceptable")
+        )
+        serious = [mode for mode in candidates if not deals_with(mode["chance"])]
         return sorted(serious, key=lambda mode: (-(mode["severity"] or 0), -(mode["risk"] or 0)))
+
+    @cached_property
+    def thinly_estimated(self) -> list[dict[str, Any]]:
+        """Choices that rest on fewer estimates than another action has for the same failure mode."""
+        most: Counter[int] = Counter()
+        for pair in self.inputs["pairs"] if self.silence["silence"] == "skip" else ():
+            mode_id = self.inputs["modes"][pair["mode"]]["id"]
+            most[mode_id] = max(most[mode_id], len(pair["intervals"]))
+        return [mode for mode in self.modes if 0 < mode["estimate_count"] < most[mode["failure_mode"]]]
 
     def chosen(self, choice: str) -> list[dict[str, Any]]:
         """The actions that were "pinned" or "excluded"."""

@@ -80,6 +80,11 @@ def question_for(plan: Plan) -> Question:
 class PlanForm(forms.Form):
     question = forms.ChoiceField(choices=[(key, key) for key in QUESTIONS], initial="budget-risk")
     limit = NumberField(max_value=LARGEST_LIMIT, required=False)
+    silence_is_zero = forms.BooleanField(
+        label=_("Count a missing estimate as 0%"),
+        required=False,
+        help_text=_("Otherwise only those who gave one count, and a lone 90% beats three of 80%."),
+    )
 
     def __init__(self, data: Any, access: Access, like: Plan | None, limit: str = "") -> None:
         """`like` is a plan to start from. Otherwise work that is under way starts out pinned."""
@@ -89,6 +94,7 @@ class PlanForm(forms.Form):
         if like:
             choices |= {each["id"]: each["choice"] for each in like.inputs["actions"]}
             initial = {"question": question_for(like).key, "limit": limit or exactly(like.limit)}
+            initial["silence_is_zero"] = like.inputs.get("silence") == "zero"
         super().__init__(data, initial=initial)
         for action in self.candidates:
             field = forms.ChoiceField(choices=CHOICES, required=False, initial=choices.get(action.pk, ""))
@@ -105,7 +111,8 @@ class PlanForm(forms.Form):
         made = self.choices()
         chosen = {kind: [action.pk for action, choice in made if choice == kind] for kind in ("pinned", "excluded")}
         limit = None if self.cleaned_data["limit"] is None else float(self.cleaned_data["limit"])
-        return {"model": question.model, "objective": question.objective, "limit": limit, **chosen}
+        silence = "zero" if self.cleaned_data["silence_is_zero"] else "skip"
+        return {"model": question.model, "objective": question.objective, "limit": limit, "silence": silence, **chosen}
 
 
 def exactly(limit: float | None) -> str:

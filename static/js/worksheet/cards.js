@@ -45,9 +45,9 @@ function drawGroup({ index, kind, cells }) {
     const column = sheet.columns[at];
     const text = content.text || (content.actions ? "" : "–");
     const value = tag("span", "value", {}, ...fill({ ...content, text }, true));
-    const label = tag("small", "efm".includes(kind) && column.names ? "hidden" : "", {}, `${column.label} `);
+    const label = tag("small", ("efm".includes(kind) && column.names) || column.id === "number" ? "hidden" : "", {}, `${column.label} `);
     const attributes = { type: open && "button", "data-cell": `${index} ${at}` };
-    const classes = ["cell", ...content.marks, column.id === "ref" ? "id" : ""].join(" ");
+    const classes = ["cell", ...content.marks, { ref: "id", number: "numbering" }[column.id] ?? ""].join(" ");
     const cell = tag(open ? "button" : "div", classes, attributes, label, value);
     if (open) cell.onclick = () => openCellForm(placeAt(index), column);
     return cell;

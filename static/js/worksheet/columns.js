@@ -33,6 +33,7 @@ const STANDARD = [
   text("detection_controls", "r", "detection_controls", gettext("Detection controls"), 140),
   rating("detection", "r", gettext("D"), gettext("Detection")),
   { id: "priority", kind: "r", label: gettext("AP"), title: gettext("Action Priority"), width: 44, figure: true },
+  { id: "class", kind: "r", label: gettext("Class"), title: gettext("Risk class"), width: 52, figure: true },
   { id: "rpn", kind: "r", label: gettext("RPN"), width: 52, figure: true },
   detail("special_characteristic", gettext("Special characteristic"), 110),
   detail("filter_code", gettext("Filter code"), 80),
@@ -41,6 +42,12 @@ const STANDARD = [
   text("ref", "r", "ref", gettext("ID"), 76, { unique: true }),
   detail("remarks", gettext("Remarks"), 160),
 ];
+
+const EXISTS = {
+  detection: () => server.standing.factors === 3,
+  priority: () => Boolean(server.round.priorities),
+  class: () => server.round.matrix.length > 0,
+};
 
 export const nameOf = (column) => column.title ?? column.label;
 export const naming = (kind) => STANDARD.find((column) => column.kind === kind && column.names);
@@ -55,8 +62,9 @@ export function allColumns() {
   });
   return [...STANDARD, ...own].map((column) => {
     const { shown, width = column.width } = chosen[column.id] ?? {};
-    const usual = column.optional ? inUse.has(column.kind + column.field) : true;
-    const possible = column.id !== "priority" || Boolean(server.round.priorities);
+    const optional = column.optional || (column.id === "detection_controls" && server.standing.factors === 2);
+    const usual = optional ? inUse.has(column.kind + column.field) : true;
+    const possible = EXISTS[column.id]?.() ?? true;
     const label = column.money ? `${column.label}, ${server.standing.currency}` : column.label;
     return { ...column, label, width, possible, shown: possible && (shown ?? usual) };
   });

@@ -47,7 +47,7 @@ export function contentOf(index, column) {
   const marks = node?.proposal ? ["proposed"] : [];
   if (column.figure) {
     const figure = figureOf(placeAt(index), column);
-    return { ...figure, marks: [...marks, ...figure.marks, "figure"], priority: column.id === "priority" };
+    return { ...figure, marks: [...marks, ...figure.marks, "figure"] };
   }
   if (column.id === "actions") return { text: "", marks, actions: actionsOf(key) };
   const content = { text: textOf(key, column), marks };
@@ -62,7 +62,7 @@ export function contentOf(index, column) {
 
 export function fill({ text, words, priority, caption, decide, actions }, focusable = false) {
   const tabindex = focusable ? "" : "-1";
-  const children = [priority && text ? tag("span", `priority ${text}`, {}, text) : text];
+  const children = [priority ? tag("span", `priority ${priority}`, {}, text) : text];
   if (caption) children.unshift(tag("small", "", {}, caption));
   if (words?.length) children.push(tag("span", "hidden", {}, `, ${words.join(", ")}`));
   for (const action of actions ?? []) {

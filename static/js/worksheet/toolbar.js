@@ -156,7 +156,7 @@ function describeCell() {
   const key = keyIn(place, column);
   let facts = [textOf(key, column)];
   if (key && column.factor) facts = ratingFacts(key, column);
-  else if (key && column.figure) facts.push(levelsOf(key)?.join(" × ") ?? gettext("needs S, O and D"));
+  else if (key && column.figure) facts.push(levelsOf(key)?.join(" × ") ?? gettext("not fully rated"));
   if (column.figure) facts.push(...figureOf(place, column).words.filter((words) => !/^[\d?]/.test(words)));
   setText(part("cell-name"), nameOf(column));
   setText(part("cell-text"), facts.filter(Boolean).join(" · "));

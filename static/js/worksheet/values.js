@@ -2,6 +2,11 @@
 import { server, sheet } from "./state.js";
 
 const FACTORS = ["severity", "occurrence", "detection"];
+const CLASSES = {
+  acceptable: ["A", gettext("acceptable"), "L"],
+  tolerable: ["T", gettext("tolerable"), "M"],
+  unacceptable: ["U", gettext("unacceptable"), "H"],
+};
 export const whole = (value) => Math.floor(value + 0.5);
 
 export function showsTeam() {
@@ -37,17 +42,32 @@ export function governing(failure) {
   return worst;
 }
 
-/** A row's S, O and D as whole numbers, or null unless it has all three. */
+/** A row's ratings of record, or null unless it has them all. */
 export function levelsOf(row) {
   const failure = sheet.model.get(row).parent;
   const severity = showsTeam() ? teamValue(row, "severity") : valueOf(governing(failure) ?? failure, "severity");
-  const levels = [severity, valueOf(row, "occurrence"), valueOf(row, "detection")].map(whole);
+  const others = FACTORS.slice(1, server.standing.factors).map((factor) => valueOf(row, factor));
+  const levels = [severity, ...others].map(whole);
   return levels.every(Boolean) ? levels : null;
 }
 
-export function priorityOf(row) {
+function actionPriorityOf(row) {
   const levels = levelsOf(row);
   return (levels && server.round.priorities[levels.reduce((place, level) => place * 10 + level - 1, 0)]) || "";
+}
+
+/** As its letter, its name, and the Action Priority that it stands in for. */
+function classOf(row) {
+  const [severity, occurrence] = levelsOf(row) ?? [];
+  return CLASSES[server.round.matrix[severity - 1]?.[occurrence - 1]] ?? ["", "", ""];
+}
+
+const isUnderstated = (row) => showsTeam() && Boolean(stored(server.team, row, sheet.model)?.[FACTORS.length]);
+const leadingColumn = () => (server.standing.factors === 2 ? "class" : "priority");
+
+/** The letter that a row is filtered under. */
+export function priorityOf(row) {
+  return isUnderstated(row) ? "H" : leadingColumn() === "class" ? classOf(row)[2] : actionPriorityOf(row);
 }
 
 export const actionsOf = (row) => (server.links.get(row) ?? []).map((id) => ({ id, ...server.actions.get(`${id}`) }));
@@ -65,7 +85,8 @@ export function textOf(key, column) {
   if (column.choices) return column.choices.find(([value]) => value === node[column.field])?.[1] ?? "";
   if (column.field) return node[column.field] ?? "";
   if (column.id === "actions") return actionsOf(key).map((action) => action.name).join("\n");
-  if (column.id === "priority") return priorityOf(key);
+  if (column.id === "priority") return actionPriorityOf(key);
+  if (column.id === "class") return classOf(key)[0];
   if (column.id === "rpn") return `${levelsOf(key)?.reduce((product, level) => product * level) ?? ""}`;
   return showsTeam() ? `${whole(teamValue(key, column.factor)) || ""}` : ownRating(key, column.factor).belief;
 }
@@ -83,6 +104,14 @@ export function figureOf(place, column) {
   const mark = (name, words) => figure.marks.push(name) && figure.words.push(words);
   if (!key || sheet.model.get(key)?.proposal) return figure;
   if (showsTeam() && server.standing.behind) mark("behind", gettext("being recomputed"));
+  if (column.id === "priority") figure.priority = figure.text;
+  if (column.id === "class" && figure.text) {
+    const [, name, letter] = classOf(key);
+    Object.assign(figure, { priority: letter, words: [name, ...figure.words] });
+  }
+  if (column.id === leadingColumn() && isUnderstated(key)) {
+    mark("understated", gettext("treat as high priority: the experts' own ratings reach it"));
+  }
   if (!column.factor) return figure;
   const own = ownRating(key, column.factor);
   if (!showsTeam() && own.value && own.belief !== `${own.value}`) {

@@ -18,7 +18,7 @@ export function obstacle(column, place = {}) {
   if (column.factor && phase === "closed") return gettext("The round is closed. Rating goes on in the next.");
   if (column.factor) return rates ? "" : gettext("You are not on the rating roster.");
   if (column.id === "actions") return facilitates ? "" : gettext("Only a facilitator can add an action.");
-  if (!column.field) return format(gettext("%s follows from S, O and D."), nameOf(column));
+  if (!column.field) return format(gettext("%s follows from the ratings."), nameOf(column));
   if (edits) return "";
   return contributes ? gettext("You can propose, and a facilitator edits.") : gettext("A viewer can only read.");
 }

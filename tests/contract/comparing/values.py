@@ -20,7 +20,9 @@ def differences(kept, now, place="", excused=lambda key, kept, now: False, key=N
             else:
                 yield f"{place}.{name} has gone"
     elif isinstance(kept, list) and isinstance(now, list):
-        if len(kept) != len(now):
+        if len(kept) != len(now) and key == "flags":
+            yield f"{place} was {kept}, and is now {now}"
+        elif len(kept) != len(now):
             yield f"{place} had {len(kept)} items, and now has {len(now)}"
         else:
             for index, pair in enumerate(zip(kept, now, strict=True)):

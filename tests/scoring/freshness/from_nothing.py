@@ -32,7 +32,8 @@ class FromNothing:
             for key in set(effects).union(*effects.values())
             for at, factor in enumerate(FACTORS)
         }
-        self.flat = Flattened(effects, cells, self.weights, scale=project.scale, conflict_level=project.conflict_level)
+        rules = {name: getattr(project, name) for name in ("scale", "conflict_level", "doubt", "acceptability")}
+        self.flat = Flattened(effects, cells, self.weights, **rules)
 
     @cached_property
     def rows(self):
@@ -68,15 +69,16 @@ def plan_inputs(project_id, results):
         action__in=costs, failure_mode__in=savings, member__rates=True, member__removed_at=None
     )
     ranking = results.ranking("rpn" if results.method == "d_topsis" else results.method)
+    warnings = engine.FLAGS["high_severity"].bit | engine.FLAGS["priority_understated"].bit
     risks = {
-        mode: (f"{score:.9g}", f"{values[0]:.9g}", str(priority), "high_severity" in engine.flag_names(int(flags)))
-        for mode, score, values, priority, flags in zip(
-            results.ids, ranking.score, ranking.values, results.rows["action_priority"], ranking.flags, strict=True
+        mode: (f"{score:.9g}", f"{values[0]:.9g}", str(row["action_priority"]), flags & warnings, row["class"] == "H")
+        for mode, score, values, row, flags in zip(
+            results.ids, ranking.score, ranking.values, results.rows, ranking.flags, strict=True
         )
     }
     return {
         "savings": savings,
-        "risks": {mode: risks.get(mode, ("nan", "nan", "", False)) for mode in savings},
+        "risks": {mode: risks.get(mode, ("nan", "nan", "", 0, False)) for mode in savings},
         "passed_over": {mode for mode in results.ids if mode in savings and results.passes_over_an_effect(mode)},
         "costs": (costs, project.currency),
         "estimates": sorted(estimates.values_list("action", "failure_mode", "low", "high")),

@@ -9,6 +9,7 @@ from assessments.beliefs import FACTORS
 from assessments.models import Comment, Project
 from assessments.models.project import METHOD_KEYS
 from scoring.services.planning import solving
+from tests.matrices import matrix_of
 from tests.scoring.freshness.from_nothing import FromNothing, plan_inputs
 
 OPINIONS = ["2", "10", "7", "1", "6-8", "3:40% 4:60%", "7:60%", "7:80% other:20%"]
@@ -183,6 +184,8 @@ class Writes:
         choices = {
             "conflict_level": [None, 2, 9],
             "method": METHOD_KEYS,
+            "doubt": ["frame", "own"],
+            "acceptability": [[], matrix_of(10), matrix_of(10, unacceptable=50)],
             "top_n": [1, 2, 5],
             "anonymous": [True, False],
             "currency": ["EUR", "USD"],

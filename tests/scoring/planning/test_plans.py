@@ -58,7 +58,7 @@ def test_a_budget_plan_comes_with_its_totals_its_curve_and_the_habit_that_it_bea
         "chance_of_loss": approx(0.25, abs=0.015),
     }
     assert [(point["limit"], point["value"]) for point in plan["curve"][::11]] == [(0, 0), (1000, approx(183))]
-    assert plan["untouched"] == []
+    assert [(each["ref"], each["chance"]) for each in plan["untouched"]] == [("FM2", 0.5), ("FM1", 0.5)]
 
 
 def test_a_serious_failure_mode_without_an_action_is_named(cast):

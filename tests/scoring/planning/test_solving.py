@@ -7,8 +7,8 @@ from django.core.exceptions import ValidationError
 from pytest import approx
 
 from assessments.services import members
-from scoring import engine, tasks
-from scoring.engine import planning
+from scoring import tasks
+from scoring.engine import effects, planning
 from scoring.models import Plan
 from scoring.services.planning import solving
 from tests.planning import ask, estimate, prepare, solved
@@ -71,7 +71,7 @@ def test_a_second_delivery_changes_nothing_even_when_the_two_overlap(cast, monke
     assert Plan.objects.values_list("status", "value").get() == ("optimal", approx(138))
 
 
-@pytest.mark.parametrize(("module", "name"), [(planning, "solve"), (engine, "score_rows")])
+@pytest.mark.parametrize(("module", "name"), [(planning, "solve"), (effects, "score_rows")])
 def test_a_failure_shows_as_failed(cast, monkeypatch, module, name):
     monkeypatch.setattr(module, name, broken)
     plan = solved(cast)
