@@ -38,6 +38,9 @@ class ImportQuery(Input):
     scale = serializers.IntegerField(
         min_value=3, max_value=10, required=False, help_text="Set the project's scale; only while it has no ratings."
     )
+    factors = serializers.IntegerField(
+        min_value=2, max_value=3, required=False, help_text="Set the project's factors: 2 if there is no detection."
+    )
     sheet = serializers.CharField(max_length=300, required=False)
     header_row = serializers.IntegerField(
         min_value=0, max_value=2_000_000, required=False, help_text="The header's last row; 0 if there is no header."
@@ -128,6 +131,8 @@ class ImportReport(serializers.Serializer):
     shape = _text(allow_null=True, help_text="`single`, `long` (one row per expert) or `wide` (side by side).")
     scale = serializers.IntegerField(allow_null=True)
     suggested_scale = serializers.IntegerField(allow_null=True)
+    factors = serializers.IntegerField(allow_null=True)
+    suggested_factors = serializers.IntegerField(allow_null=True)
     settings = ImportChange(many=True, help_text="The project's settings that change.")
     experts = ImportExpert(many=True)
     edits = ImportEdit(many=True, help_text="The first 100 at most.")

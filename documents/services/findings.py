@@ -79,7 +79,7 @@ class CurrentStandings(Standings):
 
     @cached_property
     def factor_weights(self) -> list[float]:
-        return list(engine.factor_weights(importance_of(self.setup), weights_of(self.setup)))
+        return list(engine.factor_weights(importance_of(self.setup), weights_of(self.setup), self.setup.factors))
 
 
 @contextmanager
@@ -122,14 +122,18 @@ class Findings:
         record = self.standings.effect_rows[self.standings.effect_index[cell]]
         return number(record["values"][method_index(self.method.key), 0])
 
+    def effect_level(self, cell: int) -> int | None:
+        """Its severity of record."""
+        return int(self.standings.effect_rows["record"][self.standings.effect_index[cell], 0]) or None
+
     def effects_of(self, row: Row) -> list[dict[str, Any]]:
-        return [{"name": self.effects[cell].name, "severity": self.effect_severity(cell)} for cell in row.effect_cells]
+        return [{"name": self.effects[cell].name, "severity": self.effect_level(cell)} for cell in row.effect_cells]
 
     @cached_property
     def conflicts(self) -> list[dict[str, Any]]:
         """The widest gap first. A shared effect's severity stands once, on a line of its own, and not on its rows."""
         standings, gap = self.standings, list(engine.MEASURES).index("gap")
-        lines = [
+        lines: list[dict[str, Any]] = [
             {"id": row.id, "rank": int(rank) or None, "ref": row.ref, "item": row.item, "name": row.name}
             | {"cause": row.cause, "gaps": [None if row.effect_cells else number(gaps[0]), *map(number, gaps[1:])]}
             for row, rank, gaps in zip(self.modes, self.ranking.rank, standings.conflict(), strict=True)
@@ -139,6 +143,8 @@ class Findings:
             | {"cause": "", "gaps": [number(gaps[gap, 0]), None, None]}
             for (cell, effect), gaps in zip(self.effects.items(), standings.effect_rows["conflict"], strict=True)
         ]
+        for line in lines:
+            del line["gaps"][self.setup.factors :]
         return sorted(lines, key=lambda line: -max(-1 if each is None else each for each in line["gaps"]))
 
     @cached_property

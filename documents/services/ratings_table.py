@@ -8,9 +8,20 @@ from operator import itemgetter
 from typing import IO, Any
 
 from assessments.beliefs import FACTORS
+from assessments.models import Project
 from assessments.models.failure_mode import TEXT_FIELDS
+from assessments.services.setup import Setup
 from assessments.worksheets import TEAM_DECISION, guard_formula
-from assessments.worksheets.export_format import EXPERT_CODE, FACTS, HEADERS, RESULT_HEADERS, header_for_extra
+from assessments.worksheets.export_format import (
+    EXPERT_CODE,
+    FACTS,
+    HEADERS,
+    RECORD_HEADERS,
+    RESULT_HEADERS,
+    RULES,
+    header_for_extra,
+    matrix_text,
+)
 from assessments.worksheets.headers.mapping import REASONS, WEIGHTS
 from documents.services.expert_codes import expert_code
 from documents.services.findings import Findings
@@ -34,7 +45,13 @@ def headers(findings: Findings) -> list[str]:
 def facts(findings: Findings) -> dict[str, Any]:
     setup = findings.setup
     stated = (findings.round.number, findings.method.key, setup.scale, setup.conflict_level, setup.currency)
-    return dict(zip(FACTS, stated, strict=True))
+    return dict(zip(FACTS, stated, strict=True)) | stated_rules(setup)
+
+
+def stated_rules(setup: Setup) -> dict[str, Any]:
+    usual = Project()
+    rules = {name: getattr(setup, name) for name in RULES if getattr(setup, name) != getattr(usual, name)}
+    return {RULES[name]: matrix_text(value) if name == "acceptability" else value for name, value in rules.items()}
 
 
 def rows(findings: Findings) -> Iterator[tuple[int | None, list[Any]]]:
@@ -72,14 +89,16 @@ def rows(findings: Findings) -> Iterator[tuple[int | None, list[Any]]]:
     yield from ((None, row) for element in structure.element_lines() for row in table_rows(element, []))
 
 
-def _results(findings: Findings, cell: int | None) -> list[Any]:
-    result: dict[str, Any] = {}
+def _results(findings: Findings, cell: int | None) -> tuple[list[Any], list[Any]]:
+    """Under RESULT_HEADERS, and under RECORD_HEADERS."""
+    result: dict[str, Any] = {"record": {}}
     if cell in findings.effects:
-        result = {"severity": findings.effect_severity(cell)}
+        result = {"severity": findings.effect_severity(cell), "record": {"severity": findings.effect_level(cell)}}
     elif cell is not None:
         result = findings.result(findings.standings.worksheet.index[cell])
         result["flags"] = " ".join(result["flags"])
-    return [result.get(key) for key in RESULT_HEADERS]
+    record = result["record"] | {"class": result.get("acceptability")}
+    return [result.get(key) for key in RESULT_HEADERS], [record.get(key) for key in RECORD_HEADERS]
 
 
 def _expert_name(name: str) -> str:
@@ -91,11 +110,12 @@ def write_csv(file: IO[bytes], findings: Findings) -> None:
     text = io.TextIOWrapper(file, encoding="utf-8-sig", newline="")
     writer, stated, split = csv.writer(text), facts(findings), len(ON_EVERY_ROW)
     header = headers(findings)
-    writer.writerow(map(_cell, [*header[:split], *RESULT_HEADERS.values(), *header[split:-1], *stated, header[-1]]))
+    closing = [*stated, *RECORD_HEADERS.values(), header[-1]]
+    writer.writerow(map(_cell, [*header[:split], *RESULT_HEADERS.values(), *header[split:-1], *closing]))
     for cell, lines in groupby(rows(findings), itemgetter(0)):
-        results = _results(findings, cell)
+        results, record = _results(findings, cell)
         for _same, row in lines:
-            writer.writerow(map(_cell, [*row[:split], *results, *row[split:-1], *stated.values(), row[-1]]))
+            writer.writerow(map(_cell, [*row[:split], *results, *row[split:-1], *stated.values(), *record, row[-1]]))
     text.detach()
 
 

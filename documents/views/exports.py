@@ -79,8 +79,7 @@ def report(request: HttpRequest, access: Access) -> HttpResponse:
                 "modes": len(everything),
                 "failures": standings.worksheet.failure_count,
                 "ranked": int(np.count_nonzero(ranking.rank)),
-                "high_priority": int(np.count_nonzero(standings.rows["action_priority"] == "H")),
-                "high_severity": int(np.count_nonzero(is_severe)),
+                **standings.priority_counts(),
             },
             bars=charts.ranking_bars(standings, everything, findings.method.key),
             matrix=charts.risk_matrix(standings, everything),
@@ -120,7 +119,7 @@ def _conflicts(findings: Findings) -> list[dict[str, Any]]:
                     "heat": charts.heat(gap, steps),
                     "decided": factor in findings.decisions.get(line["id"], ()),
                 }
-                for factor, gap in zip(FACTORS, line["gaps"], strict=True)
+                for factor, gap in zip(FACTORS, line["gaps"], strict=False)
             ]
         }
         for line in findings.conflicts[:REPORT_CONFLICTS]

@@ -63,6 +63,7 @@ class ImportForm(forms.Form):
     content = forms.ChoiceField(required=False, choices=[(key, key) for key in CONTENTS])
     id_clashes = forms.ChoiceField(required=False, choices=[(key, key) for key in ID_CLASHES])
     scale = forms.IntegerField(required=False, min_value=3, max_value=10)
+    factors = forms.IntegerField(required=False, min_value=2, max_value=3)
     sheet = forms.CharField(required=False)
     header_row = forms.IntegerField(required=False, min_value=0)
     encoding = forms.CharField(required=False, max_length=40)

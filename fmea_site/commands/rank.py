@@ -2,18 +2,16 @@
 
 import argparse
 import contextlib
-import csv
 import io
 import json
 import os
 import sys
-import unicodedata
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from assessments.beliefs import FACTORS, parse_belief
+from assessments.beliefs import FACTORS
 from assessments.worksheets import (
     MAX_FILE_BYTES,
     ROLES,
@@ -21,29 +19,22 @@ from assessments.worksheets import (
     Worksheet,
     WorksheetError,
     column_index,
-    guard_formula,
     read_worksheet,
 )
-from fmea_site.commands.worst_effects import panel_of, take_worst_effects
-from scoring.engine import FLAGS, METHODS, factor_weights, flag_names, rank_rows, score_rows
+from fmea_site.commands.rank_output import Result, as_csv, as_table, printable
+from fmea_site.commands.worksheet_records import score_worksheet
+from scoring.engine import METHODS, flag_names, ratings_of_record
+from scoring.engine.panel import DOUBTS
+from scoring.engine.priority import CLASSES
 
 BAD_INPUT = 2
 _SHOWN_PROBLEMS = 50
-_TEXT_WIDTH = 44
-_HEADINGS = {
-    **{"rank": "Rank", "score": "Score", "severity": "S", "occurrence": "O", "detection": "D", "action_priority": "AP"},
-    **{"ref": "ID", "item": "Item", "name": "Failure mode", "cause": "Cause", "flags": "Flags"},
-}
-_NUMBERS = ("rank", "score", *FACTORS)
-
-Result = dict[str, Any]
 
 
 def main(argv: list[str]) -> int:
     arguments = _parser().parse_args(argv)
     try:
         worksheet = _read(arguments)
-        effect_flags = take_worst_effects(worksheet)
     except OSError as error:
         return _refuse(f"{arguments.file} cannot be read: {error.strerror}.")
     except WorksheetError as error:
@@ -51,21 +42,44 @@ def main(argv: list[str]) -> int:
     _report_problems(worksheet, arguments)
     if worksheet.errors and not arguments.skip_invalid:
         return _refuse("Nothing was ranked. Correct the file, or add --skip-invalid to leave those cells unrated.")
-    scale = worksheet.export.scale if worksheet.export else arguments.scale or 10
-    results = _ranked(worksheet, arguments.method, scale, effect_flags)
+    rules = _rules(worksheet, arguments)
+    try:
+        results = _ranked(worksheet, arguments.method, rules)
+    except (WorksheetError, ValueError) as error:
+        return _refuse(str(error))
     if all(result["rank"] is None for result in results):
+        needed = (
+            "both severity and occurrence" if rules["factors"] == 2 else "all of severity, occurrence and detection"
+        )
         return _refuse(
-            "No failure mode has all of severity, occurrence and detection, so there is nothing to rank. "
-            "To name a column that was not recognised, add an option such as --column C=severity."
+            f"No failure mode has {needed}, so there is nothing to rank. To name a column that was not recognised, "
+            "add an option such as --column C=severity. If the analysis has no detection, add --factors 2."
         )
     if arguments.format == "json":
-        answer = {"method": arguments.method, "scale": scale, "count": len(results), "results": results}
-        _write(json.dumps(answer, indent=2) + "\n")
+        stated = {name: rules[name] for name in ("scale", "factors", "doubt")}
+        _write(
+            json.dumps({"method": arguments.method, **stated, "count": len(results), "results": results}, indent=2)
+            + "\n"
+        )
     elif arguments.format == "csv":
-        _write(_as_csv(results), encoding="utf-8")
+        _write(as_csv(results), encoding="utf-8")
     else:
-        _write(_as_table(results, arguments.method))
+        note = "Two factors: there is no detection, so scores rest on severity and occurrence.\n"
+        _write(as_table(results, arguments.method) + (note if rules["factors"] == 2 else ""))
     return 0
+
+
+def _rules(worksheet: Worksheet, arguments: argparse.Namespace) -> dict[str, Any]:
+    """What the options say, or else the file."""
+    export = worksheet.export
+    if arguments.factors is None and worksheet.factors == 2:
+        _tell("warning: The sheet has no detection, so it is ranked as a two-factor analysis: severity x occurrence.")
+    return {
+        "scale": export.scale if export else arguments.scale or 10,
+        "doubt": arguments.doubt or (export.doubt if export else "frame"),
+        "factors": arguments.factors or worksheet.factors,
+        "acceptability": export.acceptability if export else None,
+    }
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -80,6 +94,16 @@ def _parser() -> argparse.ArgumentParser:
     add("--format", choices=("table", "json", "csv"), default="table", help="default: table")
     add("--sheet", metavar="NAME", help="default: the first sheet with ratings")
     add("--scale", type=int, choices=range(3, 11), metavar="L", help="the highest level, 3 to 10 (default: 10)")
+    add("--doubt", choices=DOUBTS, help="where rpn puts a share left open (default: frame, or what an export states)")
+    add("--factors", type=int, choices=(2, 3), help="default: 2 if the sheet has no detection column, else 3")
+    add(
+        "--labels",
+        type=_labels_choice,
+        action="append",
+        default=[],
+        metavar="FACTOR=A,B,...",
+        help="what the cells call the levels, from 1 up, such as occurrence=E,D,C,B,A; may be repeated",
+    )
     add("--skip-invalid", action="store_true", help="leave bad cells unrated instead of stopping")
     add("--encoding", metavar="NAME", help="of a text file, such as cp1252 (default: detected)")
     add("--header-row", type=int, metavar="N", help="the last row of the header, or 0 if there is none")
@@ -105,6 +129,13 @@ def _column_choice(text: str) -> tuple[int, str, str]:
         raise argparse.ArgumentTypeError(str(error)) from error
 
 
+def _labels_choice(text: str) -> tuple[str, list[str]]:
+    factor, _, labels = text.partition("=")
+    if (factor := factor.strip().lower()) not in FACTORS or not labels:
+        raise argparse.ArgumentTypeError("write a factor and its labels from level 1 up, as in occurrence=E,D,C,B,A")
+    return factor, [label.strip() for label in labels.split(",")]
+
+
 def _read(arguments: argparse.Namespace) -> Worksheet:
     # One byte past the limit is enough for the reader to refuse the file.
     if arguments.file == "-":
@@ -119,6 +150,8 @@ def _read(arguments: argparse.Namespace) -> Worksheet:
         column_experts={index: expert for index, _, expert in arguments.column if expert},
         scale=arguments.scale,
         encoding=arguments.encoding,
+        factors=arguments.factors or 3,
+        labels=dict(arguments.labels),
     )
     return read_worksheet(data, arguments.file, options)
 
@@ -136,13 +169,8 @@ def _report_problems(worksheet: Worksheet, arguments: argparse.Namespace) -> Non
             _tell(f"{label}: Only the first {_SHOWN_PROBLEMS} are shown.")
 
 
-def _ranked(worksheet: Worksheet, method: str, scale: int, effect_flags: np.ndarray) -> list[Result]:
-    modes, experts, export = worksheet.failure_modes, worksheet.experts, worksheet.export
-    panel = panel_of(worksheet, modes, scale)
-    importance = [[parse_belief(text) for text in export.importance.get(name, ("",) * 3)] for name in experts if export]
-    rows = score_rows(panel, [method])
-    rows["flags"] |= effect_flags[:, None]
-    ranking = rank_rows(rows, method, factor_weights(importance, panel.weights))
+def _ranked(worksheet: Worksheet, method: str, rules: dict[str, Any]) -> list[Result]:
+    modes, (rows, ranking) = worksheet.failure_modes, score_worksheet(worksheet, method, **rules)
     return [
         {
             "ref": modes[index].ref,
@@ -155,6 +183,8 @@ def _ranked(worksheet: Worksheet, method: str, scale: int, effect_flags: np.ndar
             "flags": flag_names(int(ranking.flags[index])),
             "cause": modes[index].cause,
             "row": modes[index].row,
+            "acceptability": CLASSES.get(rows["class"][index]),
+            "record": ratings_of_record(rows[index]),
         }
         for index in ranking.order.tolist()
     ]
@@ -162,55 +192,6 @@ def _ranked(worksheet: Worksheet, method: str, scale: int, effect_flags: np.ndar
 
 def _number(value: float) -> float | None:
     return None if np.isnan(value) else float(value)
-
-
-def _as_csv(results: list[Result]) -> str:
-    output = io.StringIO()
-    writer = csv.writer(output)
-    writer.writerow(results[0])
-    for result in results:
-        values = {**result, "flags": " ".join(result["flags"])}.values()
-        writer.writerow(guard_formula(value) if isinstance(value, str) else value for value in values)
-    return output.getvalue()
-
-
-def _as_table(results: list[Result], method: str) -> str:
-    keys = [key for key in _HEADINGS if key in _NUMBERS or any(result[key] for result in results)]
-    places = 4 if method == "d_topsis" else 2
-    rows = [[_HEADINGS[key] for key in keys]]
-    rows += [[_shown(result[key], places if key == "score" else 2) for key in keys] for result in results]
-    widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
-    lines = []
-    for row in rows:
-        pads = [" " * (width - _width(text)) for text, width in zip(row, widths, strict=True)]
-        cells = [pad + text if key in _NUMBERS else text + pad for key, text, pad in zip(keys, row, pads, strict=True)]
-        lines.append("  ".join(cells).rstrip())
-    raised = {flag for result in results for flag in result["flags"]}
-    lines += ["", f"Method: {METHODS[method].name}. {METHODS[method].guidance}"]
-    lines += [f"{key}: {flag.explanation}" for key, flag in FLAGS.items() if key in raised]
-    return "\n".join(lines) + "\n"
-
-
-def _shown(value: str | float | list[str] | None, places: int) -> str:
-    if value is None:
-        return "-"
-    if isinstance(value, list):
-        return " ".join(value)
-    if isinstance(value, str):
-        text = _printable(value)
-        return text if len(text) <= _TEXT_WIDTH else text[: _TEXT_WIDTH - 3] + "..."
-    return f"{value:.{places}f}".rstrip("0").rstrip(".")
-
-
-def _printable(text: str) -> str:
-    """Without the control characters through which a file could command the terminal."""
-    return " ".join("".join(char if char.isprintable() else " " for char in text).split())
-
-
-def _width(text: str) -> int:
-    if text.isascii():
-        return len(text)
-    return sum(1 + (unicodedata.east_asian_width(char) in "WF") for char in text if not unicodedata.combining(char))
 
 
 def _write(text: str, encoding: str | None = None) -> None:
@@ -226,7 +207,7 @@ def _write(text: str, encoding: str | None = None) -> None:
 
 def _tell(message: str) -> None:
     with contextlib.suppress(BrokenPipeError):
-        print(_printable(message), file=sys.stderr)
+        print(printable(message), file=sys.stderr)
 
 
 def _refuse(message: str) -> int:

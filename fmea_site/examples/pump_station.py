@@ -41,7 +41,7 @@ Table = dict[str, Any]
 
 def create(facilitator: User, experts: Sequence[User]) -> Access:
     data = tomllib.loads(DATA.read_text(encoding="utf-8"))
-    access = projects.create_project(facilitator, name=NAME, description=DESCRIPTION)
+    access = projects.create_project(facilitator, name=NAME, description=DESCRIPTION, doubt="own")
     team = []
     for expert, importance in zip(experts, data["importance"], strict=True):
         members.add_member(access, username=expert.username)

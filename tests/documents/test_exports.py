@@ -35,17 +35,17 @@ def test_the_workbook_has_the_form_the_ranking_with_a_chart_and_the_conflicts(ca
         None,
         "Seal leaks",
         None,
-        7.5,
+        8,
         None,
         None,
         4,
         None,
         5,
-        150,
+        160,
         "M",
         1,
     ]
-    assert [(row[1], row[4]) for row in rows_of(book["Ranking"])[4:7]] == [("FM1", 150), ("FM2", 72), ("FM3", 30)]
+    assert [(row[1], row[4]) for row in rows_of(book["Ranking"])[5:8]] == [("FM1", 150), ("FM2", 72), ("FM3", 30)]
     assert len(book["Ranking"]._charts) == 1
     assert rows_of(book["Conflict"])[4][3:7] == ["Seal leaks", 1, 4, 0]
     assert rows_of(book["Method"])[1][:2] == ["Method", "Average RPN (rpn)"]
@@ -63,13 +63,14 @@ def test_the_form_sets_the_ratings_after_an_action_beside_those_before(cast):
     tell_a_whole_story(cast)
     project = own_project(cast.facilitator)
     before, after = (
-        next(row["score"] for row in project.rankings(round=number)["rpn"] if row["ref"] == "FM2") for number in (1, 2)
+        next(row["record"]["rpn"] for row in project.rankings(round=number)["rpn"] if row["ref"] == "FM2")
+        for number in (1, 2)
     )
     book = workbook(project.download("export.xlsx", method="rpn"))
     groups, header, *rows = rows_of(book["FMEA"])[6:]
     assert header.index("Rank") > groups.index("After actions")
     row, start = next(row for row in rows if row[0] == "FM2"), groups.index("After actions")
-    assert (row[11], row[start + 3]) == pytest.approx((before, after)) and after == 8.5 * 1 * 2.5
+    assert (row[11], row[start + 3]) == (before, after) and after == 9 * 1 * 3
     assert rows_of(book["Estimates"])[3] == ["Shot-peen the shaft", "FM2", "Shaft cracks", "Expert 1", 0.6, 0.9]
     assert rows_of(book["Plan"])[4][:3] == ["Shot-peen the shaft", 500, "FM2 Shaft cracks"]
 

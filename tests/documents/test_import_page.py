@@ -74,4 +74,4 @@ def test_a_facilitator_pastes_corrects_imports_and_exports(stage):
     page.goto(stage.cast.url("export"))
     with page.expect_download() as download:
         page.get_by_role("button", name="Download XLSX").click()
-    assert workbook(download.value.path().read_bytes())["Ranking"]["D5"].value == "Hose bursts"
+    assert workbook(download.value.path().read_bytes())["Ranking"]["D6"].value == "Hose bursts"

@@ -87,7 +87,7 @@ def test_the_rank_command_gives_a_row_its_worst_effect(source, tmp_path, capfd):
 def test_the_documents_show_each_effects_severity_and_tell_siblings_apart(cast, source):
     book = workbook(source.download("export.xlsx"))
     rust = next(row for row in sheet_of(book, "FMEA", "ID") if row["Cause"] == "Rust")
-    assert (rust["Effect"], rust["S"]) == ("Noise (S 4.0)\nLoss of braking (S 8.7)", pytest.approx(8.7))
+    assert (rust["Effect"], rust["S"]) == ("Noise (S 4)\nLoss of braking (S 9)", 9)
     further = [rust[key] for key in ("Requirement", "4M type", "Special characteristic", "Filter code", "Remarks")]
     assert further == ["=12 kN", "Material", "CC", "007", "=See test 4"]
     ranked = [row["Cause"] for row in sheet_of(book, "Ranking", "Rank") if row["Failure mode"] == "Piston binds"]
@@ -97,7 +97,7 @@ def test_the_documents_show_each_effects_severity_and_tell_siblings_apart(cast, 
     assert (gaps["Effect: Noise"], gaps["Piston binds"]) == (6, None)
     assert "6 of 6 causes, of 5 failure modes" in [row[1] for row in rows_of(book["Method"])]
     report = " ".join(cast.facilitator.page("report").content.decode().split())
-    assert "Loss of braking (S 8.7)" in report and "Only a squeal" in report and "Causes ranked" in report
+    assert "Loss of braking (S 9)" in report and "Only a squeal" in report and "Causes ranked" in report
 
 
 def test_a_rating_sheet_asks_for_each_effect_once(cast, it, source):

@@ -36,7 +36,8 @@ def test_json_lists_the_riskiest_first_and_the_unrated_last(rank):
     assert answer["results"][0] == {
         **{"ref": "", "item": "Shaft", "name": "Keyway cracks", "cause": "Sharp corner", "row": 5, "rank": 1},
         **{"score": 108, "severity": 9, "occurrence": 2, "detection": 6},
-        **{"action_priority": "M", "flags": ["high_severity"]},
+        **{"action_priority": "M", "flags": ["high_severity"], "acceptability": None},
+        "record": {"severity": 9, "occurrence": 2, "detection": 6, "rpn": 108},
     }
     assert "warning" in err and "G6" in err
 
@@ -60,7 +61,7 @@ def test_a_bad_cell_stops_the_ranking_unless_it_is_skipped(rank):
     [
         (LAYOUTS / "percent_scale.csv", "0-100"),
         (LAYOUTS / "missing.csv", "cannot be read"),
-        ("Failure mode,Severity,Occurrence\nLeak,5,2", "No column of detection"),
+        ("Failure mode,Severity,Detection\nLeak,5,2", "No column of occurrence"),
     ],
 )
 def test_bad_input_exits_with_2_and_its_cause(rank, source, cause):
@@ -96,3 +97,28 @@ def test_it_needs_no_django_utf8_console_or_open_pipe():
     piped = subprocess.run(command, stdout=writing_end, stderr=subprocess.PIPE, cwd=ROOT)
     os.close(writing_end)
     assert piped.returncode == 0 and b"Error" not in piped.stderr
+
+
+def test_a_sheet_without_detection_is_ranked_on_two_factors_and_says_so(rank):
+    sheet = "Failure mode,Severity,Probability\nCuts,2,5\nBurns,4,3\n"
+    code, out, err = rank(sheet, "--scale", "5", "--format", "json")
+    answer = json.loads(out)
+    assert (code, answer["factors"], [row["score"] for row in answer["results"]]) == (0, 2, [12, 10])
+    assert "two-factor analysis" in err
+    assert "4 x 3 = 12" in rank(sheet)[1] and "Two factors" in rank(sheet)[1]
+    assert rank(sheet, "--factors", "3")[0] == 2
+
+
+def test_experts_side_by_side_need_no_detection_either(rank):
+    sheet = "Failure mode,Expert 1 Severity,Expert 1 Occurrence,Expert 2 Severity,Expert 2 Occurrence\nCuts,2,5,4,5\n"
+    assert json.loads(rank(sheet, "--format", "json")[1])["results"][0]["score"] == 15
+
+
+def test_labels_doubt_and_warnings_reach_the_command(rank):
+    sheet = "Failure mode,Expert,S,O,D\nLeaks,A,9:40%,x,2\nLeaks,B,3,y,2\n"
+    _, out, _ = rank(sheet, "--labels", "occurrence=,x,,y", "--doubt", "own", "--format", "csv")
+    [row] = csv.DictReader(io.StringIO(out))
+    assert (row["score"], row["record_severity"], row["record_rpn"]) == ("36.0", "6", "36")
+    assert "two levels" in rank(sheet, "--labels", "occurrence=x,X")[2]
+    each_high = "Failure mode,Expert,S,O,D\nLeaks,A,9,4,2\nLeaks,B,9,4,2\nLeaks,C,9,2,7\n"
+    assert "priority_understated: The averages" in rank(each_high)[1]

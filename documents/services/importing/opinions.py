@@ -125,6 +125,10 @@ class OpinionChanges:
             if old and old.belief == text and reason in ("", old.reason):
                 tally.unchanged += 1
                 continue
+            if old and old.lapsed == text and not self._is_old:
+                message = _("The decision on the %(factor)s of %(ref)s has lapsed since the actions, and is left out.")
+                self.report.warn(message % {"factor": factor, "ref": _called(target)}, target.line, factor)
+                continue
             if old and self._is_old:
                 self._refuse_outdated(target)
                 continue

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
+from assessments.models import Project
 from assessments.worksheets import ReadOptions, column_index
 
 CONTENTS = ("worksheet", "actions")
@@ -23,6 +24,7 @@ class ImportOptions:
     content: str = ""
     id_clashes: str = ""
     scale: int | None = None
+    factors: int | None = None
     sheet: str = ""
     header_row: int | None = None
     encoding: str = ""
@@ -31,7 +33,7 @@ class ImportOptions:
     # `Quality=12` for a member's id, `Quality=new`, or `Quality=none` to leave those ratings out
     expert: Iterable[str] = field(default_factory=list)
 
-    def for_reader(self, scale: int) -> ReadOptions:
+    def for_reader(self, scale: int, project: Project) -> ReadOptions:
         roles, experts = {}, {}
         for choice in self.column:
             letters, _sign, meaning = choice.partition("=")
@@ -43,7 +45,10 @@ class ImportOptions:
             roles[index] = role.strip()
             if names_expert:
                 experts[index] = expert
-        return ReadOptions(self.sheet or None, self.header_row, roles, experts, scale, self.encoding or None)
+        # Labels go with the scale that they were given on.
+        labels, factors = project.labels if scale == project.scale else {}, self.factors or project.factors
+        where = self.sheet or None, self.header_row, roles, experts
+        return ReadOptions(*where, scale, self.encoding or None, factors, labels)
 
     def chosen_members(self) -> dict[str, int | str]:
         """By the name in the file: a member's id, NEW_MEMBER or NOBODY."""

@@ -44,6 +44,9 @@ class Report:
     scale: int | None = None
     suggested_scale: int | None = None
     scale_is_fixed: bool = False
+    factors: int | None = None
+    # Differs from `factors` if the file suggests the other number, and the project could change to it.
+    suggested_factors: int | None = None
     settings: list[dict[str, Any]] = field(default_factory=list)
     experts: list[dict[str, Any]] = field(default_factory=list)
     # The names in the file for which the person importing has to choose a member.

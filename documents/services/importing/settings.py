@@ -4,15 +4,13 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from assessments.models import Project, Round
+from assessments.models import Form, Project
 from assessments.models.project import METHOD_KEYS
 from assessments.services.access import Access
+from assessments.services.project_settings import matrix_fault, scale_is_fixed, why_factors_are_fixed
+from assessments.services.stored_beliefs import no_detection
 from assessments.worksheets import Worksheet
 from documents.services.importing.report import Report
-
-
-def scale_is_fixed(round: Round) -> bool:
-    return bool(round.number > 1 or round.closed or round.rating_count or round.decisions.exclude(belief="").exists())
 
 
 def is_from_earlier_round(sheet: Worksheet, project: Project) -> bool:
@@ -20,7 +18,9 @@ def is_from_earlier_round(sheet: Worksheet, project: Project) -> bool:
     return bool(sheet.export and sheet.export.round and sheet.export.round < project.current_round.number)
 
 
-def plan_settings(access: Access, sheet: Worksheet, read_on_scale: int, report: Report) -> dict[str, Any]:
+def plan_settings(
+    access: Access, sheet: Worksheet, read_on_scale: int, factors: int | None, report: Report
+) -> dict[str, Any]:
     project, export = access.project, sheet.export
     report.scale = scale = export.scale if export else read_on_scale
     # A cell that could not be read may hold any level, so it leaves no ground for a shorter scale.
@@ -35,13 +35,22 @@ def plan_settings(access: Access, sheet: Worksheet, read_on_scale: int, report: 
         message = _("The file looks like a scale of 1 to %(suggested)s, but is read on 1 to %(scale)s.")
         report.warn(message % scales + ("" if report.scale_is_fixed else " " + _("If so, choose that scale.")))
 
-    wanted: dict[str, Any] = {"scale": scale}
-    if export and not export.is_rating_sheet and not project.failure_modes.exists():
+    starts_project = bool(export and not export.is_rating_sheet and not project.failure_modes.exists())
+    factors = factors or (sheet.factors if starts_project else project.factors)
+    wanted: dict[str, Any] = {"scale": scale} | _plan_factors(access, sheet, factors, report)
+    if export and starts_project:
+        wanted |= {"doubt": export.doubt, "acceptability": export.acceptability}
+        wanted["form"] = export.form if factors == 3 else Form.PLAIN.value
+        if fault := matrix_fault(export.acceptability, scale):
+            report.refused = True
+            report.error(fault)
         wanted["conflict_level"] = export.conflict_level
         if export.method in METHOD_KEYS:
             wanted["method"] = export.method
         if export.currency:
             wanted["currency"] = export.currency[:8].strip()
+    elif export and not export.is_rating_sheet and export.doubt != project.doubt:
+        report.warn(_("The file's project treats doubt in another way than this one, so scores may differ."))
     if export and export.is_rating_sheet and export.round not in (None, access.round.number):
         message = _("This sheet was made for round %(made)s. Its ratings go into round %(now)s.")
         report.warn(message % {"made": export.round, "now": access.round.number})
@@ -54,3 +63,20 @@ def plan_settings(access: Access, sheet: Worksheet, read_on_scale: int, report: 
         if value != getattr(project, field)
     ]
     return wanted if report.settings else {}
+
+
+def _plan_factors(access: Access, sheet: Worksheet, factors: int, report: Report) -> dict[str, Any]:
+    project, fixed = access.project, why_factors_are_fixed(access.round)
+    said = [each for line in sheet.lines for each in (*line.ratings.values(), line.decision) if each]
+    has_detection = any(each.beliefs[2] or each.reasons[2] or each.no_opinion[2] for each in said)
+    report.factors = report.suggested_factors = factors
+    if factors != project.factors and fixed:
+        report.refused = True
+        report.error(fixed)
+    elif factors == 2 and has_detection:
+        report.refused = True
+        report.error(f"{_('The file has ratings of detection.')} {no_detection()} {_('Import it into a new project.')}")
+    elif factors == 3 and sheet.factors == 2 and said and not fixed:
+        report.suggested_factors = 2
+        report.warn(_("Without detection, nothing can be ranked. If the analysis has none, choose two factors."))
+    return {"factors": factors} | ({"form": Form.PLAIN.value} if factors == 2 else {})

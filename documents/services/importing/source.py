@@ -3,17 +3,20 @@
 from contextlib import suppress
 
 from assessments.beliefs import FACTORS
+from assessments.models import Project
 from assessments.worksheets import ActionSheet, Layout, Worksheet, WorksheetError, read_actions, read_worksheet
 from documents.services.importing.options import ImportOptions
 
 _WORKSHEET_ROLES = {*FACTORS, "effect", "cause", "function"}
 
 
-def read_file(data: bytes, filename: str, options: ImportOptions, scale: int) -> Worksheet | ActionSheet:
+def read_file(
+    data: bytes, filename: str, options: ImportOptions, scale: int, project: Project
+) -> Worksheet | ActionSheet:
     if options.content == "actions":
         return read_actions(data, filename, options.encoding or None)
     try:
-        worksheet = read_worksheet(data, filename, options.for_reader(scale))
+        worksheet = read_worksheet(data, filename, options.for_reader(scale, project))
     except WorksheetError as error:
         if actions := _actions_instead(data, filename, options, error.layout):
             return actions

@@ -10,13 +10,14 @@ from django.utils.translation import gettext as _
 
 from assessments import limits
 from assessments.models import Event, FailureMode, Member
-from assessments.services import members, projects
+from assessments.services import members
 from assessments.services.access import FACILITATE, Access, refresh
 from assessments.services.changes import Change, changing
 from assessments.services.grouping.describing import describe_joins, questions_of
 from assessments.services.grouping.planning import plan_grouping
 from assessments.services.grouping.repeats import rated_repeats
 from assessments.services.grouping.steps import join_safely
+from assessments.services.project_settings import change_settings
 from assessments.services.structure.upkeep import UNACCEPTED
 from assessments.worksheets import ActionSheet, SheetAction, Worksheet, WorksheetError
 from documents.services.importing.action_lists import ActionChanges, linked_actions
@@ -49,10 +50,16 @@ def import_worksheet(
     progress(_("Reading the file…"))
     scale = options.scale or access.project.scale
     try:
-        sheet = read_file(data, filename, options, scale)
-        if isinstance(sheet, Worksheet) and sheet.errors and scale < 10 and not sheet.export:
+        sheet = read_file(data, filename, options, scale, access.project)
+        if (
+            isinstance(sheet, Worksheet)
+            and sheet.errors
+            and scale < 10
+            and not sheet.export
+            and not any(map(any, access.project.labels.values()))
+        ):
             # Ratings above the scale were errors, so they had no say in the suggestion.
-            wider = read_file(data, filename, replace(options, content="worksheet"), 10)
+            wider = read_file(data, filename, replace(options, content="worksheet"), 10, access.project)
             assert isinstance(wider, Worksheet)
             sheet.suggested_scale = wider.suggested_scale
     except WorksheetError as error:
@@ -152,7 +159,7 @@ class _Plan:
         fit_worksheet(sheet, report)
         check_structure(sheet, report)
         self.groups = export is None if self.options.group is None else self.options.group
-        self.settings = plan_settings(access, sheet, scale, report)
+        self.settings = plan_settings(access, sheet, scale, self.options.factors, report)
         self.needs_open_round = access.round.closed and any(row.ratings or row.decision for row in sheet.lines)
         if self.needs_open_round:
             report.error(_closed(access))
@@ -203,7 +210,7 @@ class _Plan:
     def store(self, change: Change, progress: Progress, *, rehearsing: bool = False) -> None:
         project, summary = change.access.project, self.report.summary
         if self.settings:
-            projects.change_settings(change, self.settings)
+            change_settings(change, self.settings)
         if self.modes and self.opinions:
             progress(_("Storing %s failure modes…") % f"{len(self.modes.matches):,}")
             mode_ids = self.modes.store(change)

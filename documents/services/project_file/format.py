@@ -32,6 +32,7 @@ from assessments.models import (
     TypingTimes,
 )
 from assessments.models.failure_mode import DETAIL_FIELDS
+from assessments.services.setup import LATER_SETTINGS
 from scoring.models import Plan, Record, Result
 
 FORMAT = "quorum-fmea-project"
@@ -65,7 +66,7 @@ PROJECT = Table(
     "project",
     Project,
     "name description method scale conflict_level top_n anonymous currency levels focus created_at "
-    "experts_edit columns",
+    "experts_edit columns " + " ".join(LATER_SETTINGS),
 )
 _PLACE = "status archived_in position"
 _ROW_IN_STRUCTURE = (*DETAIL_FIELDS, "failure", "effect_cells")
@@ -106,7 +107,7 @@ TABLES = (
     Table(
         "decisions",
         Decision,
-        "round failure_mode factor belief reason needs_review decided_by decided_at",
+        "round failure_mode factor belief reason needs_review decided_by decided_at lapsed",
         ("round", "failure_mode", "factor"),
     ),
     Table("comments", Comment, "round failure_mode factor author text at"),
@@ -129,7 +130,8 @@ TABLE = {table.name: table for table in TABLES}
 ADDED_IN = {
     2: {
         *("elements", "functions", "failures", "effects", "effect_links"),
-        *("project.experts_edit", "project.columns", "snapshots.effects", "ratings.rated_texts"),
+        *("project.experts_edit", "project.columns", "snapshots.effects", "ratings.rated_texts", "decisions.lapsed"),
+        *(f"project.{name}" for name in LATER_SETTINGS),
         *(f"failure_modes.{name}" for name in (*_ROW_IN_STRUCTURE, "archived_in", "position")),
     }
 }

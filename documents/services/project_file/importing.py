@@ -25,7 +25,19 @@ from documents.services.project_file.values import Fault
 from fmea_site.core.database import insert_rows, update_column
 from fmea_site.core.errors import Conflict
 
-_SHOWN_SETTINGS = ("name", "method", "scale", "conflict_level", "top_n", "anonymous", "currency", "experts_edit")
+_SHOWN_SETTINGS = (
+    "name",
+    "method",
+    "scale",
+    "conflict_level",
+    "top_n",
+    "anonymous",
+    "currency",
+    "experts_edit",
+    "form",
+    "doubt",
+    "factors",
+)
 # Beyond any revision, so that nothing archived here later counts as archived together with a part of the file.
 _ARCHIVED_ELSEWHERE = 2**48
 

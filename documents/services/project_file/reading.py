@@ -11,8 +11,9 @@ from django.utils.translation import gettext as _
 from assessments import limits
 from assessments.beliefs import FACTORS
 from assessments.levels import IMPORTANCE_SCALE
-from assessments.models import FailureMode
+from assessments.models import Acceptability, FailureMode
 from assessments.models.failure_mode import STAND_IN
+from assessments.services.setup import FIRST_SETTINGS, LATER_SETTINGS
 from assessments.services.structure.upkeep import UNACCEPTED
 from assessments.services.worksheet import Row as WorksheetRow
 from documents.services.project_file import values
@@ -31,7 +32,6 @@ MOST_ROWS = {
     "actions": limits.ACTIONS,
 }
 _MOST_EXTRA_COLUMNS = 2000
-_SNAPSHOT_SETTINGS = ("method", "scale", "conflict_level", "top_n", "currency")
 
 
 @dataclass
@@ -157,7 +157,8 @@ class _Reader:
         extra = list_of(list_of(values.text(), 2, 2), _MOST_EXTRA_COLUMNS)
         wording = list_of(values.text(), self.scale, self.scale)
         if table == "snapshots":
-            settings = {name: values.check_for(PROJECT.field(name)) for name in _SNAPSHOT_SETTINGS}
+            later = [name for name in LATER_SETTINGS if f"project.{name}" not in self.later]
+            settings = {name: self._checks(PROJECT)[name] for name in (*FIRST_SETTINGS, *later)}
             rater = {
                 "id": self.member,
                 "name": values.check_for(TABLE["members"].field("name")),
@@ -179,6 +180,8 @@ class _Reader:
         special: dict[str, dict[str, Check]] = {
             "project": {
                 "levels": record(custom_wording, partial=True),
+                "labels": record(dict.fromkeys(FACTORS, list_of(values.text(), self.scale)), partial=True),
+                "acceptability": list_of(list_of(values.one_of(Acceptability.values), self.scale), self.scale),
                 "columns": list_of(values.text(), _MOST_EXTRA_COLUMNS),
             },
             # A merge may point to a later row, so the rules check it.
@@ -191,7 +194,7 @@ class _Reader:
             "rounds": {"scope": list_of(self.mode, limits.FAILURE_MODES)},
             "ratings": dict.fromkeys(FACTORS, belief)
             | {"failure_mode": self.cell, "rated_texts": values.optional(lambda value: marks(value) or None)},
-            "decisions": {"failure_mode": self.cell, "belief": belief},
+            "decisions": {"failure_mode": self.cell, "belief": belief, "lapsed": belief},
             "comments": {"failure_mode": self.cell},
             # A plan checks these itself, once it is whole.
             "plans": dict.fromkeys(("inputs", "solution", "curve"), lambda value: value),

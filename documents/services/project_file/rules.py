@@ -9,9 +9,10 @@ from django.utils.translation import gettext as _
 
 from assessments import limits
 from assessments.beliefs import FACTORS
-from assessments.models import Phase, Role
+from assessments.models import Phase, Project, Role
 from assessments.models.failure_mode import STAND_IN
 from assessments.models.rating import NO_OPINION
+from assessments.services.project_settings import check_settings
 from assessments.services.stored_beliefs import is_opinion
 from assessments.services.structure.upkeep import UNACCEPTED
 from documents.services.project_file.reading import ProjectFile, Row
@@ -27,9 +28,7 @@ _PLAN_FIELDS = ("model", "objective", "limit", "status", "value", "inputs", "sol
 def check_rules(file: ProjectFile) -> None:
     refuse = file.refuse
     scale, rounds, repeated = file.project["scale"], file.tables["rounds"], _("An earlier row has the same one.")
-    off_scale = _("This must be a level from 1 to %s.") % scale
-    if (file.project["conflict_level"] or 0) > scale:
-        raise Fault(off_scale, "project.conflict_level")
+    _check_settings(file.project, "project")
 
     refuse("members", "name", _repeats(lambda row: None if row["removed_at"] else caseless(row["name"])), repeated)
     refuse("members", "alias", _repeats(lambda row: row["alias"]), repeated)
@@ -53,9 +52,11 @@ def check_rules(file: ProjectFile) -> None:
         raise Fault(_("Each closed round needs a snapshot, and an open one has none."), "snapshots")
     other_scale = _("This must be the project's scale.")
     refuse("snapshots", "settings.scale", lambda row: row["settings"]["scale"] != scale, other_scale)
-    refuse(
-        "snapshots", "settings.conflict_level", lambda row: (row["settings"]["conflict_level"] or 0) > scale, off_scale
-    )
+    other_factors = _("This must be the project's number of factors.")
+    factors = file.project["factors"]
+    refuse("snapshots", "settings.factors", lambda row: row["settings"].get("factors", 3) != factors, other_factors)
+    for index, row in enumerate(file.tables["snapshots"]):
+        _check_settings(row["settings"], f"snapshots.rows[{index}].settings")
     twice = _("An id is listed twice.")
     refuse("snapshots", "roster", lambda row: _has_twins(each["id"] for each in row["roster"]), twice)
     refuse("snapshots", "worksheet", lambda row: _has_twins(each["id"] for each in row["worksheet"]), twice)
@@ -63,6 +64,9 @@ def check_rules(file: ProjectFile) -> None:
 
     undecided = _("A decision needs a rating, such as 7 or 6-8.")
     refuse("decisions", "belief", lambda row: row["belief"] == NO_OPINION, undecided)
+    refuse(
+        "decisions", "lapsed", lambda row: row["lapsed"] and row["belief"], _("A decision that stands has not lapsed.")
+    )
     reversed_ends = _("The lowest chance cannot be above the highest.")
     refuse("estimates", "low", lambda row: row["low"] > row["high"], reversed_ends)
     unsolved = _("Only a plan that has been worked out can be adopted.")
@@ -79,6 +83,14 @@ def check_rules(file: ProjectFile) -> None:
             check(count)
         except ValidationError as error:
             raise Fault(error.messages[0], table) from None
+
+
+def _check_settings(settings: Row, place: str) -> None:
+    try:
+        check_settings(Project(**{name: value for name, value in settings.items() if name != "focus"}))
+    except ValidationError as error:
+        [(name, messages)] = error.message_dict.items()
+        raise Fault(messages[0], f"{place}.{name}") from None
 
 
 def rating_counts(file: ProjectFile) -> Counter[int]:

@@ -32,7 +32,7 @@ def _is_row(mode: Row) -> bool:
 
 class _Rules:
     def __init__(self, file: ProjectFile) -> None:
-        self.tables, self.refuse = file.tables, file.refuse
+        self.tables, self.refuse, self.factors = file.tables, file.refuse, file.project["factors"]
         self.by_id = {name: {row["id"]: row for row in file.tables[name]} for name in (*_PARENTS, "effects")}
         self.modes = self.by_id["failure_modes"]
         self.effects_of: dict[int, list[Row]] = defaultdict(list)
@@ -155,9 +155,11 @@ class _Rules:
         def rated_on(opinion: Row) -> tuple[str, ...]:
             mode = self.modes[opinion["failure_mode"]]
             then = frozen[opinion["round"]].get(mode["id"], {}) if opinion["round"] in frozen else mode
-            return factors_rated_on(mode["status"], then.get("effect_cells", []))
+            return factors_rated_on(mode["status"], then.get("effect_cells", []), self.factors)
 
-        misplaced = _("A stand-in holds severity alone, and a row with shared effects holds none.")
+        misplaced = _(
+            "A stand-in holds severity alone, a row with shared effects holds none, and two factors have no detection."
+        )
 
         def check(factor: str) -> None:
             self.refuse("ratings", factor, lambda row: row[factor] and factor not in rated_on(row), misplaced)

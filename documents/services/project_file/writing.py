@@ -33,6 +33,7 @@ from assessments.services.actions import owner_label
 from assessments.services.estimates import visible_estimates
 from assessments.services.failure_modes import visible_modes
 from assessments.services.names import Names
+from assessments.services.setup import FIRST_SETTINGS, LATER_SETTINGS
 from assessments.services.structure.parts import visible_parts
 from documents.services.project_file.format import FORMAT, PROJECT, TABLE, TABLES, VERSION, Table
 from documents.services.project_file.snapshots import renumbered
@@ -104,8 +105,7 @@ class _Writer:
 
     def project_row(self) -> Row:
         row = {name: getattr(self.project, PROJECT.field(name).attname) for name in PROJECT.fields}
-        levels = {factor: row["levels"][factor] for factor in FACTORS if factor in row["levels"]}
-        return row | {"focus": self.ids["failure_modes"].get(row["focus"]), "levels": levels}
+        return _in_factor_order(row) | {"focus": self.ids["failure_modes"].get(row["focus"])}
 
     def fields(self, table: Table) -> list[str]:
         """The room knows who joined twice, so with aliases a merged seat is just a removed one."""
@@ -209,7 +209,9 @@ class _Writer:
             ]
             if self.names.hidden:
                 roster.sort(key=lambda rater: rater["id"])
-            yield row | {"roster": roster} | renumbered(row, self.ids)
+            defaults = {name: PROJECT.field(name).get_default() for name in LATER_SETTINGS}
+            settings = {name: (defaults | row["settings"])[name] for name in (*FIRST_SETTINGS, "levels", *defaults)}
+            yield row | {"settings": _in_factor_order(settings), "roster": roster} | renumbered(row, self.ids)
 
     def _prepare_actions(self, stored: Iterator[Row]) -> Iterator[Row]:
         if not self.names.hidden:
@@ -238,6 +240,14 @@ class _Writer:
             if author and self.names.betrays_facilitator(author, row["round"], row["at"]):
                 row["subject"] = _FACILITATOR
             yield row | {"actor": row["subject"] or _FACILITATOR}
+
+
+def _in_factor_order(settings: Row) -> Row:
+    """PostgreSQL reorders an object's keys."""
+    return settings | {
+        name: {factor: settings[name][factor] for factor in FACTORS if factor in settings[name]}
+        for name in ("levels", "labels")
+    }
 
 
 def _numbered(ids: Any) -> dict[int, int]:

@@ -13,14 +13,20 @@ _ROWS_LISTED = 100
 def add_effects(book: Book, findings: Findings) -> None:
     if not findings.effects:
         return
-    columns = [Column(_("Effect"), 40, "strong"), Column(_("Where"), 16), Column(_("S"), 5.5, "level")]
+    columns = [
+        Column(_("Effect"), 40, "strong"),
+        Column(_("Where"), 16),
+        Column(_("S"), 5.5, "centred"),
+        Column(_("Combined"), 10, "level"),
+    ]
     columns += [Column(_("Decided by the team"), 14), Column(_("Failure modes"), 10, "whole")]
     columns += [Column(_("Causes"), 9, "whole"), Column(_("IDs"), 40)]
     sheet = Sheet(book, "Effects", _("Effects"), columns, wide=False)
     sheet.line(_("Each of these is rated once. A row has the severity of its worst effect."))
     sheet.table(
         [
-            *(each.name, each.where and str(Effect.Where(each.where).label), findings.effect_severity(cell)),
+            *(each.name, each.where and str(Effect.Where(each.where).label), findings.effect_level(cell)),
+            findings.effect_severity(cell),
             getattr(findings.decisions.get(cell, {}).get("severity"), "belief", ""),
             *(len({row.failure for row in rows}), len(rows)),
             "; ".join(row.ref for row in rows[:_ROWS_LISTED]) + ("; …" if len(rows) > _ROWS_LISTED else ""),
@@ -35,6 +41,6 @@ def effects_text(findings: Findings, row: Row) -> str:
     if len(row.effect_cells) < 2:
         return row.effect
     return "\n".join(
-        f"{each['name'] or '–'} ({_('not rated') if each['severity'] is None else _('S %.1f') % each['severity']})"
+        f"{each['name'] or '–'} ({_('not rated') if each['severity'] is None else _('S %s') % each['severity']})"
         for each in findings.effects_of(row)
     )

@@ -4,25 +4,22 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any, cast
 
+import numpy as np
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
-from assessments.beliefs import FACTORS
 from assessments.models import Action, FailureMode, Role
 from assessments.services.worksheet import Row
 from documents.services.findings import Findings
 from documents.services.workbook.effects import effects_text
 from documents.services.workbook.sheets import Book, Column, Sheet
+from documents.services.workbook.verdicts import colour_verdicts, verdict_columns, verdict_note, verdicts
+from scoring.engine.flags import PRIORITY_UNDERSTATED
 
 _MOST_OTHER_COLUMNS = 200
+_MOST_LISTED = 100
 _CAUSE_DETAILS = ("cause_element", "cause_type", "cause_function")
 _RISK_DETAILS = ("special_characteristic", "filter_code", "remarks")
-
-
-def score_column(findings: Findings) -> Column:
-    if findings.method.key == "d_topsis":
-        return Column(_("Score"), 8, "closeness")
-    return Column(_("RPN"), 8, "score")
 
 
 def round_label(findings: Findings) -> str:
@@ -44,17 +41,16 @@ def add_form(book: Book, findings: Findings) -> None:
     sheet.row += 1
     rows = sheet.table(form.rows(), frozen_columns=1)
     sheet.worksheet.repeat_rows(rows[0] - 2, rows[0] - 1)
-    for index, column in enumerate(sheet.columns[: first - len(form.others)]):
-        if column.header == _("AP"):
-            sheet.colour_priorities(rows, index)
+    colour_verdicts(sheet, rows, first - len(form.others))
     sheet.line()
-    sheet.paragraph(
-        _(
-            "S, O and D are the team's combined severity, occurrence and detection, shown to one decimal. "
-            "AP is the Action Priority (AIAG-VDA), given on a scale of 10. The rank is as of this round."
-        ),
-        13,
+    note = _(
+        "Each rating is the team's decision, or else its weighted average with a half rounded up, and the RPN is their "
+        "product. The rank is as of this round, and follows from the unrounded values on the Ranking sheet."
     )
+    sheet.paragraph(f"{note} {verdict_note(findings.setup)}", 13)
+    if understated := [findings.modes[at].ref for at in np.flatnonzero(findings.ranking.flags & PRIORITY_UNDERSTATED)]:
+        listed = "; ".join(understated[:_MOST_LISTED]) + ("; …" if len(understated) > _MOST_LISTED else "")
+        sheet.paragraph(_("To be treated as high priority, which the experts' own ratings reach: %s") % listed, 13)
     if any(len(mode.effect_cells) > 1 for mode in findings.modes):
         sheet.paragraph(
             _("Where a row has several effects, each shows its own severity, and S is the worst one's."), 13
@@ -95,6 +91,9 @@ class _Form:
 
     def __init__(self, findings: Findings) -> None:
         self.findings, self.before = findings, findings.before_actions
+        self.setup = findings.setup
+        self.has_detection_controls = self.setup.factors == 3 or any(mode.detection_controls for mode in findings.modes)
+        self.has_score = findings.method.key == "d_topsis"  # the only one that is no kind of RPN
         self.others = findings.extra_headers[:_MOST_OTHER_COLUMNS]
         self.cause_details, self.risk_details, self.requirement = (
             [field for field in fields if field in findings.structure.headers]
@@ -112,14 +111,17 @@ class _Form:
             is_used = any(getattr(mode, field) for mode in self.findings.modes)
             return Column(header, width if is_used else 11, style)
 
-        s, o, d = (Column(letter, 5.5, "level") for letter in (_("S"), _("O"), _("D")))
-        score, priority = score_column(self.findings), Column(_("AP"), 5.5, "centred")
+        s, o, d = (Column(letter, 5.5, "centred") for letter in (_("S"), _("O"), _("D")))
+        detection = [d] if self.setup.factors == 3 else []
+        outcome = [Column(_("RPN"), 8, "whole"), *[Column(_("Score"), 8, "closeness")] * self.has_score]
+        outcome += verdict_columns(self.setup)
         saving = Column(_("Saving if solved, %s") % self.findings.setup.currency, 13, "money")
         structure = [Column(_("ID"), 8), text("item", _("Item"), 18), text("function", _("Function"), 20)]
         structure += [Column(_("Requirement"), 18) for _field in self.requirement]
         failure = [text("name", _("Failure mode"), 24, "strong"), text("effect", _("Effect"), 24), s]
         risk = [text("prevention", _("Prevention controls"), 22), o]
-        risk += [text("detection_controls", _("Detection controls"), 22), d, score, priority]
+        risk += [text("detection_controls", _("Detection controls"), 22)] if self.has_detection_controls else []
+        risk += [*detection, *outcome]
         rank = Column(_("Rank"), 6.5, "centred")
         risk += [*([] if self.before else [rank]), *([saving] if self.has_savings else [])]
         risk += map(_detail_column, self.risk_details)
@@ -129,7 +131,7 @@ class _Form:
             (_("Failure"), [*failure, text("cause", _("Cause"), 24), *map(_detail_column, self.cause_details)]),
             (_("Risk before actions") if self.before else _("Risk"), risk),
             (_("Improvement"), actions if self.has_actions else []),
-            (_("After actions"), [s, o, d, score, priority, rank] if self.before else []),
+            (_("After actions"), [s, o, *detection, *outcome, rank] if self.before else []),
             (_("Other columns (not printed)"), [Column(header, 24) for header in self.others]),
         ]
 
@@ -137,25 +139,30 @@ class _Form:
         for index, mode in enumerate(self.findings.modes):
             now = self.findings.result(index)
             first = self.before.get(mode.id, now)
+            severity, occurrence, *rest = self._of_record(first)
             further = self.findings.structure.of_row[mode.id]
             if mode.cause_type:
                 further = further | {"cause_type": str(FailureMode.CauseType(mode.cause_type).label)}
             row = [mode.ref, mode.item, mode.function, *map(further.get, self.requirement), mode.name]
             # The effects' severities are today's, so they cannot stand beside an S from before the actions.
-            row += [effects_text(self.findings, mode) if first is now else mode.effect, first["severity"], mode.cause]
+            row += [effects_text(self.findings, mode) if first is now else mode.effect, severity, mode.cause]
             row += map(further.get, self.cause_details)
-            row += [mode.prevention, first["occurrence"], mode.detection_controls, first["detection"]]
-            row += [first["score"], first["action_priority"], *([] if self.before else [now["rank"]])]
+            row += [mode.prevention, occurrence, *([mode.detection_controls] if self.has_detection_controls else [])]
+            row += [*rest, *([] if self.before else [now["rank"]])]
             if self.has_savings:
                 row.append(mode.saving)
             row += map(further.get, self.risk_details)
             if self.has_actions:
                 row += self._actions_of(mode)
             if self.before:
-                row += [None if first is now else now[key] for key in (*FACTORS, "score", "action_priority")]
+                row += [None if first is now else value for value in self._of_record(now)]
                 row.append(now["rank"])
             extra = dict(mode.extra)
             yield row + [extra.get(header) for header in self.others]
+
+    def _of_record(self, result: dict[str, Any]) -> list[Any]:
+        numbers = [result["record"][key] for key in (*self.setup.rated_factors, "rpn")]
+        return [*numbers, *[result["score"]] * self.has_score, *verdicts(result, self.setup)]
 
     def _actions_of(self, mode: Row) -> list[str]:
         entries, names, details = self.actions.get(mode.id, []), [], []

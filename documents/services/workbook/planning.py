@@ -80,4 +80,7 @@ def add_plan(book: Book, findings: Findings) -> None:
         sheet.line()
         listed = "; ".join(map(named, plan.untouched[:50]))
         count = {"count": len(plan.untouched), "listed": listed + ("; …" if len(plan.untouched) > 50 else "")}
-        sheet.paragraph(_("High severity or priority, with no action in this plan (%(count)s): %(listed)s") % count)
+        sheet.paragraph(
+            _("High severity or priority, with no action in this plan that is likely to work (%(count)s): %(listed)s")
+            % count
+        )

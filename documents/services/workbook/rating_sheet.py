@@ -14,7 +14,7 @@ from assessments.services.names import Names
 from assessments.services.progress import worksheet_to_rate
 from assessments.services.setup import setup_of
 from assessments.services.stored_beliefs import RATING_TEXTS, REASONS
-from assessments.worksheets.export_format import HEADERS, RATING_SHEET_MARK, SEAT, facts_line
+from assessments.worksheets.export_format import HEADERS, RATING_SHEET_MARK, RULES, SEAT, facts_line
 from documents.services.expert_codes import expert_code
 from documents.services.structure_keys import Cells, StructureKeys
 from documents.services.workbook.sheets import Book, Column, Sheet, Styled, new_book
@@ -52,6 +52,7 @@ def write_rating_sheet(file: IO[bytes], access: Access, member: Member | None) -
     given = ratings.visible_ratings(access, round).filter(member=member) if member else Rating.objects.none()
     texts = {row["failure_mode"]: row for row in given.values("failure_mode", *RATING_TEXTS)}
     unused = {field for field in TEXT_FIELDS if not any(getattr(mode, field) for mode in modes)} - {"ref", "name"}
+    unused |= {FACTORS[2], REASONS[2]} if setup.factors == 2 else set()
     fields = [field for field in _LOOKS if field not in unused]
     printed = len(fields)
     columns = [Column(HEADERS[field], *_LOOKS[field]) for field in fields]
@@ -83,11 +84,12 @@ def write_rating_sheet(file: IO[bytes], access: Access, member: Member | None) -
             sheet.line(_("An effect with an ID such as [E1] is rated once, for all the rows that have it."))
         code = member and expert_code(member, name, is_alias=not access.sees_names)
         facts = {"Round": round.number, "Scale": setup.scale, SEAT: code}
+        facts |= {RULES["factors"]: 2} if setup.factors == 2 else {}
         sheet.line(facts_line(RATING_SHEET_MARK, facts))
         sheet.table(lines(), frozen_columns=1)
         sheet.keep_beliefs_as_text()
         sheet.print_up_to(printed - 1)
-        _add_guide(book, setup.levels)
+        _add_guide(book, setup.worded_levels)
     return name
 
 

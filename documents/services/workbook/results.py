@@ -6,15 +6,15 @@ import numpy as np
 from django.utils.text import Truncator
 from django.utils.translation import gettext as _
 
-from assessments.beliefs import FACTORS
-from assessments.models import Factor
+from assessments.models import Doubt, Factor
 from assessments.worksheets.export_format import RATINGS_MARK, facts_line
 from documents.services import ratings_table
 from documents.services.findings import Findings
 from documents.services.workbook.effects import add_effects
-from documents.services.workbook.form import add_form, round_label, score_column
+from documents.services.workbook.form import add_form, round_label
 from documents.services.workbook.planning import add_actions, add_estimates, add_plan
 from documents.services.workbook.sheets import ACCENT, FONT, LINE, Book, Column, Sheet, new_book, one_line
+from documents.services.workbook.verdicts import colour_verdicts, verdict_columns, verdicts
 from scoring import engine
 
 _BARS = 15
@@ -46,23 +46,35 @@ def _cause_column(findings: Findings) -> dict[str, Column]:
     return {"cause": Column(_("Cause"), 26)} if findings.has_siblings else {}
 
 
+def _score_column(findings: Findings) -> Column:
+    if findings.method.key == "d_topsis":
+        return Column(_("Score"), 8, "closeness")
+    return Column(_("RPN"), 8, "score")
+
+
 def _add_ranking(book: Book, findings: Findings) -> None:
-    score = score_column(findings)
+    score, setup, cause = _score_column(findings), findings.setup, _cause_column(findings)
+    letters = (_("S"), _("O"), _("D"))[: setup.factors]
     columns = [Column(_("Rank"), 6.5, "centred"), Column(_("ID"), 8), Column(_("Item"), 22)]
-    cause = _cause_column(findings)
-    columns += [Column(_("Failure mode"), 30, "strong"), *cause.values(), score, Column(_("AP"), 5.5, "centred")]
-    columns += [Column(letter, 5.5, "level") for letter in (_("S"), _("O"), _("D"))]
+    columns += [Column(_("Failure mode"), 30, "strong"), *cause.values(), score, *verdict_columns(setup)]
+    columns += [Column(letter, 5.5, "level") for letter in letters]
     columns += [Column(_("RPN from*"), 10, "whole"), Column(_("RPN to*"), 9, "whole"), Column(_("Flags"), 20)]
+    columns += [Column(_("%s of record") % name, 8, "centred") for name in (*letters, _("RPN"))]
     sheet = Sheet(book, "Ranking", _("Ranking"), columns)
     sheet.line(_basis(findings))
     sheet.line(_("* The middle 90% of the RPNs that the experts' pooled ratings allow."))
-    keys = ("rank", "ref", "item", "name", *cause, "score", "action_priority", *FACTORS, "rpn_low", "rpn_high")
-    results = map(findings.result, findings.ranking.order.tolist())
+    sheet.line(_("The score rests on the method's combined values. The priority is read from the ratings of record."))
     rows = sheet.table(
-        [*(result[key] for key in keys), ", ".join(_(engine.FLAGS[flag].label) for flag in result["flags"])]
-        for result in results
+        [
+            *(result[key] for key in ("rank", "ref", "item", "name", *cause, "score")),
+            *verdicts(result, setup),
+            *(result[key] for key in (*setup.rated_factors, "rpn_low", "rpn_high")),
+            ", ".join(_(engine.FLAGS[flag].label) for flag in result["flags"]),
+            *(result["record"][key] for key in (*setup.rated_factors, "rpn")),
+        ]
+        for result in map(findings.result, findings.ranking.order.tolist())
     )
-    sheet.colour_priorities(rows, 5 + len(cause))
+    colour_verdicts(sheet, rows, len(columns))
     top = [result for result in map(findings.result, findings.ranking.order[:_BARS].tolist()) if result["rank"]]
     if top:
         _add_chart(sheet, rows[0], top, score, findings.has_siblings)
@@ -109,7 +121,7 @@ def _add_conflicts(book: Book, findings: Findings) -> None:
     cause = _cause_column(findings)
     columns = [Column(_("Rank"), 6.5, "centred"), Column(_("ID"), 8), Column(_("Item"), 22)]
     columns += [Column(_("Failure mode"), 32, "strong"), *cause.values()]
-    columns += [Column(str(each.label), 12, "level") for each in Factor]
+    columns += [Column(str(each.label), 12, "level") for each in Factor][: findings.setup.factors]
     sheet = Sheet(book, "Conflict", _("Conflict heatmap"), [*columns, Column(_("Decided by the team"), 20)], wide=False)
     sheet.line(_basis(findings))
     sheet.paragraph(f"{_(engine.MEASURES['gap'].description)} {_('An empty cell has fewer than two ratings.')}")
@@ -127,7 +139,7 @@ def _add_conflicts(book: Book, findings: Findings) -> None:
     rule = {"type": "3_color_scale"}
     for end, (value, colour) in shades.items():
         rule |= {f"{end}_type": "num", f"{end}_value": f"{value:.3f}", f"{end}_color": colour}
-    sheet.worksheet.conditional_format(first, 4 + len(cause), last, 6 + len(cause), rule)
+    sheet.worksheet.conditional_format(first, 4 + len(cause), last, 3 + findings.setup.factors + len(cause), rule)
 
 
 def _add_ratings(book: Book, findings: Findings) -> None:
@@ -171,10 +183,12 @@ def _add_method(book: Book, findings: Findings) -> None:
     }
     if round.closed_at:
         facts[_("Round closed")] = f"{round.closed_at.astimezone(findings.made_at.tzinfo):%Y-%m-%d %H:%M %Z}"
+    if setup.doubt == Doubt.OWN:
+        facts[_("Where doubt goes")] = str(Doubt.OWN.label)
     if method.key == "cfrpn" and setup.conflict_level:
         facts[_("Conflict level")] = str(setup.conflict_level)
     if method.key == "d_topsis":
-        weights = zip(Factor, findings.standings.factor_weights, strict=True)
+        weights = zip(Factor, findings.standings.factor_weights[: setup.factors], strict=False)
         facts[_("Factor importance")] = ", ".join(f"{factor.label} {weight:.0%}" for factor, weight in weights)
     raised = int(np.bitwise_or.reduce(findings.ranking.flags, initial=0))
     flags = {_(flag.label): _(flag.explanation) for flag in engine.FLAGS.values() if raised & flag.bit}
@@ -189,8 +203,8 @@ def _add_method(book: Book, findings: Findings) -> None:
             sheet.row += 1
     sheet.line()
     sheet.line(_("Experts and their weights"), "heading")
-    sheet.cells([_("Expert"), *map(str, Factor.labels)], ["header"] * 4)
+    sheet.cells([_("Expert"), *map(str, Factor.labels[: setup.factors])], ["header"] * (setup.factors + 1))
     for rater in findings.experts:
-        sheet.cells([rater.name, *rater.weights], ["text"] * 4)
+        sheet.cells([rater.name, *rater.weights[: setup.factors]], ["text"] * (setup.factors + 1))
     sheet.line()
-    sheet.levels(setup.levels)
+    sheet.levels(setup.worded_levels)

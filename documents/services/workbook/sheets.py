@@ -208,13 +208,14 @@ class Sheet:
                 self.worksheet.set_column(index, index, column.width, self.book.styles["as_text"])
 
     def colour_priorities(self, rows: tuple[int, int], column: int) -> None:
-        for letter, fill, ink in (("H", "#B94A0C", "#FFFFFF"), ("M", "#FBCF8D", INK)):
+        for letters, fill, ink in (("HU", "#B94A0C", "#FFFFFF"), ("MT", "#FBCF8D", INK)):
             look = self.book.workbook.add_format({"bg_color": fill, "font_color": ink, "bold": True})
-            rule = {"type": "cell", "criteria": "==", "value": f'"{letter}"', "format": look}
-            self.worksheet.conditional_format(rows[0], column, rows[1], column, rule)
+            for letter in letters:
+                rule = {"type": "cell", "criteria": "==", "value": f'"{letter}"', "format": look}
+                self.worksheet.conditional_format(rows[0], column, rows[1], column, rule)
 
     def levels(self, wording: dict[str, list[str]]) -> None:
         self.line(_("What the levels mean"), "heading")
-        self.cells([_("Level"), *map(str, Factor.labels)], ["header"] * 4)
-        for level, lines in enumerate(zip(*(wording[factor] for factor in Factor.values), strict=True), 1):
-            self.cells([level, *lines], ["group", "text", "text", "text"])
+        self.cells([_("Level"), *(str(Factor(factor).label) for factor in wording)], ["header"] * (len(wording) + 1))
+        for level, lines in enumerate(zip(*wording.values(), strict=True), 1):
+            self.cells([level, *lines], ["group", *["text"] * len(lines)])
