@@ -1,4 +1,4 @@
-"""Spares the tests about a seventh of their processor time.
+"""Spares the tests processor time.
 
 CPython keeps frames in chunks of 16 kB, and maps and unmaps one whenever calls cross a chunk's end: thousands of times
 in a test as deep as Django's. A frame that is just too large for half a megabyte leaves the next half free for them.

@@ -105,12 +105,12 @@ def test_a_nul_in_a_cookie_or_bad_bytes_in_the_address_are_refused(cast):
     assert "not UTF-8" in cast.expert.call("get", "failure-modes/?search=%DCberdruck", expect=400).text
 
 
-@pytest.mark.parametrize("number", ["NaN", '"NaN"', '"inf"', "1e999", "9" * 400], ids=range(5))
-def test_what_is_no_finite_number_is_refused(cast, number):
+def test_what_is_no_finite_number_is_refused(cast):
     world = World(cast)
     for person, method, route, body in [
         (cast.facilitator, "post", "plans/", '{"model": "budget", "limit": %s}'),
         (cast.facilitator, "post", "actions/", '{"name": "a", "cost": %s}'),
         (cast.expert, "put", f"actions/{world.action}/estimates/{world.mode}/", '{"low": 0, "high": %s}'),
     ]:
-        person.call(method, route, body % number, content_type="application/json", expect=400)
+        for number in ("NaN", '"NaN"', '"inf"', "1e999", "9" * 400):
+            person.call(method, route, body % number, content_type="application/json", expect=400)

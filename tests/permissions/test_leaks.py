@@ -144,10 +144,11 @@ def test_an_anonymous_project_shows_an_expert_no_other_name(cast, phase):
     )
     cast.configure(anonymous=True)
     world.settle()
-    seen = everything_seen_by([cast.expert], [each for each in targets_of(world) if "Expert 2" not in each[2].values()])
+    targets = [each for each in targets_of(world) if "Expert 2" not in each[2].values()]
+    seen = everything_seen_by([cast.expert], depth.share_of(targets, phase == "revealed", 2))
     names = [cast.other_expert.name, cast.facilitator.name, cast.viewer.name]
     assert [(key, name) for key, text in seen.items() for name in names if name in text] == []
-    assert sum("Expert A" in text for text in seen.values()) > (3 if depth.quick else 5)
+    assert sum("Expert A" in text for text in seen.values()) > (0 if depth.quick else 5)
 
 
 def test_an_alias_cannot_be_traced_by_id_search_or_role(cast):

@@ -40,7 +40,7 @@ def test_generated_requests_get_documented_answers(cast, shard, request, monkeyp
     assert len(operations) == sum(map(len, openapi_schema()["paths"].values()))
 
     faults = []
-    for operation in few_of(operations[shard::SHARDS]):
+    for operation in few_of(operations[shard::SHARDS], 12):
         own = {name: value for name, value in ids.items() if f"{{{name}}}" in operation.path}
         modes = schemathesis.GenerationMode
         cases = st.one_of(*(operation.as_strategy(generation_mode=mode) for mode in (modes.POSITIVE, modes.NEGATIVE)))

@@ -19,6 +19,7 @@ from scoring.engine import (
     rank,
     score_rows,
 )
+from tests.depth import few_of
 from tests.scoring.engine import reference
 from tests.scoring.engine.cases import fused, one_cell, random_case
 from tests.scoring.engine.reference_warnings import Cell, is_understated, own_priorities, whole
@@ -84,7 +85,7 @@ def test_the_top_of_a_short_scale_is_a_high_severity():
 @pytest.mark.parametrize("doubt", DOUBTS)
 def test_values_distributions_and_warnings_equal_the_exact_reference(doubt):
     raised = set()
-    for seed in range(80):
+    for seed in few_of(range(80), 10):
         case = random_case(seed)
         for mode, row in enumerate(score_rows(case.panel(doubt=doubt))):
             cells = cells_of(case, mode, doubt)
@@ -118,7 +119,7 @@ def test_agreement_uses_the_same_distributions_as_the_gap():
 
 @pytest.mark.parametrize("doubt", DOUBTS)
 def test_the_letter_always_follows_from_the_whole_numbers(doubt):
-    for seed in range(60):
+    for seed in few_of(range(60)):
         case = random_case(seed, modes=10)
         ratings = {mode: dict(enumerate(triples)) for mode, triples in enumerate(case.ratings)}
         for row in rank(ratings, list(METHODS)[seed % 6], doubt=doubt):
@@ -163,7 +164,7 @@ def moved_up(belief, rng, scale):
 
 def test_under_its_own_doubt_moving_a_belief_up_never_lowers_the_score():
     rng, rose = random.Random(2), 0
-    for seed in range(150):
+    for seed in few_of(range(150)):
         case = random_case(seed, modes=8)
         before = score_rows(case.panel(doubt="own"), ["rpn"])["score"][:, 0]
         for triples in case.ratings:

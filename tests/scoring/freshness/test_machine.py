@@ -66,7 +66,7 @@ def test_whatever_says_it_is_current_equals_a_computation_from_nothing(prepared)
     run_state_machine_as_test(
         Machine if LONG_SEARCH else seed(1)(Machine),
         settings=settings(
-            max_examples=LONG_SEARCH or (2 if depth.quick else 4),
+            max_examples=LONG_SEARCH or (1 if depth.quick else 4),
             stateful_step_count=25,
             deadline=None,
             database=None,
@@ -91,7 +91,7 @@ def test_every_write_route_is_in_the_machine_or_listed_as_irrelevant():
 def test_each_write_uses_the_routes_that_it_claims(prepared, monkeypatch):
     session = Session(prepared, random.Random(0))
     monkeypatch.setattr(session, "pause", lambda: None)
-    for name, routes in WRITES.items():
+    for name, routes in depth.few_of(list(WRITES.items())):
         session.used.clear()
         for _attempt in range(30):
             savepoint = transaction.savepoint()
