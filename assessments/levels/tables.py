@@ -8,6 +8,7 @@ from typing import NamedTuple
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
+from assessments.beliefs import FACTORS
 from assessments.beliefs.characters import plain_characters
 from assessments.beliefs.errors import quoted
 from assessments.levels import Lines
@@ -24,7 +25,7 @@ class PastedTable(NamedTuple):
 
 
 def read_table(text: str, scale: int, factors: tuple[str, ...], only: str = "") -> PastedTable:
-    """With `only`, all its text columns describe that factor. Otherwise the titles say which column is whose."""
+    """The titles say which column is whose, or else `only` does. Another factor's columns are skipped."""
     rows = _rows(text)
     width = max(map(len, rows), default=0)
     rows = [row + [""] * (width - len(row)) for row in rows]
@@ -33,10 +34,11 @@ def read_table(text: str, scale: int, factors: tuple[str, ...], only: str = "") 
     titles = rows[first - 1] if first else [""] * width
     by_level = _by_level(rows[first:], at, scale, first)
     columns = [column for column in range(width) if column != at and any(row[column] for row in by_level)]
-    owners = dict.fromkeys(columns, only) if only else _owners(columns, titles, factors)
+    owners = _owners(columns, titles, only)
+    wanted = (only,) if only else factors
 
     table = PastedTable({}, {})
-    for factor in dict.fromkeys(owners.values()):
+    for factor in wanted:
         own = [column for column in columns if owners[column] == factor]
         if labelled := [column for column in own if titles[column].casefold().endswith(_LABEL_TITLES)][:1]:
             table.labels[factor] = [row[labelled[0]] for row in by_level]
@@ -44,6 +46,9 @@ def read_table(text: str, scale: int, factors: tuple[str, ...], only: str = "") 
             table.levels[factor] = [": ".join(filter(None, (row[column] for column in worded))) for row in by_level]
     if not columns:
         raise ValidationError(_("The table has levels, but no wording beside them."))
+    if not (table.levels or table.labels):
+        names = {"found": ", ".join(dict.fromkeys(owners.values())), "wanted": ", ".join(wanted)}
+        raise ValidationError(_("By its titles, this table describes %(found)s, and not %(wanted)s.") % names)
     return table
 
 
@@ -92,12 +97,15 @@ def _by_level(rows: list[list[str]], at: int, scale: int, skipped: int) -> list[
     return [found[level] for level in range(1, scale + 1)]
 
 
-def _owners(columns: list[int], titles: list[str], factors: tuple[str, ...]) -> dict[int, str]:
+def _owners(columns: list[int], titles: list[str], only: str) -> dict[int, str]:
     named = {column: read_label(title).factor for column, title in enumerate(titles)}
+    # "Effect" or "Likelihood of detection" may title one column of any factor's table, but a bare name does not.
+    if only and not any(title.casefold() in FACTORS for title in titles):
+        return dict.fromkeys(columns, only)
     if len(mentioned := set(filter(None, named.values()))) == 1:
         named = dict.fromkeys(named, mentioned.pop())
     for column in columns:
-        if named[column] not in factors:
+        if not named[column]:
             message = _(
                 "It is not clear which factor the column %s describes. Choose the factor, or title each column."
             )

@@ -149,6 +149,15 @@ def test_a_table_with_two_readings_is_refused_with_the_place(text, says):
         read_table(text, 3, FACTORS)
 
 
+def test_a_pasted_column_never_fills_another_factor_than_it_names():
+    table = "Level\tSeverity\tOccurrence\tDetection\n" + "".join(f"{n}\ts{n}\to{n}\td{n}\n" for n in (1, 2, 3))
+    severity, occurrence = ["s1", "s2", "s3"], ["o1", "o2", "o3"]
+    assert read_table(table, 3, FACTORS[:2]).levels == {"severity": severity, "occurrence": occurrence}
+    assert read_table(table, 3, FACTORS, "occurrence").levels == {"occurrence": occurrence}
+    with pytest.raises(ValidationError, match="describes detection, and not severity"):
+        read_table("Level\tDetection\n1\ta\n2\tb\n3\tc", 3, FACTORS[:2], "severity")
+
+
 def test_a_pasted_table_is_shown_first_and_then_saved(cast):
     patch(cast, scale=3)
     form = OpenForm.on(cast.facilitator, "table", "levels")

@@ -12,7 +12,7 @@ from assessments.models import Action, FailureMode, Role
 from assessments.services.worksheet import Row
 from documents.services.findings import Findings
 from documents.services.workbook.effects import effects_text
-from documents.services.workbook.sheets import Book, Column, Sheet
+from documents.services.workbook.sheets import Book, Column, Sheet, Styled
 from documents.services.workbook.verdicts import colour_verdicts, verdict_columns, verdict_note, verdicts
 from scoring.engine.flags import PRIORITY_UNDERSTATED
 
@@ -50,7 +50,7 @@ def add_form(book: Book, findings: Findings) -> None:
     sheet.paragraph(f"{note} {verdict_note(findings.setup)}", 13)
     if understated := [findings.modes[at].ref for at in np.flatnonzero(findings.ranking.flags & PRIORITY_UNDERSTATED)]:
         listed = "; ".join(understated[:_MOST_LISTED]) + ("; …" if len(understated) > _MOST_LISTED else "")
-        sheet.paragraph(_("To be treated as high priority, which the experts' own ratings reach: %s") % listed, 13)
+        sheet.paragraph(_("! To be treated as high priority, which the experts' own ratings reach: %s") % listed, 13)
     if any(len(mode.effect_cells) > 1 for mode in findings.modes):
         sheet.paragraph(
             _("Where a row has several effects, each shows its own severity, and S is the worst one's."), 13
@@ -162,7 +162,10 @@ class _Form:
 
     def _of_record(self, result: dict[str, Any]) -> list[Any]:
         numbers = [result["record"][key] for key in (*self.setup.rated_factors, "rpn")]
-        return [*numbers, *[result["score"]] * self.has_score, *verdicts(result, self.setup)]
+        letters: list[Any] = verdicts(result, self.setup)
+        if "priority_understated" in result["flags"]:
+            letters[0] = Styled(letters[0], "understated")
+        return [*numbers, *[result["score"]] * self.has_score, *letters]
 
     def _actions_of(self, mode: Row) -> list[str]:
         entries, names, details = self.actions.get(mode.id, []), [], []

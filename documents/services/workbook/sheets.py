@@ -38,6 +38,8 @@ _STYLES: dict[str, dict[str, Any]] = {
     "one_line": _CELL | {"align": "left"},
     "strong": _CELL | {"text_wrap": True, "bold": True},
     "centred": _CENTRED,
+    # The mark is in the format, so the cell holds the letter that follows from the ratings.
+    "understated": _CENTRED | {"num_format": '@" !"', "bold": True, "font_color": "#FFFFFF", "bg_color": "#B94A0C"},
     # Formatted as text, or a spreadsheet would turn 6-8 into a date.
     "belief": _CENTRED | {"num_format": "@", "text_wrap": True},
     "as_text": {"num_format": "@"},
