@@ -168,7 +168,7 @@ METHOD = Method(
     key="d_topsis",
     name=gettext_noop("Closeness to worst (TOPSIS)"),
     guidance=gettext_noop(
-        "Lets the factors differ in importance, but scores shift when the list changes, the "
+        "Lets severity, occurrence and detection differ in importance, but scores shift when the list changes, the "
         "last expert has half the say, and an incomplete rating lowers the risk sharply."
     ),
     source="Bian, Zheng, Yin, Deng and Mahadevan (2016), FMEA based on D numbers and TOPSIS.",

@@ -48,7 +48,7 @@ METHOD = Method(
     guidance=gettext_noop(
         "Averages the ratings and multiplies them: the safe first choice, but an average can hide a lone warning."
     ),
-    source="The classic risk priority number: the product of the ratings.",
+    source="The classic risk priority number, severity × occurrence × detection.",
     calculate=calculate,
     weighting=gettext_noop(
         "A weight is the member's share of the average: at 0.5, their rating counts half as much as one of weight 1."

@@ -19,6 +19,7 @@ from scoring.engine import (
     rank,
     score_rows,
 )
+from tests import depth
 from tests.depth import few_of
 from tests.scoring.engine import reference
 from tests.scoring.engine.cases import fused, one_cell, random_case
@@ -101,7 +102,7 @@ def test_values_distributions_and_warnings_equal_the_exact_reference(doubt):
                 assert ("far_from_majority" in flags) == any(map(Cell.is_far_from, cells, values)), (seed, mode)
                 assert ("priority_understated" in flags) == is_understated(cells[:1], *cells[1:], case.weights)
                 raised.update(flags)
-    assert {"far_from_majority", "priority_understated"} <= raised
+    assert "far_from_majority" in raised and (depth.quick or "priority_understated" in raised)
 
 
 def test_the_five_published_methods_do_not_follow_the_rule_for_doubt():
@@ -175,7 +176,7 @@ def test_under_its_own_doubt_moving_a_belief_up_never_lowers_the_score():
         after = score_rows(case.panel(doubt="own"), ["rpn"])["score"][:, 0]
         assert not (after < before - 1e-9).any(), seed
         rose += np.count_nonzero(after > before + 1e-9)
-    assert rose > 300
+    assert rose > (75 if depth.quick else 300)
 
 
 def test_two_published_methods_can_fall_when_a_rating_rises():
