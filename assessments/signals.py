@@ -9,3 +9,6 @@ undoing_round = Signal()
 
 # Sent inside the transaction that is about to delete the rounds `round_ids`, which it has locked.
 deleting_rounds = Signal()
+
+# Asks what keeps `project` from being deleted. A receiver returns a sentence, or nothing.
+deleting_project = Signal()

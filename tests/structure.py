@@ -3,7 +3,7 @@
 from types import SimpleNamespace
 
 
-def add(cast, kind, **fields):
+def add(cast, kind, /, **fields):
     return cast.facilitator.call("post", f"{kind}/", fields, expect=201).json()["id"]
 
 

@@ -11,8 +11,10 @@ from assessments import limits
 from assessments.api.base import ProjectEndpoint, id_field, named_choice
 from assessments.api.projects import RoundDetail
 from assessments.models import Action
+from assessments.models.action import DETAILS
 from assessments.services import actions
 from assessments.services.access import BELONG, FACILITATE
+from assessments.services.action_owners import owner_label, owns
 from assessments.services.names import Names
 from fmea_site.core.api.base import Input, PageQuery, documented, ordering_field, page_of
 
@@ -22,6 +24,7 @@ def ids_field(most: int, **options: Any) -> serializers.ListField:
 
 
 ActionStatus = named_choice("ActionStatus", Action.Status.values)
+ActionKind = named_choice("ActionKind", ["", *Action.Kind.values])
 
 
 class ActionFields(Input, serializers.ModelSerializer):
@@ -33,11 +36,12 @@ class ActionFields(Input, serializers.ModelSerializer):
         help_text="Free text. A member's username or name makes it their action.",
     )
     status = ActionStatus(required=False)
+    kind = ActionKind(required=False, allow_blank=True)
     failure_modes = ids_field(limits.FAILURE_MODES, help_text="Those that it may solve. Replaces the list.")
 
     class Meta:
         model = Action
-        fields: tuple[str, ...] = ("name", "description", "cost", "owner", "due", "status", "failure_modes")
+        fields: tuple[str, ...] = ("name", "description", "cost", "owner", "due", "status", "failure_modes", *DETAILS)
 
     def validate_owner(self, owner: str | None) -> str:
         return owner or ""
@@ -69,10 +73,10 @@ class ActionEndpoint(ProjectEndpoint):
         linked, numbers = actions.linked_modes(project), dict(project.rounds.values_list("id", "number"))
 
         def describe(action: Action) -> dict[str, Any]:
-            plain = ("id", "name", "description", "cost", "due", "status", "overdue", "done_at")
+            plain = ("id", "name", "description", "cost", "due", "status", "overdue", "done_at", *DETAILS)
             return {field: getattr(action, field) for field in plain} | {
-                "owner": actions.owner_label(action, names),
-                "mine": actions.owns(action, names),
+                "owner": owner_label(action, names),
+                "mine": owns(action, names),
                 "failure_modes": linked[action.pk],
                 "rerated_in": numbers.get(action.rerated_in_id or 0),
             }
@@ -105,13 +109,13 @@ class OneAction(ActionEndpoint):
 
     @documented("change_action", ActionDetail, body=ActionFields)
     def patch(self, request: Request, action_id: int) -> Response:
-        """For facilitators. The action's owner may send `status` alone."""
+        """For facilitators. The action's owner may send `status`, `evidence`, `completed_on` and `drop_reason`."""
         action = actions.edit_action(self.access, action_id, **self.body(ActionFields, ActionDetail))
         return Response(self.describer()(action))
 
     @documented("delete_action")
     def delete(self, request: Request, action_id: int) -> Response:
-        """Deletes its estimates too. To keep them, set the status to `dropped`."""
+        """Deletes its estimates too. One that was ever done, or that a release holds, stays on forms and in exports."""
         actions.delete_action(self.access, action_id)
         return Response(status=204)
 

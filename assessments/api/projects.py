@@ -6,7 +6,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from assessments import limits
+from assessments import limits, title_block
 from assessments.api.base import ProjectEndpoint, id_field
 from assessments.beliefs.labels import MAX_LABEL_LENGTH
 from assessments.levels import MAX_LINE_LENGTH, wording
@@ -42,7 +42,24 @@ class LevelLabels(Input):
     detection = _labels()
 
 
+class TitleBlock(serializers.DictField):
+    """An object outside, ordered pairs inside."""
+
+    child = serializers.CharField(max_length=title_block.TEXT_LENGTH, allow_blank=True, allow_null=True)
+
+    def to_internal_value(self, data: Any) -> Any:
+        name = serializers.CharField(max_length=title_block.KEY_LENGTH)
+        if isinstance(data, dict):
+            data = {name.run_validation(key): text for key, text in data.items()}
+        return [[key, text or ""] for key, text in super().to_internal_value(data).items()]
+
+
 class ProjectSettings(Input, serializers.ModelSerializer):
+    header = TitleBlock(
+        required=False,
+        help_text="The title block. Only the fields that are sent change, and an empty text removes one. "
+        f"Standard: {', '.join(title_block.LABELS)}. Any other name is a field of your own.",
+    )
     levels = Levels(required=False)
     labels = LevelLabels(required=False)
     acceptability = serializers.ListField(
@@ -95,6 +112,7 @@ def describe_project(member: Member) -> dict[str, Any]:
         "id": project.pk,
         **{field: getattr(project, field) for field in SETTINGS},
         "levels": wording(project),
+        "header": dict(project.header),
         "round": access.round.number,
         "phase": access.round.phase,
         "role": member.role,

@@ -52,6 +52,9 @@ class Event(models.Model):
         ACTION = "action", _("Actions")
         ESTIMATE = "estimate", _("Estimates")
         PLAN = "plan", _("Plans")
+        WAIVER = "waiver", _("Waivers")
+        RELEASE = "release", _("Releases")
+        APPROVAL = "approval", _("Approvals")
 
     class Verb(models.TextChoices):
         ADDED = "added", _("added")

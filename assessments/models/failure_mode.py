@@ -11,7 +11,15 @@ from assessments.models.project import Project
 TEXT_FIELDS = ("ref", "item", "function", "name", "effect", "cause", "prevention", "detection_controls")
 # The texts that a row repeats from its structure.
 STRUCTURE_TEXTS = ("item", "function", "name", "effect")
-DETAIL_FIELDS = ("cause_element", "cause_type", "cause_function", "special_characteristic", "filter_code", "remarks")
+DETAIL_FIELDS = (
+    "cause_element",
+    "cause_type",
+    "cause_function",
+    "special_characteristic",
+    "filter_code",
+    "remarks",
+    "no_action_reason",
+)
 STAND_IN = "stand_in"
 
 
@@ -56,6 +64,7 @@ class FailureMode(models.Model):
     special_characteristic = models.CharField(_("special characteristic"), max_length=100, blank=True)
     filter_code = models.CharField(_("filter code"), max_length=100, blank=True)
     remarks = long_text(_("remarks"))
+    no_action_reason = long_text(_("why no action is needed"))
     saving = money(_("saving if solved"))
     # The worksheet's other columns as [header, text] pairs, since PostgreSQL reorders an object's keys.
     extra = models.JSONField(default=list, blank=True)

@@ -61,6 +61,10 @@ class Project(models.Model):
     experts_edit = models.BooleanField(_("experts may edit the worksheet"), default=False)
     # Headers of the worksheet's own columns, in order. Rows may hold others, which came with an import.
     columns = models.JSONField(default=list, blank=True)
+    # The title block, as [key, text] pairs. See `assessments.title_block`.
+    header = models.JSONField(default=list, blank=True)
+    # The columns of the file that the project came from, as [role, title, header among the rows' own columns].
+    imported_columns = models.JSONField(default=list, blank=True)
     current_round = models.OneToOneField("Round", models.SET_NULL, null=True, blank=True, related_name="+")
     focus = models.ForeignKey("FailureMode", models.SET_NULL, null=True, blank=True, related_name="+")
     created_at = models.DateTimeField(default=timezone.now)

@@ -1,13 +1,10 @@
 """Actions: keeping them, who owns them, and re-rating what they were meant to solve."""
 
-import re
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
-from datetime import date
+from datetime import date, timedelta
 from decimal import ROUND_HALF_UP, Decimal
-from functools import cached_property
 from typing import Any
-from weakref import WeakKeyDictionary
 
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.shortcuts import get_object_or_404
@@ -15,63 +12,22 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from assessments import limits
-from assessments.models import Action, ActionLink, Event, FailureMode, Member, Project, Round
+from assessments.models import Action, ActionLink, Event, FailureMode, Project, Round
+from assessments.models.action import OUTCOME, TARGETS
 from assessments.services import estimates, rounds
 from assessments.services.access import BELONG, FACILITATE, Access
+from assessments.services.action_owners import member_named, owner_label, owns
 from assessments.services.changes import Change, Difference, apply, changing
-from assessments.services.names import Names, alias_letters
+from assessments.services.names import Names
+from assessments.services.stored_beliefs import no_detection
 from assessments.worksheets import SheetAction
 from fmea_site.accounts.models import name_key
-from fmea_site.accounts.names import former_names
 from fmea_site.core.database import insert_rows
 from fmea_site.core.errors import Conflict
 from fmea_site.core.text import natural_key
 
 Status = Action.Status
 ORDERINGS = ("id", "name", "cost", "owner", "due", "status")
-
-
-class _Team:
-    """Finds members in an owner's free text, as the team stands now: someone may have joined since it was typed."""
-
-    def __init__(self, members: Collection[Member]) -> None:
-        present = [member for member in members if member.removed_at is None]
-        self.by_name = {name_key(member.name): member.pk for member in present}
-        self.by_name |= {name_key(member.user.username): member.pk for member in present if member.user}
-        self.by_spelling = {member.name: member.pk for member in present}
-        self.members = members
-
-    def find(self, name: str) -> int | None:
-        return self.by_spelling.get(name) or self.by_name.get(name_key(name))
-
-    @cached_property
-    def mention(self) -> re.Pattern[str]:
-        accounts = [member.user for member in self.members if member.user]
-        known = [member.name for member in self.members] + [user.username for user in accounts] + former_names(accounts)
-        known += [_("Expert %s") % alias_letters(member.alias) for member in self.members if member.alias]
-        return re.compile(r"(?<!\w)(?:{})(?!\w)".format("|".join(re.escape(name_key(each)) for each in known)))
-
-
-_teams: WeakKeyDictionary[Names, _Team] = WeakKeyDictionary()
-
-
-def _team(names: Names) -> _Team:
-    if names not in _teams:
-        _teams[names] = _Team(names.members.values())
-    return _teams[names]
-
-
-def owns(action: Action, names: Names) -> bool:
-    owner_id = action.owner_member_id or _team(names).find(action.owner)
-    return owner_id == names.access.member.pk
-
-
-def owner_label(action: Action, names: Names) -> str:
-    """The room knows who does what, so an anonymous project shows neither a member's name nor their alias."""
-    if not names.hidden or (owns(action, names) and not names.access.sees_names):
-        return action.owner
-    names_a_member = action.owner_member_id or _team(names).mention.search(name_key(action.owner))
-    return _("A team member") if names_a_member else action.owner
 
 
 def find_action(access: Access, action_id: int) -> Action:
@@ -128,7 +84,8 @@ def add_action(access: Access, *, failure_modes: Collection[int] = (), **fields:
     with changing(access, FACILITATE) as change:
         limits.check_actions(access.project.actions.count() + 1)
         action = Action(project=access.project)
-        differences = _store(action, {"name": "", **fields}, Names(access)) + _relink(action, failure_modes)
+        differences = _store(action, _dated(action, {"name": "", **fields}), Names(access))
+        differences += _relink(action, failure_modes)
         _record(change, action, Event.Verb.ADDED, differences)
     return action
 
@@ -136,12 +93,14 @@ def add_action(access: Access, *, failure_modes: Collection[int] = (), **fields:
 def edit_action(
     access: Access, action_id: int, *, failure_modes: Collection[int] | None = None, **fields: Any
 ) -> Action:
-    """A facilitator may change anything, and an owner the status."""
+    """A facilitator may change anything, and an owner the status and the outcome."""
     with changing(access, BELONG) as change:
         action, names = find_action(access, action_id), Names(access)
-        if not access.facilitates and not (owns(action, names) and failure_modes is None and set(fields) <= {"status"}):
-            raise PermissionDenied(_("Only a facilitator can change an action. Its owner can change its status."))
-        differences = _store(action, fields, names)
+        only_reports = failure_modes is None and set(fields) <= {"status", *OUTCOME}
+        if not access.facilitates and not (owns(action, names) and only_reports):
+            message = _("Only a facilitator can change an action. Its owner can change its status and what was done.")
+            raise PermissionDenied(message)
+        differences = _store(action, _dated(action, fields), names)
         if failure_modes is not None:
             differences += _relink(action, failure_modes)
         _record(change, action, Event.Verb.CHANGED, differences)
@@ -149,11 +108,18 @@ def edit_action(
 
 
 def delete_action(access: Access, action_id: int) -> None:
-    """Its estimates go with it. Plans keep their own record of it."""
+    """Its estimates go with it. One that is on record stays on forms and in exports. Plans keep their own copy."""
     with changing(access, FACILITATE) as change:
         action = find_action(access, action_id)
         change.record(Event.Kind.ACTION, Event.Verb.REMOVED, topic=action.name)
-        action.delete()
+        if not action.on_record:
+            action.delete()
+            return
+        if action.is_open:
+            action.status = Status.DROPPED
+        action.deleted_at = timezone.now()
+        action.save()
+        action.estimates.all().delete()
 
 
 def import_actions(change: Change, entries: Sequence[tuple[SheetAction, Sequence[int]]]) -> int:
@@ -175,7 +141,7 @@ def import_actions(change: Change, entries: Sequence[tuple[SheetAction, Sequence
         fields: dict[str, Any] = {} if action.pk else {"name": first.name.strip()}
         for row, _modes in group:
             cost = None if row.cost is None else row.cost.quantize(Decimal("0.01"), ROUND_HALF_UP)
-            given = {"cost": cost, "owner": row.owner.strip(), "due": row.due, "status": row.status}
+            given = {"cost": cost, "owner": row.owner.strip(), "due": row.due, "status": row.status, **row.details}
             fields = {field: value for field, value in given.items() if value not in (None, "")} | fields
         mode_ids = list(dict.fromkeys(mode_id for _row, modes in group for mode_id in modes))
         try:
@@ -213,8 +179,8 @@ def done_for(round: Round, mode_id: int) -> list[Action]:
     """The done actions that this round re-rates a failure mode for."""
     if not round.after_actions:
         return []
-    actions = list(Action.objects.filter(rerated_in=round))
-    linked = ActionLink.objects.filter(action__in=actions, failure_mode=mode_id).values_list("action", flat=True)
+    actions = list(Action.with_deleted.filter(rerated_in=round))
+    linked = ActionLink.with_deleted.filter(action__in=actions, failure_mode=mode_id).values_list("action", flat=True)
     # Without a link it was chosen by the estimates, which a blind expert must not learn from: name them all.
     return [action for action in actions if action.pk in linked] or actions
 
@@ -240,11 +206,39 @@ def rerate(access: Access, action_ids: Collection[int] = ()) -> Round:
     return round
 
 
+def _dated(action: Action, fields: dict[str, Any]) -> dict[str, Any]:
+    """An action that becomes done was completed today, unless another day is given."""
+    becomes_done = fields.get("status") == Status.DONE != action.status
+    if becomes_done and not fields.get("completed_on", action.completed_on):
+        return fields | {"completed_on": timezone.localdate()}
+    return fields
+
+
+def is_in_the_future(day: date) -> bool:
+    """It may be tomorrow already where the writer is."""
+    return day > timezone.localdate() + timedelta(days=1)
+
+
+def _check_targets(action: Action) -> None:
+    project = action.project
+    for at, field in enumerate(TARGETS):
+        if getattr(action, field) and at >= project.factors:
+            raise ValidationError({field: no_detection()})
+        if (getattr(action, field) or 0) > project.scale:
+            raise ValidationError({field: _("Choose a level from 1 to %s.") % project.scale})
+
+
 def _store(action: Action, fields: dict[str, Any], names: Names) -> list[Difference]:
-    differences = apply(action, fields)
+    is_done, day = fields.get("status", action.status) == Status.DONE, fields.get("completed_on")
+    if day and day != action.completed_on and (not is_done or is_in_the_future(day)):
+        message = _("Only an action that is done has a completion date, and that cannot be in the future.")
+        raise ValidationError({"completed_on": message})
+    differences = apply(action, fields if is_done else fields | {"completed_on": None})
+    _check_targets(action)
+    action.on_record |= action.status == Status.DONE
     changed = {field for field, _old, _new in differences}
     if "owner" in changed:
-        action.owner_member_id = _team(names).find(action.owner)
+        action.owner_member_id = member_named(action.owner, names)
     if "status" in changed:
         action.done_at, action.rerated_in = timezone.now() if action.status == Status.DONE else None, None
     if differences:

@@ -9,7 +9,9 @@ from assessments.models import Event, Project, Rating
 from assessments.services.access import FACILITATE, Access
 from assessments.services.changes import changing
 from assessments.services.reopening import lock_for_deleting
+from assessments.signals import deleting_project
 from fmea_site.accounts.services import record_deleted_project
+from fmea_site.core.errors import Conflict
 
 
 def contents_of(project: Project) -> dict[str, int]:
@@ -21,11 +23,17 @@ def contents_of(project: Project) -> dict[str, int]:
     }
 
 
+def why_not_delete(project: Project) -> str:
+    return " ".join(reason for _receiver, reason in deleting_project.send(sender=Project, project=project) if reason)
+
+
 def delete_project(access: Access, *, name: str) -> None:
     """All or nothing. A write that waits for the project's lock then finds no project."""
     with changing(access, FACILITATE, even_if_archived=True):
         project, user = access.project, access.member.user
         assert user is not None
+        if refusal := why_not_delete(project):
+            raise Conflict(refusal)
         if _as_typed(name) != _as_typed(project.name):
             message = _("This is not the project's name, so nothing was deleted. It is called “%s”.")
             raise ValidationError({"name": message % project.name})

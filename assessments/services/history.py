@@ -15,7 +15,16 @@ from fmea_site.core.time_zones import end_of, start_of
 Kind, Verb = Event.Kind, Event.Verb
 
 # Lists of what is open, so that a new kind stays hidden until someone decides otherwise.
-OPEN_ALWAYS = (Kind.PROJECT, Kind.FAILURE_MODE, Kind.STRUCTURE, Kind.ROUND, Kind.ACTION, Kind.MEMBER)
+OPEN_ALWAYS = (
+    Kind.PROJECT,
+    Kind.FAILURE_MODE,
+    Kind.STRUCTURE,
+    Kind.ROUND,
+    Kind.ACTION,
+    Kind.MEMBER,
+    Kind.RELEASE,
+    Kind.APPROVAL,
+)
 OPEN_ONCE_REVEALED = (
     Kind.RATING,
     Kind.IMPORTANCE,
@@ -24,9 +33,10 @@ OPEN_ONCE_REVEALED = (
     Kind.ESTIMATE,
     Kind.PLAN,
     Kind.PROPOSAL,
+    Kind.WAIVER,
 )
 # In an anonymous project these would tie an alias to a name. An import is the facilitator's alone for the same reason.
-NAMING = (Kind.MEMBER, Kind.ACTION)
+NAMING = (Kind.MEMBER, Kind.ACTION, Kind.RELEASE, Kind.APPROVAL)
 
 
 def visible_events(access: Access) -> QuerySet[Event]:
@@ -92,6 +102,12 @@ def sentence(event: Event) -> str:
         (Kind.PROJECT, Verb.ADDED): _("created the project"),
         (Kind.DECISION, Verb.ADDED): _("recorded a team decision"),
         (Kind.INVITATION, Verb.REMOVED): _("revoked a link"),
+        (Kind.WAIVER, Verb.ADDED): _("waived a finding"),
+        (Kind.WAIVER, Verb.REMOVED): _("took back a waiver"),
+        (Kind.RELEASE, Verb.ADDED): _("sent a release for approval"),
+        (Kind.RELEASE, Verb.REMOVED): _("withdrew a release"),
+        (Kind.APPROVAL, Verb.ADDED): _("approved a release"),
+        (Kind.APPROVAL, Verb.REMOVED): _("rejected a release"),
     }
     things = {
         Kind.PROJECT: _("the project"),

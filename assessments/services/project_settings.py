@@ -1,5 +1,6 @@
 """A project's settings: what may change when, and what must hold between them."""
 
+from collections.abc import Iterable
 from itertools import pairwise
 from typing import Any
 
@@ -7,9 +8,11 @@ from django.core.exceptions import ValidationError
 from django.db.models import Q
 from django.utils.translation import gettext as _
 
+from assessments import title_block
 from assessments.beliefs import FACTORS, BeliefError, check_labels
 from assessments.levels import wording
-from assessments.models import Acceptability, Event, Factor, Form, Project, Round
+from assessments.models import Acceptability, Action, Event, Factor, Form, Project, Round
+from assessments.models.action import TARGETS
 from assessments.models.rating import NO_OPINION
 from assessments.services import members
 from assessments.services.changes import Change, Difference, apply
@@ -33,6 +36,7 @@ SETTINGS = (
     "factors",
     "labels",
     "acceptability",
+    "header",
 )
 # A change names only the factors that it is for.
 _BY_FACTOR = ("levels", "labels")
@@ -46,6 +50,8 @@ def why_factors_are_fixed(round: Round) -> str:
     """Empty if the project may change to the other number of factors."""
     if round.number > 1 or round.closed:
         return _("The factors cannot change once a round is closed: its scores would no longer compare.")
+    if Action.with_deleted.filter(project=round.project_id).exclude(target_detection=None).exists():
+        return _("An action has a target for detection, which would be lost. Take that off first.")
     rated = round.ratings.exclude(detection__in=("", NO_OPINION), detection_reason="").exists()
     if rated or round.decisions.filter(factor=Factor.DETECTION).exclude(belief="").exists():
         return _("Detection has been rated, and those ratings would be lost. Copy the project, and change the copy.")
@@ -54,17 +60,21 @@ def why_factors_are_fixed(round: Round) -> str:
 
 def change_settings(change: Change, settings: dict[str, Any]) -> None:
     project, round = change.access.project, change.access.round
+    if "header" in settings:
+        settings = settings | {"header": header_with(project.header, settings["header"])}
     if settings.get("scale", project.scale) != project.scale:
         if scale_is_fixed(round):
             raise ValidationError(
                 {"scale": _("The scale cannot change once there are ratings: it would alter their meaning.")}
             )
+        if Action.with_deleted.filter(project=project).exclude(**dict.fromkeys(TARGETS)).exists():
+            raise ValidationError({"scale": _("The scale cannot change while actions have target ratings.")})
         settings = {"levels": {}, "labels": {}, "acceptability": [], "conflict_level": None, **settings}
     else:
         settings = settings | {name: getattr(project, name) | settings[name] for name in _BY_FACTOR if name in settings}
     if settings.get("factors", project.factors) != project.factors and (refusal := why_factors_are_fixed(round)):
         raise ValidationError({"factors": refusal})
-    before = _by_level(project)
+    before, old_header = _by_level(project), dict(project.header)
     differences = apply(project, settings)
     check_settings(project)
     if ("anonymous", False, True) in differences:
@@ -76,8 +86,31 @@ def change_settings(change: Change, settings: dict[str, Any]) -> None:
     recorded: list[Difference] = [each for each in differences if each[0] not in (*_BY_FACTOR, "acceptability")]
     if len(recorded) < len(differences) and "scale" not in changed:
         recorded += [(name, before[name], now) for name, now in _by_level(project).items() if before[name] != now]
+    recorded, header = [each for each in recorded if each[0] != "header"], dict(project.header)
+    recorded += [
+        (title_block.LABELS.get(key) or key, old_header.get(key), header.get(key))
+        for key in old_header | header
+        if old_header.get(key) != header.get(key)
+    ]
     if recorded:
         change.record(Event.Kind.PROJECT, Event.Verb.CHANGED, recorded)
+
+
+def header_with(header: Iterable[Any], changes: Iterable[Any]) -> list[list[str]]:
+    """A change names only the fields that it is for, and an empty text takes one away."""
+    texts = dict(header) | {title_block.key_for(key): text.strip() for key, text in changes}
+    return [[key, text] for key, text in texts.items() if text]
+
+
+def check_header(header: list[list[str]]) -> None:
+    if len(header) > title_block.MOST_FIELDS:
+        raise ValidationError({"header": _("A title block has at most %s fields.") % title_block.MOST_FIELDS})
+    for key, text in header:
+        if not 0 < len(key) <= title_block.KEY_LENGTH:
+            raise ValidationError({"header": _("A field's name has 1 to %s characters.") % title_block.KEY_LENGTH})
+        if len(text) > title_block.TEXT_LENGTH:
+            words = {"name": title_block.LABELS.get(key, key), "limit": f"{title_block.TEXT_LENGTH:,}"}
+            raise ValidationError({"header": _("“%(name)s” holds at most %(limit)s characters.") % words})
 
 
 def _by_level(project: Project) -> dict[str, str]:
@@ -108,6 +141,7 @@ def _follow_factors(project: Project, round: Round) -> None:
 
 def check_settings(project: Project) -> None:
     scale = project.scale
+    check_header(project.header)
     if project.conflict_level and project.conflict_level > scale:
         raise ValidationError({"conflict_level": _("Choose a level from 1 to %s.") % scale})
     if any(len(lines) not in (0, scale) for lines in project.levels.values()):

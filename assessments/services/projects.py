@@ -7,11 +7,13 @@ from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from assessments import title_block
 from assessments.models import Action, ActionLink, Event, FailureMode, Member, Project, Role, Round
+from assessments.models.action import TARGETS
 from assessments.services import members
 from assessments.services.access import FACILITATE, Access
 from assessments.services.changes import apply, changing
-from assessments.services.project_settings import SETTINGS, change_settings, check_settings
+from assessments.services.project_settings import SETTINGS, change_settings, check_settings, header_with
 from assessments.services.structure.copying import copy_branch, whole_worksheet
 from fmea_site.accounts.models import User
 from fmea_site.core.database import insert_rows, write_transaction
@@ -23,7 +25,7 @@ def seats_of(user: User) -> QuerySet[Member]:
 
 def create_project(user: User, *, rates: bool = False, **settings: Any) -> Access:
     project = Project()
-    apply(project, {"name": "", **settings})
+    apply(project, {"name": "", **settings, "header": header_with([], settings.get("header", ()))})
     check_settings(project)
     with write_transaction():
         project.save()
@@ -74,10 +76,11 @@ def copy_project(access: Access, *, name: str, with_members: bool = True) -> Acc
     assert user is not None
     with write_transaction():
         settings = {field: getattr(source, field) for field in SETTINGS} | {"name": name}
+        settings["header"] = [pair for pair in source.header if pair[0] not in title_block.NOT_COPIED]
         with changing(create_project(user, rates=access.rates, **settings), FACILITATE) as change:
             copy = change.access.project
-            copy.columns = source.columns
-            copy.save(update_fields=["columns"])
+            copy.columns, copy.imported_columns = source.columns, source.imported_columns
+            copy.save(update_fields=["columns", "imported_columns"])
             new_ids = copy_branch(change, whole_worksheet(source))[FailureMode]
             _copy_actions(source, copy, new_ids)
             copy.members.update(key=access.member.key)
@@ -93,8 +96,9 @@ def copy_project(access: Access, *, name: str, with_members: bool = True) -> Acc
 
 def _copy_actions(source: Project, copy: Project, mode_ids: dict[int, int]) -> None:
     originals = list(source.actions.exclude(status=Action.Status.DROPPED))
+    kept = ("name", "description", "cost", "kind", *TARGETS)
     copies = Action.objects.bulk_create(
-        Action(project=copy, name=each.name, description=each.description, cost=each.cost) for each in originals
+        Action(project=copy, **{field: getattr(each, field) for field in kept}) for each in originals
     )
     action_ids = {original.pk: new.pk for original, new in zip(originals, copies, strict=True)}
     links = ActionLink.objects.filter(action__in=action_ids).values_list("action", "failure_mode")

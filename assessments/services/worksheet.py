@@ -32,6 +32,7 @@ class Row(NamedTuple):
     special_characteristic: str = ""
     filter_code: str = ""
     remarks: str = ""
+    no_action_reason: str = ""
     failure: int | None = None
     effect_cells: Sequence[int] = ()
 

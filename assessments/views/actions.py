@@ -1,30 +1,49 @@
 """The pages on which actions are kept and followed up."""
 
 from typing import Any
+from urllib.parse import urlencode
 
 from django import forms
 from django.contrib import messages
-from django.core.exceptions import ValidationError
+from django.core.exceptions import PermissionDenied, ValidationError
 from django.http import HttpRequest, HttpResponse, QueryDict
 from django.utils.translation import gettext_lazy as _
 
 from assessments import limits
-from assessments.models import Action
+from assessments.models import Action, Factor
+from assessments.models.action import DETAILS, OUTCOME, TARGETS
 from assessments.services import actions, estimates, members
 from assessments.services.access import BELONG, FACILITATE, Access
+from assessments.services.action_owners import owner_label, owns
 from assessments.services.names import Names
 from assessments.services.setup import open_worksheet
 from assessments.views.base import FORM, WRITE, choice_in, go, go_back, page_of, project_page, show
 from assessments.views.editing import EditForm, edit
-from assessments.views.fields import money_field
+from assessments.views.fields import WholeNumberField, money_field
 from fmea_site.core.errors import Conflict
 from fmea_site.core.forms import LinesField
 
 ORDERINGS = [prefix + key for key in actions.ORDERINGS for prefix in ("", "-")]
-FIELDS = ("name", "description", "cost", "owner", "due", "status")
+FIELDS = ("name", "description", "cost", "owner", "due", "status", *DETAILS)
 
 
-class ActionForm(EditForm):
+def _day(label: Any) -> forms.DateField:
+    return forms.DateField(label=label, required=False, widget=forms.DateInput({"type": "date"}, "%Y-%m-%d"))
+
+
+class OutcomeForm(EditForm):
+    evidence = LinesField(
+        label=_("What was done, and where is the proof?"),
+        max_length=limits.TEXT_LENGTH,
+        required=False,
+        help_text=_("Such as a test report, a drawing's revision or a change number. It goes on the form."),
+    )
+    completed_on = _day(_("Completed on"))
+    drop_reason = LinesField(label=_("Why was it dropped?"), max_length=limits.TEXT_LENGTH, required=False)
+
+
+class ActionForm(OutcomeForm):
+    kind = forms.ChoiceField(label=_("Kind"), choices=[("", "–"), *Action.Kind.choices], required=False)
     name = LinesField(label=_("Action"), max_length=limits.TEXT_LENGTH, help_text=_("What is to be done."))
     description = LinesField(label=_("Details"), max_length=limits.TEXT_LENGTH, required=False)
     owner = forms.CharField(
@@ -34,7 +53,7 @@ class ActionForm(EditForm):
         widget=forms.TextInput(attrs={"list": "members", "autocomplete": "off"}),
         help_text=_("A member finds it under “My actions”."),
     )
-    due = forms.DateField(label=_("Due"), required=False, widget=forms.DateInput({"type": "date"}, "%Y-%m-%d"))
+    due = _day(_("Due"))
     status = forms.ChoiceField(label=_("Status"), choices=Action.Status.choices)
 
     def __init__(self, data: Any, access: Access, action: Action | None) -> None:
@@ -45,8 +64,13 @@ class ActionForm(EditForm):
         ticks = forms.TypedMultipleChoiceField(
             choices=[(row.id, row.ref) for row in self.rows], coerce=int, required=False
         )
+        self.target_names = TARGETS[: access.project.factors]
+        targets = {
+            name: WholeNumberField(label=_("Target %s") % factor.label.lower(), min_value=1, required=False)
+            for name, factor in zip(self.target_names, Factor, strict=False)
+        }
         present = {field: getattr(action, field) for field in FIELDS} if action else {}
-        super().__init__(data, present, {"cost": cost, "failure_modes": ticks})
+        super().__init__(data, present, {"cost": cost, "failure_modes": ticks, **targets})
         linked = actions.linked_modes(access.project)[action.pk] if action else []
         self.initial["failure_modes"], self.linked = linked, " ".join(map(str, linked))
         if isinstance(self.data, QueryDict):
@@ -57,6 +81,9 @@ class ActionForm(EditForm):
 
     def edits(self) -> dict[str, Any]:
         return super().edits() | {"failure_modes": self.cleaned_data["failure_modes"]}
+
+    def targets(self) -> list[forms.BoundField]:
+        return [self[name] for name in self.target_names]
 
     def modes(self) -> list[tuple[Any, bool]]:
         """Every failure mode and whether it is ticked, the ticked ones first."""
@@ -74,9 +101,9 @@ def _rows(found: Any, names: Names) -> list[dict[str, Any]]:
     return [
         {
             "action": action,
-            "owner": actions.owner_label(action, names),
+            "owner": owner_label(action, names),
             "modes": [worksheet.row(mode_id) for mode_id in linked[action.pk] if mode_id in worksheet.index],
-            "may_update": not project.archived and (names.access.facilitates or actions.owns(action, names)),
+            "may_update": not project.archived and (names.access.facilitates or owns(action, names)),
         }
         for action in found
     ]
@@ -144,6 +171,8 @@ def edit_action(request: HttpRequest, access: Access, action_id: int | None = No
     form, saved = edit(request, access, build, save)
     if saved:
         messages.success(request, _("The action is saved."))
+        if "status" in form.edited and form.action and actions.find_action(access, form.action.pk).lacks_outcome:
+            return go(access, "action-outcome", form.action.pk)
         return go(access, "new-action" if "another" in request.POST else "actions")
     team = members.present(access.project)
     return _show(request, access, "action_form", status=form.http_status, form=form, action=form.action, members=team)
@@ -161,12 +190,34 @@ def set_status(request: HttpRequest, access: Access, action_id: int) -> HttpResp
     words = {"name": action.name[:100], "status": action.get_status_display().lower()}
     if saved:
         messages.success(request, _("“%(name)s” is now %(status)s.") % words)
+        if action.lacks_outcome:
+            response = go(access, "action-outcome", action_id)
+            response["Location"] += f"?{urlencode({'next': request.POST.get('next', '')})}"
+            return response
     elif form.clashes:
         message = _("Not saved: someone has set “%(name)s” to %(status)s in the meantime. Set it again to change that.")
         messages.error(request, message % words)
     else:
         raise ValidationError(form.errors.as_data())
     return go_back(request, access, "actions")
+
+
+@project_page(BELONG, FORM)
+def outcome(request: HttpRequest, access: Access, action_id: int) -> HttpResponse:
+    """Asks what was done, or why not."""
+    action = actions.find_action(access, action_id)
+    if not (access.facilitates or owns(action, Names(access))):
+        raise PermissionDenied(_("Only its owner or a facilitator can say what came of an action."))
+
+    def build(data: Any) -> OutcomeForm:
+        present = actions.find_action(access, action_id)
+        return OutcomeForm(data, {field: getattr(present, field) for field in OUTCOME})
+
+    form, saved = edit(request, access, build, lambda form: actions.edit_action(access, action_id, **form.edits()))
+    if saved:
+        messages.success(request, _("The action is saved."))
+        return go_back(request, access, "actions")
+    return _show(request, access, "outcome", status=form.http_status, form=form, action=action)
 
 
 @project_page(FACILITATE, WRITE)

@@ -26,4 +26,5 @@ def delete_project(request: HttpRequest, access: Access) -> HttpResponse:
     if submit(form, lambda data: deleting.delete_project(access, **data)):
         messages.success(request, _("“%s” is deleted.") % access.project.name)
         return redirect("projects")
-    return show(request, access, "project/delete.html", form=form, contents=deleting.contents_of(access.project))
+    contents, refusal = deleting.contents_of(access.project), deleting.why_not_delete(access.project)
+    return show(request, access, "project/delete.html", form=form, contents=contents, refusal=refusal)

@@ -67,7 +67,7 @@ class SettingsForm(EditForm):
     form = forms.ChoiceField(
         label=_("Form"),
         choices=Form.choices,
-        help_text=_("It chooses the standard level wording and the default order."),
+        help_text=_("It chooses the columns, the standard level wording and the default order."),
     )
     factors = forms.TypedChoiceField(
         label=_("Factors"),

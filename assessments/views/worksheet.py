@@ -8,8 +8,8 @@ from django.utils.translation import gettext as _
 
 from assessments import limits
 from assessments.levels import with_labels, wording
-from assessments.models import Effect, FailureMode
-from assessments.services import failure_modes, history
+from assessments.models import Action, Effect, FailureMode
+from assessments.services import failure_modes, history, members
 from assessments.services.access import BELONG, CONTRIBUTE, EDIT, FACILITATE, Access
 from assessments.services.names import Names
 from assessments.services.progress import settled_ids, worksheet_to_rate
@@ -32,7 +32,13 @@ def worksheet(request: HttpRequest, access: Access) -> HttpResponse:
     project = access.project
     setup: dict[str, Any] = {
         "project": project.pk,
-        "choices": {"where": Effect.Where.choices, "cause_type": FailureMode.CauseType.choices},
+        "choices": {
+            "where": Effect.Where.choices,
+            "cause_type": FailureMode.CauseType.choices,
+            "kind": Action.Kind.choices,
+            "status": Action.Status.choices,
+        },
+        "members": [member.name for member in members.present(project)] if access.facilitates else [],
         "levels": with_labels(wording(project), project.labels, project.factors),
         "limits": {
             "rows": sheet_limits.PASTED_ROWS,

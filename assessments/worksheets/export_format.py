@@ -29,6 +29,7 @@ DETAIL_HEADERS = {
     "special_characteristic": "Row: special characteristic",
     "filter_code": "Row: filter code",
     "remarks": "Row: remarks",
+    "no_action_reason": "Row: why no action",
 }
 STRUCTURE_HEADERS = {
     "element": "Structure: element",
@@ -67,6 +68,13 @@ RATING_SHEET_MARK = "Quorum FMEA rating sheet"
 
 ACTIONS_SHEET = "Actions"
 ACTION_HEADERS = ("Action", "Cost", "Owner", "Due", "Status", "Failure modes", "Description")
+ACTION_DETAIL_HEADERS = {
+    "kind": "Kind",
+    **{f"target_{factor}": f"Target {factor[0].upper()}" for factor in FACTORS},
+    "evidence": "What was done",
+    "completed_on": "Completed on",
+    "drop_reason": "Why dropped",
+}
 
 OWN_HEADERS = {*HEADERS.values(), *RESULT_HEADERS.values(), *FACTS, EXPERT_CODE}
 OWN_HEADERS |= {*DETAIL_HEADERS.values(), *STRUCTURE_HEADERS.values(), *RULES.values(), *RECORD_HEADERS.values()}

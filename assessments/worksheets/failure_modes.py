@@ -12,6 +12,7 @@ from .grid import cell_at, kind_of
 from .headers.labels import read_label
 from .headers.mapping import WEIGHTS, Table
 from .headers.profiles import as_number
+from .layout import Column
 from .limits import MAX_EXPERTS, MAX_FAILURE_MODES
 from .problems import WorksheetError, list_rows
 from .ratings import RatingReader
@@ -33,7 +34,7 @@ class FailureModeReader:
         if "ref" not in self._at and "ref" in read_label(name_column.header).roles:
             self._fields.append(("ref", name_column.index))
         self._has_weights = any(role in self._at for role in WEIGHTS)
-        self._extras = _extra_headers(table)
+        self._extras = extra_headers(table.columns)
         self._factors = [column.index for column in table.columns if column.role in FACTORS]
         self._actions = ActionReader(table.grid, self._at, table.log) if "action" in self._at else None
         savings = {cell_at(cells, self._at["saving"]) for cells in table.grid.rows.values() if "saving" in self._at}
@@ -226,13 +227,13 @@ def _joined(text: str, more: str) -> str:
     return "\n".join(filter(None, (text, more)))
 
 
-def _extra_headers(table: Table) -> dict[int, str]:
+def extra_headers(columns: list[Column]) -> dict[int, str]:
     headers: dict[int, str] = {}
-    for column in table.columns:
+    for column in columns:
         if column.role.startswith(("extra", "action")):
             header = column.header[:200] or f"Column {column.letter}"
             is_taken = header in headers.values() or any(
-                other.header == header and other.role in (*FACTORS, "rpn") for other in table.columns
+                other.header == header and other.role in (*FACTORS, "rpn") for other in columns
             )
             headers[column.index] = f"{header} (column {column.letter})" if is_taken else header
     return headers

@@ -11,7 +11,6 @@ from assessments.beliefs import FACTORS, BeliefError, format_belief, parse_belie
 from assessments.beliefs.errors import quoted
 
 from . import export_format as own
-from .actions import read_action_table, split_refs
 from .body import Row
 from .failure_modes import FailureModeReader
 from .grid import Budget, Grid, as_typed, cell_at
@@ -20,6 +19,7 @@ from .headers.mapping import WEIGHTS, Table
 from .headers.profiles import as_number
 from .layout import Column
 from .limits import MAX_PARTS
+from .own_actions import read_own_actions
 from .part_lines import check_parts, part_key
 from .problems import ProblemLog, WorksheetError, column_letter
 from .ratings import RatingReader
@@ -63,10 +63,19 @@ class OwnExport:
     def read(self, table: Table, grids: list[Grid], author: str, scale: int) -> tuple[FailureModeReader, Export]:
         if table.index_of("name") is None:
             raise WorksheetError("Choose the column that holds the failure modes.")
-        scale = self._number("Scale", 3, 10) or scale
+        scale = self.scale_or(scale)
         reader = _ExactReader(table, scale, self._name_above() or author)
         reader.read()
-        return reader, Export(
+        refs = {mode.ref for mode in reader.failure_modes}
+        actions = None if self.is_rating_sheet else read_own_actions(grids, refs, scale)
+        stated = self.stated(scale, actions)
+        return reader, replace(stated, importance=reader.importance, codes=reader.codes, parts=reader.parts)
+
+    def scale_or(self, scale: int) -> int:
+        return self._number("Scale", 3, 10) or scale
+
+    def stated(self, scale: int, actions: ActionSheet | None) -> Export:
+        return Export(
             is_rating_sheet=self.is_rating_sheet,
             scale=scale,
             round=self._number("Round", 1, 999_999),
@@ -74,10 +83,8 @@ class OwnExport:
             conflict_level=self._number("Conflict level", 1, scale),
             currency=self.facts.get("Currency", ""),
             seat=self.facts.get(own.SEAT, ""),
-            importance=reader.importance,
-            actions=None if self.is_rating_sheet else _actions(grids, {mode.ref for mode in reader.failure_modes}),
-            codes=reader.codes,
-            parts=reader.parts,
+            importance={},
+            actions=actions,
             doubt=self._choice("doubt", ("frame", "own")),
             factors=self._number(own.RULES["factors"], 2, 3) or 3,
             form=self._choice("form", ("plain", "aiag_vda_design", "aiag_vda_process", "aiag4")),
@@ -133,20 +140,6 @@ def find_own_export(grids: list[Grid], options: ReadOptions) -> OwnExport | None
 
 def _respelt(header: list[str]) -> list[str]:
     return [_SPELLING.get(cell.casefold(), cell) for cell in header]
-
-
-def _actions(grids: list[Grid], refs: set[str]) -> ActionSheet | None:
-    grid = next((each for each in grids if each.name == own.ACTIONS_SHEET), None)
-    if grid is None:
-        return None
-    exact = replace(grid, rows={row: list(map(as_typed, cells)) for row, cells in grid.rows.items()})
-
-    def split(cell: str) -> list[str]:
-        """An ID may itself hold a comma or a semicolon."""
-        parts = [cell] if cell in refs else cell.split("\n" if "\n" in cell else "; ")
-        return [ref for part in parts for ref in ([part] if part in refs else split_refs(part))]
-
-    return read_action_table([exact], split)
 
 
 class _ExactRatings(RatingReader):

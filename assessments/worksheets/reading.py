@@ -1,5 +1,6 @@
 """From a file's bytes to a Worksheet: choose the sheet and the header, then read the rows."""
 
+from dataclasses import replace
 from itertools import islice
 from pathlib import PureWindowsPath
 
@@ -13,7 +14,11 @@ from .headers.mapping import Table, check_choices, map_columns
 from .headers.profiles import Content, content_of
 from .layout import Layout
 from .level_labels import mark_labels
+from .own_actions import read_own_actions
 from .own_exports import OwnExport, find_own_export
+from .own_forms.actions import FormActions
+from .own_forms.rows import RowReader
+from .own_forms.sheet import FormSheet, find_form
 from .problems import WorksheetError
 from .types import TEAM_DECISION, Export, ReadOptions, Worksheet
 
@@ -33,6 +38,8 @@ def read_worksheet(data: bytes, filename: str, options: ReadOptions | None = Non
     grids = load_grids(data, options.encoding)
     if own_export := find_own_export(grids, options):
         return _read_own_export(own_export, grids, options, _author(filename))
+    if form := find_form(grids, options):
+        return _read_form(form, grids, options, _author(filename))
     for grid in grids:
         mark_labels(grid, options)
     tables = [_best_table(grid, ReadOptions()) for grid in grids if grid.rows]
@@ -71,10 +78,33 @@ def _read_own_export(own_export: OwnExport, grids: list[Grid], options: ReadOpti
         for note in table.grid.notes:
             table.log.warn(note)
         reader, export = own_export.read(table, grids, author, options.scale or 10)
+        if form := find_form(grids, ReadOptions()):
+            export.header = form.title_block()
+            table.log.warn(
+                f'Of the sheet "{form.grid.name}", only the title block was read. If you edited its table, choose that '
+                "sheet: it has the team's ratings, while this one has each expert's."
+            )
         return _worksheet(reader, table, layout, export)
     except WorksheetError as error:
         error.layout = layout
         raise
+
+
+def _read_form(form: FormSheet, grids: list[Grid], options: ReadOptions, author: str) -> Worksheet:
+    table, scale = form.table(options), form.scale_or(options.scale or 10)
+    layout = _layout(table, [], grids)
+    for note in table.grid.notes:
+        table.log.warn(note)
+    reader = RowReader(form, table.log, scale, options.labels, author)
+    reader.read()
+    if not reader.rows:
+        raise WorksheetError("The form has no failure modes.", layout)
+    listed = read_own_actions(grids, {row.ref for row in reader.rows}, scale)
+    unlinked = FormActions(reader, listed).attach()
+    export = form.stated(scale, listed and replace(listed, actions=unlinked))
+    export = replace(export, parts=reader.parts, bare_parts=reader.bare_parts, header=form.title_block(), is_form=True)
+    experts = [author] if any(line.ratings for line in (*reader.rows, *reader.parts.values())) else []
+    return Worksheet(layout, "single", scale, experts, reader.rows, export=export, problems=table.log.problems())
 
 
 def _choose_sheet(tables: list[Table], grids: list[Grid], name: str | None) -> Table | None:

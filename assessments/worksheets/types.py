@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
-from typing import Literal
+from typing import Any, Literal
 
 from assessments.beliefs import FACTORS, Belief
 
@@ -81,6 +81,8 @@ class SheetAction:
     due: date | None = None
     status: str = ""
     failure_mode_refs: list[str] = field(default_factory=list)
+    # From our own exports alone: its further fields, as the model holds them.
+    details: dict[str, Any] = field(default_factory=dict)
 
 
 @dataclass(slots=True)
@@ -144,7 +146,7 @@ class Worksheet(_WithProblems):
     @property
     def lines(self) -> list[SheetFailureMode]:
         """All that may hold a text or a rating."""
-        return [*self.failure_modes, *self.parts.values()]
+        return [*self.failure_modes, *self.parts.values(), *(self.export.bare_parts if self.export else ())]
 
 
 @dataclass
@@ -177,3 +179,8 @@ class Export:
     factors: int = 3
     form: str = "plain"
     acceptability: list[list[str]] = field(default_factory=list)
+    # From a form: the title block, and that its ratings are the team's results and no single expert's.
+    header: dict[str, str] = field(default_factory=dict)
+    is_form: bool = False
+    # Elements and functions with nothing under them. Each `row` says where it stands among the failure modes.
+    bare_parts: list[SheetFailureMode] = field(default_factory=list)

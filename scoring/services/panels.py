@@ -12,6 +12,7 @@ from assessments.levels import IMPORTANCE_SCALE
 from assessments.models import Rating, Round
 from assessments.services.discussion import decisions_of
 from assessments.services.setup import Rater, Setup, worksheet_of
+from assessments.services.worksheet import Worksheet
 from scoring import engine
 from scoring.engine import Panel, factor_weights
 from scoring.engine.effects import Links, ranks_choosing_again, score_with_effects, with_worst_effects
@@ -74,8 +75,8 @@ class Cells:
         return engine.ranks_without_each(self.stored, method, importance)
 
 
-def load_cells(round: Round, setup: Setup, ids: Sequence[int]) -> Cells:
-    worksheet = worksheet_of(round)
+def load_cells(round: Round, setup: Setup, ids: Sequence[int], worksheet: Worksheet | None = None) -> Cells:
+    worksheet = worksheet or worksheet_of(round)
     cells = [row.effect_cells if (row := worksheet.find(each)) else () for each in ids]
     places = {each: place for place, each in enumerate(dict.fromkeys([*ids, *chain.from_iterable(cells)]))}
     links = Links.of([[places[cell] for cell in own] for own in cells])

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from django.db.models import Max
 
+from assessments import title_block
 from assessments.beliefs import FACTORS, parse_belief
 from assessments.models import Rating, Role
 from assessments.services.access import Access
@@ -37,6 +38,8 @@ def sheet_buckets(access: Access) -> Buckets:
         "scope": access.round.scope,
         "priorities": _PRIORITIES if (project.scale, project.factors) == (PRIORITY_SCALE, 3) else "",
         "matrix": project.acceptability,
+        "form": project.form,
+        "header": title_block.fields_of(project.form, project.header),
     }
     return buckets | {"standing": bucket(_standing(access, standings)), "round": bucket(rules)}
 

@@ -11,6 +11,7 @@ from assessments import limits
 from assessments.models import Action, Event
 from assessments.services import actions, failure_modes, members, projects
 from assessments.services.access import FACILITATE
+from assessments.services.action_owners import owner_label
 from assessments.services.changes import changing
 from assessments.services.names import Names
 from assessments.worksheets import SheetAction
@@ -118,7 +119,7 @@ def test_an_anonymous_project_hides_who_owns_what_from_every_angle(cast):
         assert not any(name in page.text for name in ("Expert 2", "Expert B", "Facilitator 1"))
     assert cast.expert.get("history/", kind="action")["count"] == 0
     room = Names(cast.facilitator.access, for_room=True)
-    assert actions.owner_label(Action.objects.get(name="b"), room) == "A team member"
+    assert owner_label(Action.objects.get(name="b"), room) == "A team member"
 
 
 def test_an_import_updates_by_name_and_a_blank_wipes_nothing(cast):

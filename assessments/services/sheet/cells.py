@@ -6,11 +6,12 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from assessments import limits
+from assessments import limits, title_block
 from assessments.models import Event, FailureMode
 from assessments.numbers import read_number, write_number
-from assessments.services import actions, failure_modes
-from assessments.services.access import EDIT, FACILITATE
+from assessments.services import failure_modes
+from assessments.services.access import EDIT
+from assessments.services.project_settings import change_settings
 from assessments.services.sheet import limits as sheet_limits
 from assessments.services.sheet.batch import Batch
 from assessments.services.sheet.outline import key_of
@@ -63,14 +64,18 @@ def _same(field: str, stored: str, typed: str) -> bool:
     return tidy(stored) == tidy(typed)
 
 
+def refuse_clashes(stored: Texts, was: Texts) -> None:
+    if clashing := {field: text for field, text in stored.items() if not _same(field, text, was.get(field, ""))}:
+        raise Conflict(_("It was changed elsewhere in the meantime."), current=clashing)
+
+
 def set_cells(batch: Batch, *, key: str, values: Texts, was: Texts, rewording: bool = False) -> None:
     batch.access.require(EDIT)
     node = batch.find(key, "efmxr")
     key = key_of(node)
     fields = stored_values(key[0], node, values)
     old = {field: text for field in values if not _same(field, text := shown(node, field), values[field])}
-    if clashing := {field: text for field, text in old.items() if not _same(field, text, was.get(field, ""))}:
-        raise Conflict(_("It was changed elsewhere in the meantime."), current=clashing)
+    refuse_clashes(old, was)
     if not old:
         return
     if isinstance(node, FailureMode):
@@ -106,25 +111,23 @@ def set_column(batch: Batch, *, text: str = "", header: str = "") -> None:
     FailureMode.objects.bulk_update(holding, ["extra", "version"], 200)
     renamed = [text if name == header else name for name in headers] if header else [*headers, text]
     project.columns = list(filter(None, renamed))
-    project.save(update_fields=["columns"])
+    project.imported_columns = [
+        [role, *((text, text) if header and kept == header else (title, kept))]
+        for role, title, kept in project.imported_columns
+        if text or kept != header or role != "extra"
+    ]
+    project.save(update_fields=["columns", "imported_columns"])
     batch.change.record(Event.Kind.PROJECT, Event.Verb.CHANGED, [("column", header or None, text or None)])
     batch.undo.append({"do": "column", "header": text, "text": header})
 
 
-def link_action(batch: Batch, *, key: str, text: str, linked: bool = True) -> None:
-    """An action of exactly this text is linked, and otherwise one is made. Unlinked, it stays in the list."""
-    batch.access.require(FACILITATE)
-    batch.settle()
-    row, text = batch.find(key, "r"), tidy(text)
-    named = batch.project.actions.filter(name=text)
-    action = named.filter(failure_modes=row).first() or (named.first() if linked else None)
-    if action:
-        rows = set(actions.linked_modes(batch.project)[action.pk])
-        if (row.pk in rows) == linked:
-            return
-        actions.edit_action(batch.access, action.pk, failure_modes=sorted(rows ^ {row.pk}))
-    elif linked:
-        actions.add_action(batch.access, name=text, failure_modes=[row.pk])
-    else:
-        raise Conflict(_("This action has been renamed or unlinked in the meantime."))
-    batch.undo.append({"do": "action", "key": key_of(row), "text": text, "linked": not linked})
+def set_header(batch: Batch, *, values: Texts, was: Texts) -> None:
+    """Fields of the title block. An empty text takes one away."""
+    batch.access.require(EDIT)
+    stored = dict(batch.project.header)
+    keys = {name: title_block.key_for(name) for name in values}
+    old = {name: text for name, key in keys.items() if (text := stored.get(key, "")) != tidy(values[name])}
+    refuse_clashes(old, was)
+    new = {name: tidy(values[name]) for name in old}
+    change_settings(batch.change, {"header": list(new.items())})
+    batch.undo.append({"do": "header", "values": old, "was": new})

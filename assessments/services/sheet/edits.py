@@ -13,9 +13,9 @@ from django.utils.translation import gettext as _
 
 from assessments.models import Project, TypingTimes
 from assessments.models.fields import new_stamp
-from assessments.services.access import CONTRIBUTE, Access, refresh
+from assessments.services.access import BELONG, CONTRIBUTE, Access, refresh
 from assessments.services.changes import changing
-from assessments.services.sheet import cells, effects, limits, proposing, rating, shaping
+from assessments.services.sheet import cells, effects, limits, proposing, rating, row_actions, shaping
 from assessments.services.sheet.batch import Batch
 from fmea_site.core.errors import Conflict
 
@@ -26,7 +26,9 @@ STEPS: dict[str, Callable[..., None]] = {
     "rate": rating.rate,
     "join": rating.join_roster,
     "column": cells.set_column,
-    "action": cells.link_action,
+    "header": cells.set_header,
+    "action": row_actions.link_action,
+    "detail": row_actions.set_action,
     "link": effects.link,
     "add": shaping.add,
     "move": shaping.move,
@@ -51,7 +53,7 @@ def _is_valid(name: str, value: Any, default: Any) -> bool:
         return isinstance(value, str) and bool(_KEY.fullmatch(value))
     if name in ("values", "was"):
         return isinstance(value, dict) and all(map(_is_text, [*value, *value.values()]))
-    if name in ("round", "project"):
+    if name in ("round", "project", "action"):
         return type(value) is int and 0 <= value < 2**31
     return _is_text(value) if name in ("text", "header") else isinstance(value, bool)
 
@@ -125,7 +127,9 @@ def _save(access: Access, edit: dict[str, Any], known: dict[str, str], progress:
     elif not 0 < len(steps) <= limits.STEPS_PER_EDIT:
         raise ValidationError(_("An edit has 1 to %s steps.") % f"{limits.STEPS_PER_EDIT:,}")
     private = all(step.get("do") in PRIVATE for step in steps)
-    with changing(access, CONTRIBUTE, private=private) as change:
+    # An action's owner may be a viewer.
+    rule = BELONG if all(step.get("do") == "detail" for step in steps) else CONTRIBUTE
+    with changing(access, rule, private=private) as change:
         if receipt := _receipt(access, edit["id"]):  # its first sending was still under way
             return receipt
         batch = Batch(change, known)

@@ -5,10 +5,11 @@ from collections import defaultdict
 from typing import Any
 
 from assessments.models import Action, ActionLink, Effect, EffectLink, FailureMode, Project
+from assessments.models.action import DETAILS
 from assessments.models.failure_mode import DETAIL_FIELDS
 from assessments.numbers import write_number
 from assessments.services.access import Access
-from assessments.services.actions import owner_label
+from assessments.services.action_owners import owner_label, owns
 from assessments.services.failure_modes import visible_modes
 from assessments.services.names import Names
 from assessments.services.setup import StampedCache
@@ -26,6 +27,7 @@ FIELDS = {
     "r": ("ref", *CAUSE_TEXTS, *DETAIL_FIELDS, "saving"),
 }
 EXTRA = "extra:"
+ACTION_FIELDS = ("name", "owner", "due", "status", *DETAILS)
 
 _structures, _actions = StampedCache(8), StampedCache(64)
 # After an edit every open page asks at once, and one of them reading it is enough.
@@ -92,19 +94,17 @@ def actions(access: Access) -> Buckets:
     return _actions.get(access.member.pk, access.project.stamp, lambda: _read_actions(access))
 
 
+def action_texts(action: Action) -> dict[str, str]:
+    return {field: str(getattr(action, field) or "") for field in ACTION_FIELDS}
+
+
 def _read_actions(access: Access) -> Buckets:
     names, by_row = Names(access), defaultdict(list)
     links = ActionLink.objects.filter(action__project=access.project).order_by("action")
     for row, action in links.values_list("failure_mode", "action"):
         by_row[row].append(action)
     described = {
-        action.pk: {
-            "name": action.name,
-            "owner": owner_label(action, names),
-            "due": action.due,
-            "status": action.get_status_display(),
-            "dropped": action.status == Action.Status.DROPPED,
-        }
+        action.pk: action_texts(action) | {"owner": owner_label(action, names), "mine": owns(action, names)}
         for action in access.project.actions.all()
     }
     return by_id("actions", described) | by_id("links", by_row, "r")

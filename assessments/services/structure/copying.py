@@ -53,7 +53,8 @@ def copy_branch(
         parents = {pk: parent for pk, parent in parents.items() if pk not in new[Element]}
     copy(Function, branch.functions, "element", new[Element], ("name", "requirement"))
     copy(Failure, branch.failures, "function", new[Function], ("name",))
-    fields = (*TEXT_FIELDS, *DETAIL_FIELDS, "saving", "extra")
+    # A reason for no action answers the row's ratings, which a copy does not have.
+    fields = tuple(each for each in (*TEXT_FIELDS, *DETAIL_FIELDS, "saving", "extra") if each != "no_action_reason")
     copy(FailureMode, branch.rows, "failure", new[Failure], fields, **({} if refs is None else {"ref": iter(refs)}))
     _copy_effects(project, new[Failure], new[FailureMode])
     settle(change, list(new[Failure].values()) or ([under] if under and branch.rows else []))

@@ -13,7 +13,7 @@ def retire_action_ids() -> None:
         return
     named = Plan.objects.values_list("inputs__actions", flat=True).iterator(20)
     highest = max((action["id"] or 0 for actions in named for action in actions), default=0)
-    if not highest or Action.objects.filter(pk__gte=highest).exists():
+    if not highest or Action.with_deleted.filter(pk__gte=highest).exists():
         return
     with connection.cursor() as cursor:
         if connection.vendor == "postgresql":

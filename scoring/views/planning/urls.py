@@ -11,6 +11,7 @@ urlpatterns = [
     path("actions/<int:action_id>/", actions.one_action, name="action"),
     path("actions/<int:action_id>/edit/", actions.edit_action, name="edit-action"),
     path("actions/<int:action_id>/status/", actions.set_status, name="action-status"),
+    path("actions/<int:action_id>/outcome/", actions.outcome, name="action-outcome"),
     path("actions/<int:action_id>/delete/", actions.delete_action, name="delete-action"),
     path("estimate/", estimates.estimate, name="estimate"),
     path("savings/", estimates.savings, name="savings"),
