@@ -48,6 +48,11 @@ class Chore:
             self.due = now + self.every_seconds
 
 
+def settle_memory() -> None:
+    gc.freeze()  # start-up objects live for good; scanning them again only pauses requests
+    gc.set_threshold(2000)  # from here on, garbage may hold large arrays
+
+
 def start(*, sweep: bool, heartbeat: Path | None = None) -> threading.Thread:
     """`heartbeat` is a file to touch after each sweep that succeeded."""
 
@@ -59,8 +64,7 @@ def start(*, sweep: bool, heartbeat: Path | None = None) -> threading.Thread:
     chores = [Chore(sqlite.checkpoint_if_due, 0)]
     if sweep:
         chores += [Chore(sweep_and_report, settings.SWEEP_SECONDS), Chore(forget_expired, TIDY_SECONDS)]
-    gc.freeze()  # start-up objects live for good; scanning them again only pauses requests
-    gc.set_threshold(2000)  # from here on, garbage may hold large arrays
+    settle_memory()
     thread = threading.Thread(target=_loop, args=(chores,), name="housekeeping", daemon=True)
     thread.start()
     return thread

@@ -153,6 +153,7 @@ SPECTACULAR_SETTINGS = {
     "COMPONENT_SPLIT_REQUEST": True,
     "ENUM_NAME_OVERRIDES": {
         "RoleEnum": "assessments.models.Role",
+        "FormEnum": "assessments.models.Form",
         "JoinRoleEnum": "assessments.services.invitations.ROLES",
     },
     "SWAGGER_UI_DIST": "SIDECAR",

@@ -11,7 +11,7 @@ api: list[URLPattern | URLResolver] = [
     path("", include("fmea_site.accounts.api")),
     path("", include("assessments.api.urls")),
     path("", include("scoring.api.urls")),
-    path("projects/<int:project_id>/", include("documents.api.urls")),
+    path("", include("documents.api.urls")),
 ]
 
 urlpatterns = [

@@ -25,7 +25,7 @@ _REFUSED = OpenApiResponse(
 )
 
 
-def _file(extension: str) -> dict[Any, Any]:
+def file_answer(extension: str) -> dict[Any, Any]:
     return {(200, downloads.MEDIA_TYPES[extension].partition(";")[0]): OpenApiTypes.BINARY}
 
 
@@ -62,14 +62,21 @@ class _Export(ProjectEndpoint):
 
 
 class ExportWorkbook(_Export):
-    @documented("export_workbook", _file("xlsx"), query=schemas.ResultExportQuery)
+    @documented("export_workbook", file_answer("xlsx"), query=schemas.WorkbookQuery)
     def get(self, request: Request) -> FileResponse:
         """The FMEA form, ranking, conflicts, ratings and actions. In a blind round, only for facilitators."""
-        return self.send("xlsx", schemas.ResultExportQuery)
+        return self.send("xlsx", schemas.WorkbookQuery)
+
+
+class ExportForm(_Export):
+    @documented("export_form", file_answer("xlsx"), query=schemas.FormQuery)
+    def get(self, request: Request) -> FileResponse:
+        """The form alone, as a release would hold it now: a draft, with no single expert's rating and no cost."""
+        return downloads.form_alone(self.access, **self.query(schemas.FormQuery))
 
 
 class ExportTable(_Export):
-    @documented("export_table", _file("csv"), query=schemas.ResultExportQuery)
+    @documented("export_table", file_answer("csv"), query=schemas.ResultExportQuery)
     def get(self, request: Request) -> FileResponse:
         """One row per failure mode and expert, with the results. In a blind round, only for facilitators."""
         return self.send("csv", schemas.ResultExportQuery)
@@ -78,7 +85,7 @@ class ExportTable(_Export):
 class ExportProject(_Export):
     @documented(
         "export_project",
-        {(200, "application/json"): OpenApiTypes.OBJECT, **_file("gz")},
+        {(200, "application/json"): OpenApiTypes.OBJECT, **file_answer("gz")},
         query=schemas.ProjectExportQuery,
     )
     def get(self, request: Request) -> FileResponse:
@@ -89,7 +96,7 @@ class ExportProject(_Export):
 class RatingSheet(ProjectEndpoint):
     rules = {"get": RATE_OR_FACILITATE}
 
-    @documented("get_rating_sheet", _file("xlsx"), query=schemas.RatingSheetQuery)
+    @documented("get_rating_sheet", file_answer("xlsx"), query=schemas.RatingSheetQuery)
     def get(self, request: Request) -> FileResponse:
         """For rating offline. A facilitator imports it as that expert's ratings."""
         return downloads.rating_sheet(self.access, **self.query(schemas.RatingSheetQuery))

@@ -7,6 +7,7 @@ from rest_framework import serializers
 from assessments.api.base import RoundQuery, id_field
 from assessments.api.grouping import GroupedParts
 from assessments.worksheets import ROLES
+from documents.services.forms.columns import FORMS
 from documents.services.importing.options import CONTENTS, ID_CLASHES
 from documents.services.importing.report import SUBJECTS
 from fmea_site.core.api.base import Input
@@ -147,6 +148,19 @@ class ExportQuery(RoundQuery):
 
 class ResultExportQuery(ExportQuery):
     method = serializers.ChoiceField(list(engine.METHODS), required=False, help_text="The round's own by default.")
+
+
+def _form(help_text: str) -> serializers.ChoiceField:
+    return serializers.ChoiceField(FORMS, required=False, help_text=help_text)
+
+
+class WorkbookQuery(ResultExportQuery):
+    form = _form("The form on the first sheet; the project's own by default.")
+
+
+class FormQuery(serializers.Serializer):
+    form = _form("The project's own by default.")
+    aliases = _flag("Name no member.")
 
 
 class ProjectExportQuery(ExportQuery):

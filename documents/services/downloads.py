@@ -10,8 +10,12 @@ from django.http import FileResponse
 
 from assessments.services.access import Access, refresh
 from documents.services.findings import ExportChoice, findings_of, names_for
+from documents.services.forms.drafts import draft_form
+from documents.services.forms.files import form_bytes
 from documents.services.project_file.writing import write_project
 from documents.services.ratings_table import write_csv
+from documents.services.releases.making import choice_for
+from documents.services.releases.reading import find_release, record_in
 from documents.services.workbook.rating_sheet import sheet_owner, write_rating_sheet
 from documents.services.workbook.results import write_workbook
 from fmea_site.core.database import read_snapshot
@@ -33,6 +37,26 @@ def export(access: Access, format: str, choice: ExportChoice) -> FileResponse:
         with findings_of(access, choice) as findings:
             (write_workbook if format == "xlsx" else write_csv)(file, findings)
             return f"{safe_name(access.project.name)}-round-{findings.round.number}.{format}"
+
+    return _attachment(write)
+
+
+def form_alone(access: Access, form: str = "", *, aliases: bool = False) -> FileResponse:
+    def write(file: IO[bytes]) -> str:
+        with findings_of(access, choice_for(access, aliases=aliases)) as findings:
+            content, cover = draft_form(findings)
+        file.write(form_bytes(content, cover, form))
+        return f"{safe_name(access.project.name)}-draft.xlsx"
+
+    return _attachment(write)
+
+
+def released_form(access: Access, release_id: int) -> FileResponse:
+    release = find_release(access, release_id)
+
+    def write(file: IO[bytes]) -> str:
+        file.write(release.file)
+        return f"{safe_name(record_in(release).content['name'])}-revision-{safe_name(release.label)}.xlsx"
 
     return _attachment(write)
 

@@ -7,24 +7,24 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-import numpy as np
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from assessments.models import Decision, Member, Role, Round
-from assessments.services import actions, estimates
+from assessments.models import Action, ActionLink, Decision, Member, Role, Round
+from assessments.services import estimates
 from assessments.services.access import Access, refresh
+from assessments.services.action_owners import owner_label
 from assessments.services.discussion import decisions_of
 from assessments.services.names import Names
-from assessments.services.setup import Rater, read_worksheet
+from assessments.services.setup import Rater
 from assessments.services.stored_beliefs import RATING_TEXTS
-from assessments.services.worksheet import Row, Worksheet
+from assessments.services.worksheet import Row
+from documents.services.fresh_standings import CurrentStandings, PresentStandings
 from documents.services.structure_keys import StructureKeys
 from fmea_site.core.database import batches, read_snapshot
 from scoring import engine
 from scoring.engine.methods import method_index
 from scoring.services import insights, recompute
-from scoring.services.panels import importance_of, load_cells, weights_of
 from scoring.services.planning import plans
 from scoring.services.planning.reading import PlanReading
 from scoring.services.standings import Standings, number
@@ -36,6 +36,9 @@ class ExportChoice:
     method: str = ""
     aliases: bool = False
     gzip: bool = False
+    form: str = ""
+    # Today's worksheet, also where the current round is closed and has frozen another.
+    as_it_stands: bool = False
 
 
 @dataclass
@@ -65,23 +68,6 @@ def names_for(access: Access, round: Round, aliases: bool) -> Names:
     return Names(Onlooker(nobody, looks_into_blind_round=round.blind))
 
 
-class CurrentStandings(Standings):
-    """Never behind: if someone saved since the stored ranking, it is worked out here from what this snapshot sees."""
-
-    @cached_property
-    def worksheet(self) -> Worksheet:
-        return read_worksheet(self.round)
-
-    def _records_for(self, ids: np.ndarray) -> np.ndarray:
-        if not self.stale or not len(ids):
-            return super()._records_for(ids)
-        return load_cells(self.round, self.setup, ids.tolist()).records()
-
-    @cached_property
-    def factor_weights(self) -> list[float]:
-        return list(engine.factor_weights(importance_of(self.setup), weights_of(self.setup), self.setup.factors))
-
-
 @contextmanager
 def findings_of(access: Access, choice: ExportChoice) -> Iterator["Findings"]:
     """Its parts are read as they are used, so use it only inside the block."""
@@ -92,7 +78,8 @@ def findings_of(access: Access, choice: ExportChoice) -> Iterator["Findings"]:
         recompute.update_ranking(each.pk)
     with read_snapshot():
         refresh(access)
-        yield Findings(access, CurrentStandings(access.results_round(round.number)), choice)
+        kind = PresentStandings if choice.as_it_stands else CurrentStandings
+        yield Findings(access, kind(access.results_round(None if choice.as_it_stands else round.number)), choice)
 
 
 class Findings:
@@ -103,7 +90,7 @@ class Findings:
         self.effects = standings.worksheet.effects
         self.method = engine.METHODS[choice.method or self.setup.method]
         self.ranking = standings.ranking(self.method.key)
-        self.made_at = timezone.localtime()
+        self.choice, self.made_at = choice, timezone.localtime()
 
     def result(self, index: int) -> dict[str, Any]:
         return self.standings.ranking_row(index, self.method.key) | {"cause": self.modes[index].cause}
@@ -188,15 +175,19 @@ class Findings:
 
     @cached_property
     def actions(self) -> list[dict[str, Any]]:
-        """Each with those of its failure modes that are on this round's worksheet."""
-        linked, sheet = actions.linked_modes(self.project), self.standings.worksheet
+        """Each with those of its failure modes that are on this round's worksheet. Some may have been deleted."""
+        linked, sheet = defaultdict(list), self.standings.worksheet
+        links = ActionLink.with_deleted.filter(action__project=self.project).values_list("action", "failure_mode")
+        for action, mode in links:
+            if mode in sheet.index:
+                linked[action].append(sheet.index[mode])
         return [
             {
                 "action": action,
-                "owner": actions.owner_label(action, self.names),
-                "modes": [sheet.row(mode) for mode in linked[action.pk] if mode in sheet.index],
+                "owner": owner_label(action, self.names),
+                "modes": [sheet.rows[place] for place in sorted(linked[action.pk])],
             }
-            for action in self.project.actions.all()
+            for action in Action.with_deleted.filter(project=self.project)
         ]
 
     @cached_property

@@ -6,6 +6,7 @@ import numpy as np
 from django.http import FileResponse, HttpRequest, HttpResponse
 from django.utils.translation import gettext as _
 
+from assessments import limits
 from assessments.beliefs import FACTORS
 from assessments.models import Action, Decision
 from assessments.services import members
@@ -13,10 +14,12 @@ from assessments.services.access import BELONG, RATE_OR_FACILITATE, Access
 from assessments.views.base import choice_in, number_in, project_page, show
 from documents.services import downloads
 from documents.services.findings import ExportChoice, Findings, findings_of
+from documents.services.forms.columns import FORMS
+from documents.views.forms import forms_of
 from scoring import engine
 from scoring.views import charts
 
-# A report is read from cover to cover; the workbook has every row.
+# A report is read from cover to cover, so it has only the highest rows unless more are asked for.
 REPORT_ROWS = 100
 REPORT_CONFLICTS = 12
 # Ratings, over all rounds, from which a project file with its history nears the upload limit.
@@ -29,6 +32,7 @@ def _choice(request: HttpRequest) -> ExportChoice:
         method=choice_in(request, "method", engine.METHODS),
         aliases=bool(request.GET.get("aliases")),
         gzip=bool(request.GET.get("gzip")),
+        form=choice_in(request, "form", FORMS),
     )
 
 
@@ -41,6 +45,7 @@ def export_page(request: HttpRequest, access: Access) -> HttpResponse:
         "documents/export.html",
         rounds=[round for round in rounds if access.sees_results_of(round)],
         methods=engine.METHODS.values(),
+        forms=forms_of(access.project),
         raters=members.present(access.project).filter(rates=True) if access.facilitates else (),
         is_large=sum(round.rating_count for round in rounds if access.sees_results_of(round)) >= GZIP_FROM_RATINGS,
         has_modes=access.project.failure_modes.filter(status="active").exists(),
@@ -63,10 +68,13 @@ def rating_sheet(request: HttpRequest, access: Access) -> FileResponse:
 def report(request: HttpRequest, access: Access) -> HttpResponse:
     with findings_of(access, _choice(request)) as findings:
         standings, ranking = findings.standings, findings.ranking
-        everything, shown = np.arange(len(findings.modes)), ranking.order[:REPORT_ROWS].tolist()
+        most = (
+            limits.FAILURE_MODES if request.GET.get("rows") == "all" else number_in(request.GET, "rows") or REPORT_ROWS
+        )
+        everything, shown = np.arange(len(findings.modes)), ranking.order[:most].tolist()
         rows = [_ranked(findings, index) for index in shown]
         is_severe = (ranking.flags & engine.FLAGS["high_severity"].bit).astype(bool)
-        severe_below = [index for index in ranking.order[REPORT_ROWS:].tolist() if is_severe[index]]
+        severe_below = [index for index in ranking.order[most:].tolist() if is_severe[index]]
         decisions = _decisions(findings)
         return show(
             request,
@@ -88,7 +96,7 @@ def report(request: HttpRequest, access: Access) -> HttpResponse:
             flags=[flag for flag in engine.FLAGS.values() if any(flag.key in row["flags"] for row in rows)],
             conflicts=_conflicts(findings),
             steps=charts.heat_steps("gap", findings.setup.scale),
-            decisions=decisions[:REPORT_ROWS],
+            decisions=decisions if most >= len(everything) else decisions[:most],
             decision_count=len(decisions),
             actions=[each for each in findings.actions if each["action"].status != Action.Status.DROPPED],
         )
@@ -97,6 +105,7 @@ def report(request: HttpRequest, access: Access) -> HttpResponse:
 def _ranked(findings: Findings, index: int) -> dict[str, Any]:
     mode = findings.modes[index]
     return findings.result(index) | {
+        "mode": mode,
         "effects": findings.effects_of(mode),
         "before": findings.before_actions.get(mode.id),
     }

@@ -26,6 +26,8 @@ from assessments.services import (
 from assessments.services.access import BELONG, Access, project_access
 from assessments.services.structure.effect_ratings import save_effect_rating
 from assessments.services.structure.parts import add_part
+from documents.services.releases.approving import approve
+from documents.services.releases.making import make_release
 from fmea_site.accounts.models import User
 from scoring.services.planning import plans
 
@@ -41,7 +43,8 @@ Table = dict[str, Any]
 
 def create(facilitator: User, experts: Sequence[User]) -> Access:
     data = tomllib.loads(DATA.read_text(encoding="utf-8"))
-    access = projects.create_project(facilitator, name=NAME, description=DESCRIPTION, doubt="own")
+    header = data["header"].items()
+    access = projects.create_project(facilitator, name=NAME, description=DESCRIPTION, doubt="own", header=header)
     team = []
     for expert, importance in zip(experts, data["importance"], strict=True):
         members.add_member(access, username=expert.username)
@@ -52,6 +55,8 @@ def create(facilitator: User, experts: Sequence[User]) -> Access:
     _rate(team, ids, data, round_number=1)
     rounds.reveal_round(access)
     rounds.close_round(access)
+    release = make_release(access, label="A", summary="The first ratings.", approvers=[team[0].member.pk])
+    approve(team[0], release.pk)
     rounds.start_round(access)
     _rate(team, ids, data, round_number=2)
     rounds.reveal_round(access)

@@ -29,6 +29,7 @@ ACCEPTED: dict[str, str] = {
     r"(83\.16|4\.5,|0\.40|64\.0|120\.0)|plans/13/ .*risk(_before|_after)? was (434\.27|295\.90|83\.16))": (
         "An expert re-rates a decided occurrence after its action, and the decision used to stand."
     ),
+    r"projects/5/actions/ .*\.description was '', and is now 'Dichtung": "Importing a workbook lost actions' details.",
 }
 SHOWN = 40
 

@@ -179,3 +179,14 @@ def structure_of(target):
         texts = [getattr(row, field) for field in (*TEXT_FIELDS, *DETAIL_FIELDS)]
         found.append((texts, path, parts, function and function.requirement, [each.where for each in effects]))
     return found
+
+
+def put_on_record(cast):
+    """A title block, a waiver, an approved release, and a deleted action that stays."""
+    lead = cast.facilitator
+    cast.reveal()
+    lead.call("patch", "", {"header": {"company": "Invented Ltd"}}, expect=200)
+    lead.call("put", f"checks/{lead.get('checks/')['results'][0]['id']}/waiver/", {"reason": "Known"}, expect=200)
+    release = add(cast, "releases", label="A", approvers=[lead.member_id])
+    lead.call("post", f"releases/{release}/approve/", expect=200)
+    lead.call("delete", f"actions/{cast.project.actions.last().pk}/", expect=204)

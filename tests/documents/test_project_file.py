@@ -12,7 +12,7 @@ from documents.services import uploads
 from documents.services.project_file import format, reading
 from documents.services.project_file.rules import check_rules
 from documents.services.project_file.values import Fault
-from tests.documents.studies import Target, own_project, rate_unevenly, table_of, tell_a_whole_story
+from tests.documents.studies import Target, own_project, put_on_record, rate_unevenly, table_of, tell_a_whole_story
 
 VERSION_1 = Path(__file__).parents[1] / "data" / "project_version_1.json"
 
@@ -29,7 +29,7 @@ def put(document, table, field, value, row=0):
 
 def test_every_field_of_every_model_is_in_the_file_or_left_out_on_purpose():
     tables = {table.model: table.fields for table in (format.PROJECT, *format.TABLES)}
-    for app in ("assessments", "scoring"):
+    for app in ("assessments", "scoring", "documents"):
         for model in set(apps.get_app_config(app).get_models()) - set(format.MODELS_LEFT_OUT):
             covered = {*tables[model], *format.LEFT_OUT.get(model, ())}
             fields = {field.name for field in model._meta.concrete_fields}
@@ -39,6 +39,7 @@ def test_every_field_of_every_model_is_in_the_file_or_left_out_on_purpose():
 def test_export_import_and_export_again_loses_nothing(cast):
     Target(cast.outsider).upload(VERSION_1.read_bytes())  # so that no id here equals its id in the file
     tell_a_whole_story(cast)
+    put_on_record(cast)
     source, target = own_project(cast.facilitator), Target(cast.facilitator)
     first = source.document()
     assert all(first[table.name]["rows"] for table in format.TABLES)

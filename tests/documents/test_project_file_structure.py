@@ -7,9 +7,11 @@ from assessments.services import rounds
 from documents.services.project_file import format, reading
 from documents.services.project_file.rules import check_rules
 from documents.services.project_file.values import Fault
+from tests.depth import few_of
 from tests.documents.studies import (
     Target,
     own_project,
+    put_on_record,
     structure_of,
     table_of,
     tell_a_structured_story,
@@ -121,12 +123,13 @@ def test_a_structure_that_contradicts_itself_is_refused_by_place(cast, story):
 
 def test_no_field_takes_a_value_of_the_wrong_kind(cast):
     tell_a_whole_story(cast)
+    put_on_record(cast)
     document = own_project(cast.facilitator).document()
     document["members"]["fields"] += ["merged_into", "prevails"]
     document["members"]["rows"] = [[*row, None, False] for row in document["members"]["rows"]]
     check_rules(reading.read_project(json.dumps(document).encode()))
     for table in format.TABLES:
-        for field in table.fields:
+        for field in few_of(table.fields):
             original = table_of(document, table.name)[0][field]
             for value in ({"a": 1}, "\ud800"):
                 with pytest.raises(Fault):

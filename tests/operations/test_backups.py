@@ -6,6 +6,7 @@ import shutil
 import stat
 from datetime import date
 from decimal import Decimal
+from hashlib import sha256
 
 import pytest
 from django.db.migrations.loader import MigrationLoader
@@ -83,6 +84,9 @@ def test_an_installation_moves_from_sqlite_to_postgresql_and_back(install, postg
     Visitor(server.url).submit("/sign-in/", username="Expert 1", password=PASSWORD)
     # Joining adds an account, a member and history, each under a new id.
     Visitor(server.url).submit(facts["invitation"], username="Expert 3", password=PASSWORD)
+    facilitator = client.api("GET", "projects/1/")["member"]
+    release = client.api("POST", "projects/1/releases/", {"label": "A", "approvers": [facilitator]})["id"]
+    digest = client.api("POST", f"projects/1/releases/{release}/approve/")["sha256"]
     assert "is in use" in large.run("restore", "--replace", from_sqlite, expect=2).stderr
     large.run("backup", "--replace", from_postgres)
 
@@ -95,6 +99,8 @@ def test_an_installation_moves_from_sqlite_to_postgresql_and_back(install, postg
     small.run("backup", back)
     assert contents(back) == contents(from_postgres)
     assert len(contents(back)["accounts_user"]) == 6
+    restored = Visitor(small.serve().url, facts["token"]).get(f"/api/v1/projects/1/releases/{release}/export.xlsx")
+    assert sha256(restored.content).hexdigest() == digest
 
 
 @pytest.fixture

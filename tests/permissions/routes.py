@@ -21,6 +21,7 @@ class Audience:
 PUBLIC, SIGNED_IN, MEMBERS = Audience(ROLES), Audience(ROLES[1:]), Audience(ROLES[2:])
 CONTRIBUTORS, FACILITATORS, ADMINISTRATOR = Audience(ROLES[3:]), Audience(ROLES[4:]), Audience(())
 RATERS = Audience(("expert",))  # the cast's facilitator is not on the roster
+APPROVERS = CONTRIBUTORS  # those of the world's release
 RESULTS = Audience(MEMBERS.roles, while_blind=FACILITATORS.roles)
 DISCUSSANTS = Audience(CONTRIBUTORS.roles, while_blind=FACILITATORS.roles)
 
@@ -53,6 +54,12 @@ PAGES = {
     **_all(FACILITATORS, "get post", "comment"),  # its author, who is the facilitator in the world
     **_all(FACILITATORS, "post", "show-results archive move-round focus invite revoke-invitation remove-member"),
     **_all(FACILITATORS, "post", "step-mode action-status delete-action rerate adopt-plan delete-plan"),
+    **_all(MEMBERS, "get", "check-marks releases release-form release-download"),
+    **_all(RESULTS, "get", "form form-download release-changes"),
+    **_all(FACILITATORS, "get post", "new-release action-outcome"),  # or its owner, who is not in the matrix
+    "take-back-waiver": {"post": FACILITATORS},
+    "checks": {"get": MEMBERS, "post": FACILITATORS},
+    "release": {"get": MEMBERS, "post": APPROVERS},
     "answer-effect": {"post": FACILITATORS},
     "team": {"get": MEMBERS, "post": FACILITATORS},
     "cell": {"get": RESULTS, "post": FACILITATORS},
@@ -61,7 +68,7 @@ PAGES = {
 PARTS = ("element", "function", "failure", "effect")
 API = {
     **_all(PUBLIC, "get", "schema docs"),
-    **_all(SIGNED_IN, "get", "methods"),
+    **_all(SIGNED_IN, "get", "methods my-work"),
     **_all(SIGNED_IN, "get patch", "account"),
     **_all(SIGNED_IN, "get post", "projects tokens"),
     **_all(SIGNED_IN, "post", "password join"),
@@ -98,6 +105,11 @@ API = {
     **{name: {"get": MEMBERS, "patch": FACILITATORS, "delete": FACILITATORS} for name in PARTS},
     **{f"restore-{name}": {"post": FACILITATORS} for name in PARTS},
     **_all(FACILITATORS, "post", "accept-effect decline-effect"),
+    **_all(MEMBERS, "get", "checks release release-xlsx"),
+    **_all(RESULTS, "get", "form-xlsx release-changes"),
+    **_all(APPROVERS, "post", "approve-release reject-release"),
+    **_all(FACILITATORS, "put delete", "waiver"),
+    "releases": {"get": MEMBERS, "post": FACILITATORS},
     "effect-decision": {"get": RESULTS, "put": FACILITATORS, "delete": FACILITATORS},
     "project": {"get": MEMBERS, "patch": FACILITATORS},
     "ratings": {"get": MEMBERS, "post": CONTRIBUTORS},

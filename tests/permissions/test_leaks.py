@@ -145,6 +145,8 @@ def test_an_anonymous_project_shows_an_expert_no_other_name(cast, phase):
     cast.configure(anonymous=True)
     world.settle()
     targets = [each for each in targets_of(world) if "Expert 2" not in each[2].values()]
+    # A release stays as it was made, with its approvers' names. tests/documents/record/ has the anonymous ones.
+    targets = [each for each in targets if "release" not in each[0].name]
     seen = everything_seen_by([cast.expert], depth.share_of(targets, phase == "revealed", 2))
     names = [cast.other_expert.name, cast.facilitator.name, cast.viewer.name]
     assert [(key, name) for key, text in seen.items() for name in names if name in text] == []

@@ -112,7 +112,7 @@ class TestIdsOfAnotherProject:
         }
         wrong = []
         for route in ROUTES:
-            for name in set(route.parameters) & set(theirs) - {"project_id", "factor", "user_id"}:
+            for name in set(route.parameters) & set(theirs) - {"project_id", "factor", "user_id", "finding_id"}:
                 for method in MATRIX[route.name]:
                     url = world.url(route, ids=ours | {name: theirs[name]})
                     body = None if method == "get" else bodies.get(route.name)

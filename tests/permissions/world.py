@@ -34,6 +34,7 @@ class World:
         self.add_parts()
         self.mode = self.add_mode()
         self.action = self.add_action()
+        self.add_release()
         self.invitation = invitations.invite(lead.access)
         lead.call("put", "focus/", {"failure_mode": self.mode}, expect=200)
         cast.rate_all()
@@ -75,6 +76,17 @@ class World:
         body = {"name": self.text("New seal"), "description": self.text("Soon"), "cost": 100, "due": "2001-01-01"}
         body |= {"owner": self.cast.other_expert.name, "failure_modes": [self.mode]}
         return self.cast.facilitator.call("post", "actions/", body, expect=201).json()["id"]
+
+    def add_release(self):
+        """It waits for approval. It is made before anyone rates, so that a world which stays blind has one too."""
+        cast, text, lead = self.cast, self.text, self.cast.facilitator
+        lead.call("patch", "", {"header": {"company": text("Invented Ltd"), text("Line"): text("2")}}, expect=200)
+        lead.call("patch", f"actions/{self.action}/", {"evidence": text("Report 7"), "kind": "detection"}, expect=200)
+        cast.project.rounds.update(phase="revealed")
+        body = {"label": text("A")[:40], "summary": text("First"), "approvers": [lead.member_id, cast.expert.member_id]}
+        self.release = lead.call("post", "releases/", body, expect=201).json()["id"]
+        cast.project.rounds.update(phase="blind")
+        self.finding = lead.get("checks/", check="action_incomplete")["results"][0]["id"]
 
     def opine(self, expert, belief):
         """Everything that an expert can say on their own."""
@@ -123,6 +135,8 @@ class World:
             "action_id": self.action,
             "comment_id": self.own_comment,
             "plan_id": self.plan,
+            "release_id": self.release,
+            "finding_id": self.finding,
             "user_id": self.cast.other_expert.user.pk,
         }
 

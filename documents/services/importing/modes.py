@@ -19,6 +19,7 @@ from assessments.services.structure.upkeep import effects_by_failure
 from assessments.worksheets import Worksheet
 from assessments.worksheets.export_format import STRUCTURE_HEADERS
 from documents.services.importing.effects import RowEffects
+from documents.services.importing.file_columns import columns_to_keep
 from documents.services.importing.matching import Match, match_rows
 from documents.services.importing.report import ROWS_SHOWN, Report
 from documents.services.importing.structure import StructureBuilder
@@ -62,6 +63,7 @@ class ModeChanges:
                     self.reworded.add(match.ref)
         self.effects = RowEffects(self.matches, sheet.parts, self._stored_effects, new_effects, report)
         self.columns = self._columns(project, sheet) if self.export and not stored else []
+        self.layout = [] if self.export or stored else columns_to_keep(sheet.layout)
         self._summarise()
 
     def _values(self, match: Match) -> dict[str, Any]:
@@ -146,6 +148,11 @@ class ModeChanges:
             moved = {mode.pk for mode, each in self.edits if any(field in STRUCTURE_TEXTS for field, *_texts in each)}
             StructureBuilder(change, self.effects, ids).build(self.matches, moved)
         adopt_rows(change)
+        if self.export and self.export.bare_parts:
+            StructureBuilder(change, self.effects, ids).add_bare(self.export.bare_parts, self.matches)
+        if self.layout:
+            project.imported_columns = self.layout
+            project.save(update_fields=["imported_columns"])
         if self.columns:
             project.columns = self.columns
             project.save(update_fields=["columns"])

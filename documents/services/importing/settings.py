@@ -2,12 +2,20 @@
 
 from typing import Any
 
+from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
+from assessments import title_block
 from assessments.models import Form, Project
 from assessments.models.project import METHOD_KEYS
 from assessments.services.access import Access
-from assessments.services.project_settings import matrix_fault, scale_is_fixed, why_factors_are_fixed
+from assessments.services.project_settings import (
+    check_header,
+    header_with,
+    matrix_fault,
+    scale_is_fixed,
+    why_factors_are_fixed,
+)
 from assessments.services.stored_beliefs import no_detection
 from assessments.worksheets import Worksheet
 from documents.services.importing.report import Report
@@ -62,7 +70,23 @@ def plan_settings(
         for field, value in wanted.items()
         if value != getattr(project, field)
     ]
+    if export and (header := _plan_header(project, export.header, report)):
+        wanted["header"] = header
     return wanted if report.settings else {}
+
+
+def _plan_header(project: Project, header: dict[str, str], report: Report) -> list[tuple[str, str]]:
+    stored = dict(project.header)
+    changes = [(key, text) for key, text in header.items() if stored.get(key) != text]
+    try:
+        check_header(header_with(project.header, changes))
+    except ValidationError as error:
+        report.error(_("The title block cannot be imported. %s") % error.messages[0])
+        return []
+    report.settings += [
+        {"field": title_block.LABELS.get(key, key), "old": stored.get(key), "new": text} for key, text in changes
+    ]
+    return changes
 
 
 def _plan_factors(access: Access, sheet: Worksheet, factors: int, report: Report) -> dict[str, Any]:

@@ -39,6 +39,9 @@ def fit_worksheet(sheet: Worksheet, report: Report) -> None:
 def fit_action(action: SheetAction, report: Report) -> None:
     action.name = _fit(action.name, limits.TEXT_LENGTH, report, action.row, "action")
     action.owner = _fit(action.owner, OWNER_LENGTH, report, action.row, "action_owner")
+    for field, text in action.details.items():
+        if isinstance(text, str):
+            action.details[field] = _fit(text, limits.TEXT_LENGTH, report, action.row)
     action.cost = _cents(action.cost)
 
 

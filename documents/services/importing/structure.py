@@ -1,5 +1,6 @@
 """Builds the structure that one of our own exports states for its new rows. Rows that the project has keep theirs."""
 
+from bisect import bisect
 from collections.abc import Hashable, Mapping
 from typing import Any
 
@@ -10,7 +11,7 @@ from assessments import limits
 from assessments.beliefs.errors import quoted
 from assessments.models import Effect, EffectLink, Element, Failure, FailureMode, Function
 from assessments.services.changes import Change
-from assessments.services.structure.order import make_room
+from assessments.services.structure.order import last_position, make_room
 from assessments.services.structure.upkeep import settle
 from assessments.worksheets import SheetFailureMode, Worksheet
 from documents.services.importing.effects import RowEffects
@@ -84,6 +85,22 @@ class StructureBuilder:
             limits.check_parts(model.objects.filter(project=project).count())
         homes |= failures
         settle(self.change, {home for match in new if (home := homes[self._failure_key(match)])})
+
+    def add_bare(self, parts: list[SheetFailureMode], matches: list[Match]) -> None:
+        """Elements and functions that have no row. Each goes ahead of the row that follows it in the file."""
+        lines, rows = [match.row.row for match in matches], self.project.failure_modes
+        old = {*self.old_elements.values(), *self.old_functions.values()}
+        for part in parts:
+            key = part.details["element"]
+            made = self._function(part) if part.function or part.details["requirement"] else self._element(key)
+            if made is None or (made.pk and made in old):
+                continue
+            following = matches[at] if (at := bisect(lines, part.row)) < len(matches) else None
+            after = rows.get(pk=self.ids[following.ref]).position - 1 if following else last_position(self.project)
+            made.position = make_room(self.project, after)
+            made.save()
+        for model in (Element, Function):
+            limits.check_parts(model.objects.filter(project=self.project).count())
 
     def _failure_key(self, match: Match) -> Hashable:
         """A row whose texts were changed in the file leaves its failure."""

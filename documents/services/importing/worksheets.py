@@ -20,11 +20,12 @@ from assessments.services.grouping.steps import join_safely
 from assessments.services.project_settings import change_settings
 from assessments.services.structure.upkeep import UNACCEPTED
 from assessments.worksheets import ActionSheet, SheetAction, Worksheet, WorksheetError
-from documents.services.importing.action_lists import ActionChanges, linked_actions
+from documents.services.importing.action_lists import ActionChanges, linked_actions, with_possible_details
 from documents.services.importing.experts import Seat, match_experts
 from documents.services.importing.modes import ModeChanges
 from documents.services.importing.opinions import OpinionChanges
 from documents.services.importing.options import ImportOptions
+from documents.services.importing.own_forms import plan_form, warn_of_reworded_actions
 from documents.services.importing.report import ROWS_SHOWN, Progress, Report, unwatched
 from documents.services.importing.settings import plan_settings
 from documents.services.importing.sizes import fit_worksheet
@@ -132,7 +133,11 @@ class _Plan:
     def work_out(self, sheet: Worksheet | ActionSheet, scale: int) -> None:
         try:
             actions = self._plan_worksheet(sheet, scale) if isinstance(sheet, Worksheet) else self._plan_table(sheet)
-            self.actions = ActionChanges(self.access.project, actions, self.report)
+            factors = self.settings.get("factors", self.access.project.factors)
+            scale = self.settings.get("scale", self.access.project.scale)
+            self.actions = ActionChanges(
+                self.access.project, with_possible_details(actions, scale, factors, self.report), self.report
+            )
         except ValidationError as error:
             if getattr(error, "code", None) != "limit":
                 raise
@@ -157,6 +162,8 @@ class _Plan:
         report.layout, report.shape, report.own_export = sheet.layout, sheet.shape, export is not None
         report.problems += sheet.problems
         fit_worksheet(sheet, report)
+        if export and export.is_form:
+            plan_form(access, sheet, report)
         check_structure(sheet, report)
         self.groups = export is None if self.options.group is None else self.options.group
         self.settings = plan_settings(access, sheet, scale, self.options.factors, report)
@@ -168,17 +175,19 @@ class _Plan:
         self.modes = ModeChanges(access.project, sheet, self.options.id_clashes, report)
         self.opinions = OpinionChanges(access.round, sheet, self.modes, self.seats, report)
 
-        if export and export.actions:
-            accepted = access.project.failure_modes.exclude(status__in=UNACCEPTED)
-            refs = {ref: ref for ref in accepted.values_list("ref", flat=True)}
-            return linked_actions(
-                export.actions, refs | {each.row.ref: each.ref for each in self.modes.matches}, report
-            )
         recommended = [
             replace(action, failure_mode_refs=[match.ref])
             for match in self.modes.matches
             for action in match.row.actions
         ]
+        if export and (export.actions or export.is_form):
+            accepted = access.project.failure_modes.exclude(status__in=UNACCEPTED)
+            refs = {ref: ref for ref in accepted.values_list("ref", flat=True)}
+            refs |= {each.row.ref: each.ref for each in self.modes.matches}
+            listed = linked_actions(export.actions, refs, report) if export.actions else []
+            if export.is_form:
+                warn_of_reworded_actions(access.project, recommended, report)
+            return recommended + listed if export.is_form else listed
         report.recommended_actions = len({name_key(action.name) for action in recommended})
         return recommended if self.options.with_actions else []
 

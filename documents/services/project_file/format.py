@@ -31,8 +31,10 @@ from assessments.models import (
     RoundSnapshot,
     TypingTimes,
 )
+from assessments.models.action import DETAILS
 from assessments.models.failure_mode import DETAIL_FIELDS
 from assessments.services.setup import LATER_SETTINGS
+from documents.models import Approval, Release, Waiver
 from scoring.models import Plan, Record, Result
 
 FORMAT = "quorum-fmea-project"
@@ -66,10 +68,11 @@ PROJECT = Table(
     "project",
     Project,
     "name description method scale conflict_level top_n anonymous currency levels focus created_at "
-    "experts_edit columns " + " ".join(LATER_SETTINGS),
+    "experts_edit columns header imported_columns " + " ".join(LATER_SETTINGS),
 )
 _PLACE = "status archived_in position"
 _ROW_IN_STRUCTURE = (*DETAIL_FIELDS, "failure", "effect_cells")
+_ACTION_ON_RECORD = (*DETAILS, "on_record", "deleted_at")
 
 # A table comes after those that it points into. Ids are the file's own, and a round's id is its number.
 TABLES = (
@@ -111,7 +114,12 @@ TABLES = (
         ("round", "failure_mode", "factor"),
     ),
     Table("comments", Comment, "round failure_mode factor author text at"),
-    Table("actions", Action, "id name description cost owner owner_member due status done_at rerated_in", ("id",)),
+    Table(
+        "actions",
+        Action,
+        f"id name description cost owner owner_member due status done_at rerated_in {' '.join(_ACTION_ON_RECORD)}",
+        ("id",),
+    ),
     Table("links", ActionLink, "action failure_mode", ("action", "failure_mode")),
     Table(
         "estimates",
@@ -122,6 +130,15 @@ TABLES = (
     Table(
         "plans", Plan, "round model objective limit status value inputs solution curve created_by created_at adopted_at"
     ),
+    Table("waivers", Waiver, "finding reason round_number at", ("finding",)),
+    Table(
+        "releases",
+        Release,
+        "id label summary status round_number made_by made_at approved_at reason content content_sha256 row_ids file "
+        "sha256",
+        ("id",),
+    ),
+    Table("approvals", Approval, "release name account answer at"),
     Table("history", Event, "round at actor subject failure_mode kind verb topic changes"),
 )
 TABLE = {table.name: table for table in TABLES}
@@ -129,7 +146,8 @@ TABLE = {table.name: table for table in TABLES}
 # By version: its new tables, and its new fields as `table.field`. An earlier file means their defaults.
 ADDED_IN = {
     2: {
-        *("elements", "functions", "failures", "effects", "effect_links"),
+        *("elements", "functions", "failures", "effects", "effect_links", "waivers", "releases", "approvals"),
+        *("project.header", "project.imported_columns", *(f"actions.{name}" for name in _ACTION_ON_RECORD)),
         *("project.experts_edit", "project.columns", "snapshots.effects", "ratings.rated_texts", "decisions.lapsed"),
         *(f"project.{name}" for name in LATER_SETTINGS),
         *(f"failure_modes.{name}" for name in (*_ROW_IN_STRUCTURE, "archived_in", "position")),
@@ -156,6 +174,8 @@ LEFT_OUT: dict[type[models.Model], dict[str, str]] = {
         "stamp": "Names a cache entry.",
     },
     Rating: {"revision": "Counts this installation's writes.", "typing_times": "Orders saves from open pages."},
+    Release: {"imported": "Whatever comes in a file is."},
+    Approval: {"user": "Accounts belong to an installation, and a file must not be able to speak for one."},
     Decision: {"revision": "Counts this installation's writes."},
 }
 MODELS_LEFT_OUT: dict[type[models.Model], str] = {

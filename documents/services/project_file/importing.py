@@ -7,7 +7,7 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from assessments.models import Element, Event, FailureMode, Phase, Round
+from assessments.models import Action, Element, Event, FailureMode, Phase, Round
 from assessments.models.failure_mode import STAND_IN
 from assessments.models.fields import new_stamp
 from assessments.services.access import FACILITATE, Access
@@ -69,7 +69,7 @@ def _plan(access: Access, file: ProjectFile, report: Report) -> Seating:
     project, round = access.project, access.round
     held = (
         project.failure_modes,
-        project.actions,
+        Action.with_deleted.filter(project=project),
         project.elements,
         project.functions,
         project.failures,
@@ -81,6 +81,7 @@ def _plan(access: Access, file: ProjectFile, report: Report) -> Seating:
         )
     for subject in ("failure_modes", "ratings", "decisions", "actions"):
         report.summary[subject].added = len(file.tables[subject])
+    report.summary["actions"].added -= sum(bool(row["deleted_at"]) for row in file.tables["actions"])
     report.summary["failure_modes"].added -= sum(row["status"] == STAND_IN for row in file.tables["failure_modes"])
     report.scale = report.suggested_scale = file.project["scale"]
     report.settings = [
@@ -158,7 +159,12 @@ class _Storer:
     def _store_table(self, table: Table) -> None:
         rows, names = self.file.tables[table.name], [name for name in table.fields if name != "id"]
         known = {field.attname for field in table.model._meta.concrete_fields}
-        ours = {"project_id": self.project.pk, "revision": self.revision, "cells_revision": self.revision}
+        ours = {
+            "project_id": self.project.pk,
+            "revision": self.revision,
+            "cells_revision": self.revision,
+            "imported": True,
+        }
         ours = {name: value for name, value in ours.items() if name in known}
         pointers = [(name, self.ids.get(target, {})) for name in names if (target := table.target(name))]
 
@@ -181,6 +187,10 @@ class _Storer:
             plan = plan_of(row)
             plan.remap(self.ids["failure_modes"], self.ids["actions"])
             return row | {"inputs": plan.inputs}
+        if table.name == "releases":
+            return row | {"row_ids": list(map(self.ids["failure_modes"].get, row["row_ids"]))}
+        if table.name == "actions":
+            return row | {"on_record": row["on_record"] or row["status"] == Action.Status.DONE}
         if table.name == "snapshots":
             roster = [rater | {"id": self.ids["members"][rater["id"]]} for rater in row["roster"]]
             return row | {"roster": roster} | renumbered(row, self.ids)

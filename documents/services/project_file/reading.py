@@ -16,7 +16,7 @@ from assessments.models.failure_mode import STAND_IN
 from assessments.services.setup import FIRST_SETTINGS, LATER_SETTINGS
 from assessments.services.structure.upkeep import UNACCEPTED
 from assessments.services.worksheet import Row as WorksheetRow
-from documents.services.project_file import values
+from documents.services.project_file import releases, values
 from documents.services.project_file.format import ADDED_IN, FORMAT, PROJECT, TABLE, TABLES, VERSION, Table
 from documents.services.project_file.values import Check, Fault, checked, list_of, record
 
@@ -29,7 +29,8 @@ MOST_ROWS = {
     **dict.fromkeys(("elements", "functions", "failures", "effects"), limits.PARTS),
     "failure_modes": limits.FAILURE_MODES + limits.PARTS,
     "rounds": 1000,
-    "actions": limits.ACTIONS,
+    "actions": 20 * limits.ACTIONS,  # with those that were deleted, and stay on record
+    "releases": 1000,
 }
 _MOST_EXTRA_COLUMNS = 2000
 
@@ -183,7 +184,11 @@ class _Reader:
                 "labels": record(dict.fromkeys(FACTORS, list_of(values.text(), self.scale)), partial=True),
                 "acceptability": list_of(list_of(values.one_of(Acceptability.values), self.scale), self.scale),
                 "columns": list_of(values.text(), _MOST_EXTRA_COLUMNS),
+                "header": releases.HEADER,
+                "imported_columns": releases.IMPORTED_COLUMNS,
             },
+            "releases": dict.fromkeys(("content", "file"), values.encoded_bytes)
+            | {"row_ids": list_of(values.optional(self.mode), releases.MOST_LINES)},
             # A merge may point to a later row, so the rules check it.
             "members": {f"{factor}_importance": importance for factor in FACTORS}
             | {"merged_into": values.optional(values.whole_number)},

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -10,12 +11,14 @@ from django.utils.translation import gettext as _
 from assessments import limits
 from assessments.beliefs import FACTORS
 from assessments.models import Phase, Project, Role
+from assessments.models.action import TARGETS
 from assessments.models.failure_mode import STAND_IN
 from assessments.models.rating import NO_OPINION
 from assessments.services.project_settings import check_settings
 from assessments.services.stored_beliefs import is_opinion
 from assessments.services.structure.upkeep import UNACCEPTED
 from documents.services.project_file.reading import ProjectFile, Row
+from documents.services.project_file.releases import check_releases
 from documents.services.project_file.structure_rules import check_structure
 from documents.services.project_file.values import Fault
 from fmea_site.core.text import caseless
@@ -72,17 +75,26 @@ def check_rules(file: ProjectFile) -> None:
     unsolved = _("Only a plan that has been worked out can be adopted.")
     refuse("plans", "adopted_at", lambda row: row["adopted_at"] and not Plan(status=row["status"]).solved, unsolved)
     _check_plans(file)
+    for at, name in enumerate(TARGETS):
+        highest, off_scale = scale if at < factors else 0, _("This project's scales have no such level.")
+        refuse("actions", name, partial(_exceeds, name, highest), off_scale)
+    check_releases(file.tables["releases"], file.tables["approvals"], len(rounds))
     if file.version > 1:
         check_structure(file)
     rows = sum(row["status"] != STAND_IN for row in file.tables["failure_modes"])
     for table, check, count in (
         ("failure_modes", limits.check_failure_modes, rows),
+        ("actions", limits.check_actions, sum(not row["deleted_at"] for row in file.tables["actions"])),
         ("ratings", limits.check_ratings, max(rating_counts(file).values(), default=0)),
     ):
         try:
             check(count)
         except ValidationError as error:
             raise Fault(error.messages[0], table) from None
+
+
+def _exceeds(name: str, highest: int, row: Row) -> bool:
+    return bool(row[name] and row[name] > highest)
 
 
 def _check_settings(settings: Row, place: str) -> None:

@@ -1,5 +1,6 @@
 """Checks for single values of a project file. Each returns the value as it is stored, or raises `Fault`."""
 
+import base64
 import math
 import re
 from collections.abc import Callable, Collection, Mapping
@@ -117,6 +118,13 @@ def moment(value: Any) -> datetime:
     if parsed is None or parsed.tzinfo is None or not 1900 <= parsed.year <= 9000:
         raise Fault(_("This must be a time like 2027-03-31T14:30:00Z."))
     return parsed.astimezone(UTC)
+
+
+def encoded_bytes(value: Any) -> bytes:
+    try:
+        return base64.b64decode(value, validate=True)
+    except (TypeError, ValueError):
+        raise Fault(_("This must be text in Base64.")) from None
 
 
 def belief(scale: int) -> Check:

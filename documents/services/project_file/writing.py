@@ -1,5 +1,6 @@
 """Writes a project file, with as much of the project as the member may see."""
 
+import base64
 import json
 from collections import Counter
 from collections.abc import Iterator
@@ -14,6 +15,7 @@ from django.utils.translation import gettext as _
 
 from assessments.beliefs import FACTORS
 from assessments.models import (
+    Action,
     ActionLink,
     Comment,
     Decision,
@@ -29,12 +31,13 @@ from assessments.models import (
 )
 from assessments.models.failure_mode import STAND_IN
 from assessments.services import history
-from assessments.services.actions import owner_label
+from assessments.services.action_owners import owner_label
 from assessments.services.estimates import visible_estimates
 from assessments.services.failure_modes import visible_modes
 from assessments.services.names import Names
 from assessments.services.setup import FIRST_SETTINGS, LATER_SETTINGS
 from assessments.services.structure.parts import visible_parts
+from documents.models import Approval
 from documents.services.project_file.format import FORMAT, PROJECT, TABLE, TABLES, VERSION, Table
 from documents.services.project_file.snapshots import renumbered
 from scoring.services.planning.plans import visible_plans
@@ -47,6 +50,8 @@ _FACILITATOR = -1
 
 
 def _plain(value: Any) -> str:
+    if isinstance(value, bytes | memoryview):
+        return base64.b64encode(value).decode()
     if isinstance(value, Decimal):
         return format(value.normalize(), "f")
     assert isinstance(value, date)
@@ -83,6 +88,9 @@ class _Writer:
             "failure_modes": visible_modes(self.access),
             "effects": visible_parts(self.access, Effect),
         }
+        self.actions, self.last_number = Action.with_deleted.filter(project=self.project), last_round.number
+        # A release names people, and cannot be rewritten.
+        self.releases = self.project.releases.filter(round_number__lte=0 if names.hidden else last_round.number)
         placed = {name: list(rows.values_list("id", "position", "archived_in")) for name, rows in self.parts.items()}
         placed["failure_modes"] += self.stand_ins.values_list("id", "position", "archived_in")
         # Without gaps, which would tell of others' proposals and of how much they have rated.
@@ -94,7 +102,8 @@ class _Writer:
             "members": _numbered(member_ids),
             **{name: _numbered(row[0] for row in rows) for name, rows in placed.items()},
             "rounds": dict(self.rounds.values_list("id", "number")),
-            "actions": _numbered(self.project.actions.values_list("id", flat=True)),
+            "actions": _numbered(self.actions.values_list("id", flat=True)),
+            "releases": _numbered(self.releases.values_list("id", flat=True)),
         }
 
     def exporter(self) -> Row | None:
@@ -144,13 +153,20 @@ class _Writer:
             ),
             "decisions": Decision.objects.filter(**in_rounds),
             "comments": Comment.objects.filter(**in_rounds),
-            "actions": project.actions.all(),
-            "links": ActionLink.objects.filter(action__project=project).order_by("id"),
+            "waivers": project.waivers.filter(round_number__lte=self.last_number),
+            "releases": self.releases,
+            "approvals": Approval.objects.filter(release__in=self.releases),
+            "actions": self.actions,
+            "links": ActionLink.with_deleted.filter(action__project=project).order_by("id"),
             "estimates": (estimates if sees_all_estimates else visible_estimates(access)).order_by("id"),
             "plans": visible_plans(access).filter(**in_rounds).order_by("id"),
             "history": history.visible_events(access).filter(**in_rounds).order_by("id"),
         }
-        rows = sources[table.name].values(*table.fields).iterator(1 if table.name in ("snapshots", "plans") else 2000)
+        rows = (
+            sources[table.name]
+            .values(*table.fields)
+            .iterator(1 if table.name in ("snapshots", "plans", "releases") else 2000)
+        )
         prepare = getattr(self, f"_prepare_{table.name}", None)
         return prepare(rows) if prepare else rows
 
@@ -216,7 +232,7 @@ class _Writer:
     def _prepare_actions(self, stored: Iterator[Row]) -> Iterator[Row]:
         if not self.names.hidden:
             return stored
-        owners = {action.pk: owner_label(action, self.names) for action in self.project.actions.all()}
+        owners = {action.pk: owner_label(action, self.names) for action in self.actions}
         return (row | {"owner": owners[row["id"]], "owner_member": None} for row in stored)
 
     def _prepare_plans(self, stored: Iterator[Row]) -> Iterator[Row]:
@@ -224,6 +240,10 @@ class _Writer:
             for part, table in (("modes", "failure_modes"), ("actions", "actions")):
                 row["inputs"][part] = [each | {"id": self.ids[table].get(each["id"])} for each in row["inputs"][part]]
             yield row
+
+    def _prepare_releases(self, stored: Iterator[Row]) -> Iterator[Row]:
+        for row in stored:
+            yield row | {"row_ids": list(map(self.ids["failure_modes"].get, row["row_ids"]))}
 
     def _prepare_comments(self, stored: Iterator[Row]) -> Iterator[Row]:
         for row in stored:

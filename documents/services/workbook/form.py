@@ -8,6 +8,7 @@ import numpy as np
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
+from assessments import title_block
 from assessments.models import Action, FailureMode, Role
 from assessments.services.worksheet import Row
 from documents.services.findings import Findings
@@ -19,7 +20,7 @@ from scoring.engine.flags import PRIORITY_UNDERSTATED
 _MOST_OTHER_COLUMNS = 200
 _MOST_LISTED = 100
 _CAUSE_DETAILS = ("cause_element", "cause_type", "cause_function")
-_RISK_DETAILS = ("special_characteristic", "filter_code", "remarks")
+_RISK_DETAILS = ("special_characteristic", "filter_code", "remarks", "no_action_reason")
 
 
 def round_label(findings: Findings) -> str:
@@ -38,7 +39,7 @@ def add_form(book: Book, findings: Findings) -> None:
         if group:
             sheet.span(first, first + len(group) - 1, title, "group")
         first += len(group)
-    sheet.row += 1
+    sheet.end_line()
     rows = sheet.table(form.rows(), frozen_columns=1)
     sheet.worksheet.repeat_rows(rows[0] - 2, rows[0] - 1)
     colour_verdicts(sheet, rows, first - len(form.others))
@@ -67,18 +68,19 @@ def _title_block(sheet: Sheet, findings: Findings) -> None:
         (_("Subject"), findings.project.description or findings.project.name, _("Date"), findings.made_at.date()),
         (_("Team"), ", ".join(rater.name for rater in findings.experts), _("Round"), round_label(findings)),
         (_("Method"), _(findings.method.name), _("Scale"), _("1 to %s") % setup.scale),
-        (_("Facilitator"), "" if names.hidden else ", ".join(leaders), _("Approved by"), ""),
+        (_("Facilitator"), "" if names.hidden else ", ".join(leaders), _("Approved by"), _("Draft: not released")),
     ]
+    lines += [(label, text, "", "") for _key, label, text in title_block.fields_of("", findings.project.header) if text]
     for label, value, other_label, other_value in lines:
-        sheet.make_room(value[:600], 2, 6)
+        sheet.make_room(value, 2, 6)
         sheet.span(0, 1, label, "label")
         sheet.span(2, 6, value, "text")
         sheet.span(7, 8, other_label, "label")
         sheet.span(9, 13, other_value, "date" if other_label == _("Date") else "text")
-        sheet.row += 1
+        sheet.end_line()
     sheet.worksheet.set_row(sheet.row, 6)
     sheet.span(0, 0, "", "note")
-    sheet.row += 1
+    sheet.end_line()
 
 
 def _detail_column(field: str) -> Column:

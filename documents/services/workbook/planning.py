@@ -4,36 +4,19 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from assessments.services.worksheet import Row
-from assessments.worksheets.export_format import ACTION_HEADERS, ACTIONS_SHEET
 from documents.services.findings import Findings
+from documents.services.record.content import action_data
+from documents.services.workbook.action_list import add_action_list
 from documents.services.workbook.sheets import Book, Column, Sheet
 
 
 def add_actions(book: Book, findings: Findings) -> None:
-    if not findings.actions:
-        return
-    looks = [(40, "strong"), (13, "money"), (20, "text"), (12, "date"), (12, "text"), (26, "text"), (44, "text")]
-    columns = [Column(header, *look) for header, look in zip(ACTION_HEADERS, looks, strict=True)]
-    sheet = Sheet(book, ACTIONS_SHEET, _("Actions"), columns)
-    sheet.line(_("As of %(date)s. Costs are in %(currency)s.") % _today(findings))
-    sheet.table(
-        [
-            *(action.name, action.cost, entry["owner"], action.due, action.status.replace("_", " ")),
-            *(_refs(entry["modes"]), action.description),
-        ]
-        for entry in findings.actions
-        for action in [entry["action"]]
-    )
-
-
-def _today(findings: Findings) -> dict[str, object]:
-    return {"date": findings.made_at.date(), "currency": findings.project.currency}
-
-
-def _refs(modes: list[Row]) -> str:
-    refs = [mode.ref for mode in modes]
-    return ("\n" if any(";" in ref for ref in refs) else "; ").join(refs)
+    actions = [action_data(entry) | {"cost": entry["action"].cost} for entry in findings.actions]
+    note = _("As of %(date)s. Costs are in %(currency)s.") % {
+        "date": findings.made_at.date(),
+        "currency": findings.project.currency,
+    }
+    add_action_list(book, actions, note)
 
 
 def add_estimates(book: Book, findings: Findings) -> None:

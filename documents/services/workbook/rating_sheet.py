@@ -77,7 +77,7 @@ def write_rating_sheet(file: IO[bytes], access: Access, member: Member | None) -
         sheet = Sheet(book, "Ratings", _("Rating sheet"), columns)
         sheet.put(0, HEADERS["expert"], "label")
         sheet.span(1, 2, name, "text_entry")
-        sheet.row += 1
+        sheet.end_line()
         task = _("Fill in the yellow cells, from 1 to %s. The second sheet explains the levels and how to show doubt.")
         sheet.line(task % setup.scale + ("" if name else " " + _("Write your name above.")))
         if worksheet.effects:
@@ -107,7 +107,7 @@ def _add_guide(book: Book, levels: dict[str, list[str]]) -> None:
     for typed, meaning in examples.items():
         sheet.put(0, typed, "entry")
         sheet.span(1, 3, meaning, "text")
-        sheet.row += 1
+        sheet.end_line()
     sheet.worksheet.ignore_errors({"number_stored_as_text": "A1:A20"})
     sheet.line()
     sheet.levels(levels)

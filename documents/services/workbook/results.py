@@ -6,10 +6,12 @@ import numpy as np
 from django.utils.text import Truncator
 from django.utils.translation import gettext as _
 
-from assessments.models import Doubt, Factor
+from assessments.models import Doubt, Factor, Form
 from assessments.worksheets.export_format import RATINGS_MARK, facts_line
 from documents.services import ratings_table
 from documents.services.findings import Findings
+from documents.services.forms.drafts import draft_form
+from documents.services.forms.files import add_form_sheets
 from documents.services.workbook.effects import add_effects
 from documents.services.workbook.form import add_form, round_label
 from documents.services.workbook.planning import add_actions, add_estimates, add_plan
@@ -22,9 +24,9 @@ _MOST_BOXED_ROWS = 3000
 
 
 def write_workbook(file: IO[bytes], findings: Findings) -> None:
-    with new_book(file, findings.project.name) as book:
+    with new_book(file, findings.project.name, _("Draft: not released")) as book:
         for add in (
-            add_form,
+            _add_first_sheet,
             _add_ranking,
             add_effects,
             _add_conflicts,
@@ -35,6 +37,14 @@ def write_workbook(file: IO[bytes], findings: Findings) -> None:
             _add_method,
         ):
             add(book, findings)
+
+
+def _add_first_sheet(book: Book, findings: Findings) -> None:
+    if findings.choice.form or findings.setup.form != Form.PLAIN:
+        content, cover = draft_form(findings)
+        add_form_sheets(book, content, cover, findings.choice.form)
+    else:
+        add_form(book, findings)
 
 
 def _basis(findings: Findings) -> str:
@@ -198,9 +208,9 @@ def _add_method(book: Book, findings: Findings) -> None:
             sheet.line(heading, "heading")
         for label, text in lines.items():
             sheet.make_room(text, 1, 3)
-            sheet.put(0, label, "label")
+            sheet.span(0, 0, label, "label")
             sheet.span(1, 3, text, "text")
-            sheet.row += 1
+            sheet.end_line()
     sheet.line()
     sheet.line(_("Experts and their weights"), "heading")
     sheet.cells([_("Expert"), *map(str, Factor.labels[: setup.factors])], ["header"] * (setup.factors + 1))

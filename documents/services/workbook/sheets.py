@@ -2,37 +2,35 @@
 
 import re
 import tempfile
-import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date
-from functools import lru_cache
 from typing import IO, Any, NamedTuple
 
 import xlsxwriter
 from django.utils.translation import gettext as _
 
 from assessments.models import Factor
+from documents.services.workbook import fitting
 
 ACCENT, INK, MUTED, LINE, SOFT = "#1D5BBF", "#19212D", "#535E6E", "#C5CBD4", "#E4EDFB"
 _LONGEST_CELL = 32_767
-_A3, _A4 = 8, 9
+PAPER_A3, _A4 = 8, 9
 # In characters: a sheet wider than this would print too small on A4.
 _WIDEST_ON_A4 = 230
 FONT = "Arial"
-_LINE_HEIGHT, _TALLEST_ROW = 12, 409
 
 _CELL = {"border": 1, "border_color": LINE, "valign": "top"}
 _CENTRED = _CELL | {"align": "center"}
 _HEADER = _CELL | {"bold": True, "font_color": "#FFFFFF", "bg_color": "#1F3A5F", "text_wrap": True}
 _STYLES: dict[str, dict[str, Any]] = {
-    "title": {"bold": True, "font_size": 14, "valign": "vcenter"},
+    "title": {"bold": True, "font_size": 14, "valign": "vcenter", "text_wrap": True},
     "heading": {"bold": True, "font_size": 11},
     "note": {"font_color": MUTED, "valign": "top"},
     "long_note": {"font_color": MUTED, "valign": "top", "text_wrap": True},
     "header": _HEADER | {"align": "left"},
     "centred_header": _HEADER | {"align": "center"},
-    "group": _CENTRED | {"bold": True, "bg_color": SOFT},
+    "group": _CENTRED | {"bold": True, "bg_color": SOFT, "text_wrap": True},
     "label": _CELL | {"bold": True, "bg_color": SOFT, "text_wrap": True},
     "text": _CELL | {"text_wrap": True, "align": "left"},
     "one_line": _CELL | {"align": "left"},
@@ -52,6 +50,11 @@ _STYLES: dict[str, dict[str, Any]] = {
     "whole": _CELL | {"num_format": "#,##0_ "},
     "money": _CELL | {"num_format": "#,##0.00_ "},
     "percent": _CELL | {"num_format": "0%_ "},
+    "upright_header": _HEADER | {"align": "center", "valign": "bottom", "rotation": 90},
+    "form_header": _HEADER | {"align": "center", "valign": "vcenter"},
+    "expected": _CENTRED | {"italic": True, "font_color": MUTED},
+    "status": {"bold": True, "font_size": 11, "valign": "vcenter", "text_wrap": True, "font_color": "#12603C"},
+    "not_valid": {"bold": True, "font_size": 11, "valign": "vcenter", "text_wrap": True, "font_color": "#A02014"},
     "date": _CELL | {"num_format": "yyyy-mm-dd", "align": "left"},
 }
 
@@ -74,14 +77,15 @@ class Styled(NamedTuple):
 
 
 class Book:
-    def __init__(self, workbook: Any, project_name: str) -> None:
-        self.workbook, self.project_name = workbook, project_name
+    def __init__(self, workbook: Any, project_name: str, status: str) -> None:
+        """`status`, such as a draft's, goes at the foot of every page."""
+        self.workbook, self.project_name, self.status = workbook, project_name, status
         base = {"font_size": 9, "font_color": INK}
         self.styles = {name: workbook.add_format(base | style) for name, style in _STYLES.items()}
 
 
 @contextmanager
-def new_book(file: IO[bytes], project_name: str) -> Iterator[Book]:
+def new_book(file: IO[bytes], project_name: str, status: str = "") -> Iterator[Book]:
     """Rows go to disk as they are written, so each sheet must be written from the top down."""
     with tempfile.TemporaryDirectory(prefix="quorum-export-") as folder:
         font = {"font_name": FONT, "font_size": 10, "theme": 0, "font_scheme": "none"}
@@ -89,26 +93,32 @@ def new_book(file: IO[bytes], project_name: str) -> Iterator[Book]:
             file, {"constant_memory": True, "tmpdir": folder, "default_format_properties": font}
         )
         workbook.set_properties({"title": one_line(project_name), "author": "Quorum FMEA"})
-        yield Book(workbook, project_name)
+        yield Book(workbook, project_name, status)
         workbook.close()
-
-
-@lru_cache(maxsize=1024)
-def _lines(text: str, width: float) -> int:
-    """How many lines the text takes in a cell, rather one too many than too few."""
-    # East Asian characters are twice as wide.
-    spaced = text[:3000] if text.isascii() else re.sub("[\u2e80-\U0001faff]", "xx", text[:3000])
-    room = max(int(width * 1.12), 1)
-    return sum(1 if len(line) <= room else max(len(textwrap.wrap(line, room)), 1) for line in spaced.split("\n"))
 
 
 def one_line(text: str) -> str:
     return " ".join("".join(char if char.isprintable() else " " for char in text).split())
 
 
+def _as_footer_text(text: str, room: int) -> str:
+    """In a footer & starts a code, and && is the sign. The library takes &&G for a picture, so a size parts them."""
+    escaped = re.sub(r"&(?=[G[])", "&&8", text.replace("&", "&&"))
+    return escaped if len(escaped) <= room else _as_footer_text(f"{text[: min(len(text), room) - 2]}…", room)
+
+
+def _within_limit(text: str) -> str:
+    if len(text) <= _LONGEST_CELL:
+        return text
+    return text[: _LONGEST_CELL - 100] + _("… [cut here: a spreadsheet's cell holds no more]")
+
+
 class Sheet:
     def __init__(self, book: Book, name: str, title: str, columns: Sequence[Column], *, wide: bool = True) -> None:
         self.book, self.columns, self.row = book, columns, 0
+        # How many rows the line that is being written takes, and how tall each is.
+        self.depth, self._height = 1, 0.0
+        self._open: list[tuple[int, int, str]] = []
         self.worksheet = sheet = book.workbook.add_worksheet(name)
         for index, column in enumerate(columns):
             sheet.set_column(index, index, column.width)
@@ -119,12 +129,13 @@ class Sheet:
             sheet.set_landscape()
         sheet.fit_to_pages(1, 0)
         sheet.set_margins(0.4, 0.4, 0.5, 0.7)
-        # In a footer, & starts a code.
-        project = one_line(book.project_name)[:80].replace("&", "&&")
         page = _("Page %(number)s of %(count)s") % {"number": "&P", "count": "&N"}
-        sheet.set_footer(f"&L&8 {project}&C&8 &A&R&8 {page}")
-        sheet.set_row(0, 26)
-        self.line(f"{title}: {one_line(book.project_name)}", "title")
+        project, status = _as_footer_text(one_line(book.project_name), 100), _as_footer_text(one_line(book.status), 90)
+        sheet.set_footer(f"&L&8 {project}&C&8 {status}&R&8 &A · {page}")
+        heading = f"{title}: {one_line(book.project_name)}"
+        self.set_height(max(fitting.height_of(heading, self.width_of(0, len(columns) - 1) / 1.7) * 1.6, 26))
+        self.span(0, len(columns) - 1, heading, "title")
+        self.end_line()
 
     def put(self, column: int, value: Any, style: str) -> None:
         """Never `write`, which would take text for a formula, a number or a link."""
@@ -133,7 +144,7 @@ class Sheet:
             if self.boxes_empty_cells:
                 sheet.write_blank(self.row, column, None, look)
         elif isinstance(value, str):
-            sheet.write_string(self.row, column, value[:_LONGEST_CELL], look)
+            sheet.write_string(self.row, column, _within_limit(value), look)
         elif isinstance(value, date) and value.year <= 1900:  # which no spreadsheet can hold as a date
             sheet.write_string(self.row, column, value.isoformat(), look)
         elif isinstance(value, date):
@@ -142,48 +153,75 @@ class Sheet:
             sheet.write_number(self.row, column, float(value), look)
 
     def span(self, first: int, last: int, value: Any, style: str) -> None:
-        if last > first:
-            self.worksheet.merge_range(self.row, first, self.row, last, "", self.book.styles[style])
+        if last > first or self.depth > 1:
+            self.merge(first, last, self.depth)
+            for column in range(first + 1, last + 1):
+                self.worksheet.write_blank(self.row, column, None, self.book.styles[style])
         self.put(first, value, style)
+        self._open.append((first, last, style))
+
+    def merge(self, first: int, last: int, depth: int) -> None:
+        """Without a format it writes no cell, and so does not send this row to disk before it is whole."""
+        self.worksheet.merge_range(self.row, first, self.row + depth - 1, last, "")
+
+    def end_line(self) -> None:
+        for _further in range(self.depth - 1):
+            self.row += 1
+            self.worksheet.set_row(self.row, self._height)
+            for first, last, style in self._open:
+                for column in range(first, last + 1):
+                    self.worksheet.write_blank(self.row, column, None, self.book.styles[style])
+        self.row, self.depth, self._open = self.row + 1, 1, []
 
     def line(self, text: str = "", style: str = "note") -> None:
         if text:
             self.put(0, text, style)
-        self.row += 1
+        self.end_line()
 
     def paragraph(self, text: str, last: int | None = None) -> None:
         last = len(self.columns) - 1 if last is None else last
         self.make_room(text, 0, last)
         self.span(0, last, text, "long_note")
-        self.row += 1
+        self.end_line()
+
+    def width_of(self, first: int, last: int) -> float:
+        return sum(column.width for column in self.columns[first : last + 1])
 
     def make_room(self, text: str, first: int, last: int) -> None:
-        self._set_height(_lines(text, sum(column.width for column in self.columns[first : last + 1])))
+        self.set_height(fitting.height_of(text, self.width_of(first, last)))
 
-    def _set_height(self, lines: int) -> None:
-        """LibreOffice does not fit a row to its text on opening a file, and no program does for merged cells."""
-        if lines > 1:
-            self.worksheet.set_row(self.row, min(_LINE_HEIGHT * lines + 4, _TALLEST_ROW))
+    def set_height(self, height: float) -> None:
+        """Of the line that comes next, which `end_line` then ends."""
+        if height > fitting.LINE + fitting.PADDING:
+            self.depth, self._height = fitting.rows_for(height)
+            self.worksheet.set_row(self.row, self._height)
 
-    def cells(self, values: Iterable[Any], styles: Iterable[str]) -> None:
-        lines = 1
-        for index, (value, style) in enumerate(zip(values, styles, strict=False)):
-            if type(value) is Styled:
-                value, style = value
-            self.put(index, value, style)
+    def cells(self, values: Sequence[Any], styles: Sequence[str]) -> None:
+        filled, height, skips = [], 0.0, not self.boxes_empty_cells
+        for index, value in enumerate(values):
+            if skips and (value == "" or value is None):
+                continue
+            value, style = value if type(value) is Styled else (value, styles[index])
             if value and style in _WRAPPING and isinstance(value, str):
-                lines = max(lines, _lines(value, self.columns[index].width * _WRAPPING[style]))
-        self._set_height(lines)
-        self.row += 1
+                height = max(height, fitting.height_of(value, self.columns[index].width * _WRAPPING[style]))
+            filled.append((index, value, style))
+        self.set_height(height)
+        for index, value, style in filled:
+            if self.depth > 1:
+                self.span(index, index, value, style)
+            else:
+                self.put(index, value, style)
+        self.end_line()
 
     def table(self, rows: Iterable[Sequence[Any]], *, frozen_columns: int = 0) -> tuple[int, int]:
         """Returns the first and the last row below the header."""
         top, sheet, styles = self.row, self.worksheet, [column.style for column in self.columns]
         # The last line is left to the filter's buttons.
-        self._set_height(min(max(_lines(column.header, column.width) for column in self.columns), 4) + 1)
+        tallest = max(fitting.height_of(column.header, column.width * 0.92) for column in self.columns)
+        self.set_height(min(tallest + fitting.LINE, fitting.TALLEST_ROW))
         for index, column in enumerate(self.columns):
             self.put(index, column.header, "header" if column.style in _LEFT_ALIGNED else "centred_header")
-        self.row += 1
+        self.end_line()
         for values in rows:
             self.cells(values, styles)
         bottom = max(self.row - 1, top + 1)
@@ -196,7 +234,7 @@ class Sheet:
     def print_up_to(self, last_column: int) -> None:
         self.worksheet.print_area(0, 0, self.row - 1, last_column)
         if sum(column.width for column in self.columns[: last_column + 1]) > _WIDEST_ON_A4:
-            self.worksheet.set_paper(_A3)
+            self.worksheet.set_paper(PAPER_A3)
 
     def leave_empty_cells_unwritten(self) -> None:
         """They are most of a long and sparse table, and most of the time that it takes. Grid lines stand in."""

@@ -1,0 +1,1 @@
+"""What an auditor would object to, found before they do."""

@@ -1,0 +1,1 @@
+"""Freezing the FMEA, having it approved, and reading what was frozen."""
