@@ -21,7 +21,8 @@ function group(index, kind) {
     if (column.kind !== kind) return [];
     const content = contentOf(index, column);
     const open = !obstacle(column, place) && !content.actions && !content.decide;
-    const wanted = content.text || content.actions?.length || column.factor || (column.names && "xr".includes(kind));
+    const wanted = content.text || content.actions?.length || content.marks.includes("finding") ||
+      column.factor || (column.names && "xr".includes(kind));
     return wanted || (open && ["prevention", "detection_controls"].includes(column.id)) ? [{ at, open, content }] : [];
   });
   return { index, kind, cells };
@@ -45,8 +46,9 @@ function drawGroup({ index, kind, cells }) {
     const column = sheet.columns[at];
     const text = content.text || (content.actions ? "" : "–");
     const value = tag("span", "value", {}, ...fill({ ...content, text }, true));
-    const label = tag("small", ("efm".includes(kind) && column.names) || column.id === "number" ? "hidden" : "", {}, `${column.label} `);
-    const attributes = { type: open && "button", "data-cell": `${index} ${at}` };
+    const unlabelled = ("efm".includes(kind) && column.names) || column.id === "number";
+    const label = tag("small", unlabelled ? "hidden" : "", {}, `${column.label} `);
+    const attributes = { type: open && "button", "data-cell": `${index} ${at}`, title: content.found?.join("\n") };
     const classes = ["cell", ...content.marks, { ref: "id", number: "numbering" }[column.id] ?? ""].join(" ");
     const cell = tag(open ? "button" : "div", classes, attributes, label, value);
     if (open) cell.onclick = () => openCellForm(placeAt(index), column);

@@ -24,7 +24,7 @@ export function clearSelection() {
     const [writing, cells] = [new Writing(), selectedCells().flat().filter(Boolean)];
     const open = cells.filter(([place, column]) => !obstacle(column, place) && column.id !== "actions");
     if (cells.length && !open.length) {
-      throw new Refusal(obstacle(cells[0][1], cells[0][0]) || gettext("An action is changed on its own page."));
+      throw new Refusal(obstacle(cells[0][1], cells[0][0]) || gettext("To change an action, press F2 on it."));
     }
     if (new Set(open.map(([place]) => place.r)).size > setup.limits.rows) {
       throw new Refusal(format(gettext("At most %s rows can be cleared at a time."), setup.limits.rows));

@@ -38,10 +38,29 @@ const STANDARD = [
   detail("special_characteristic", gettext("Special characteristic"), 110),
   detail("filter_code", gettext("Filter code"), 80),
   { id: "actions", kind: "r", label: gettext("Actions"), width: 220 },
+  detail("no_action_reason", gettext("Why no action is needed"), 160),
   text("saving", "r", "saving", gettext("Saving"), 100, { money: true, unique: true }),
   text("ref", "r", "ref", gettext("ID"), 76, { unique: true }),
   detail("remarks", gettext("Remarks"), 160),
 ];
+
+const AIAG_VDA = ["requirement", "cause_element", "cause_function"];
+/** By form: the optional columns that it always shows, and its own words for some. */
+const FORMS = {
+  aiag_vda_design: {
+    shows: AIAG_VDA,
+    labels: { item: gettext("Focus element"), cause_element: gettext("Next lower level") },
+  },
+  aiag_vda_process: {
+    shows: [...AIAG_VDA, "where", "cause_type", "special_characteristic"],
+    labels: {
+      item: gettext("Process step"),
+      requirement: gettext("Product characteristic"),
+      cause_element: gettext("Work element"),
+    },
+  },
+  aiag4: { shows: ["requirement", "special_characteristic"], labels: { special_characteristic: gettext("Classification") } },
+};
 
 const EXISTS = {
   detection: () => server.standing.factors === 3,
@@ -60,12 +79,13 @@ export function allColumns() {
   const own = sheet.model.get(ROOT).headers.map((header) => {
     return text(`extra:${header}`, "r", `extra:${header}`, header, 140, { header });
   });
+  const form = FORMS[server.round.form] ?? { shows: [], labels: {} };
   return [...STANDARD, ...own].map((column) => {
     const { shown, width = column.width } = chosen[column.id] ?? {};
     const optional = column.optional || (column.id === "detection_controls" && server.standing.factors === 2);
-    const usual = optional ? inUse.has(column.kind + column.field) : true;
+    const usual = optional && !form.shows.includes(column.id) ? inUse.has(column.kind + column.field) : true;
     const possible = EXISTS[column.id]?.() ?? true;
-    const label = column.money ? `${column.label}, ${server.standing.currency}` : column.label;
+    const label = column.money ? `${column.label}, ${server.standing.currency}` : form.labels[column.id] ?? column.label;
     return { ...column, label, width, possible, shown: possible && (shown ?? usual) };
   });
 }

@@ -1,6 +1,7 @@
 // The one text box. It has the focus all the time, unseen until typing starts, so that no key and no input method's
 // first letter is lost.
 import { onLeaving } from "../dom.js";
+import { openActions } from "./actions.js";
 import { nameOf, naming } from "./columns.js";
 import { columnNow, cursor, goToNode } from "./cursor.js";
 import { isDialogOpen } from "./dialog.js";
@@ -50,6 +51,7 @@ function dropUnfinished() {
 export function begin({ keep }) {
   if (editing || !sheet.view.lines.length) return;
   say("");
+  if (keep && columnNow().id === "actions") return openActions(placeAt(cursor.line), columnNow());
   const cell = openCell(placeAt(cursor.line), columnNow());
   if (!cell) return void (editor.value = "");
   editing = { ...cell, caret: keep };

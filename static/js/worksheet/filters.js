@@ -1,4 +1,5 @@
 // Which rows are shown: the search, the branch and the filter. The address holds them.
+import { findings } from "./findings.js";
 import { quickFold, real, server, sheet, tell, wordsOf } from "./state.js";
 import { actionsOf, levelsOf, ownRating, priorityOf } from "./values.js";
 
@@ -46,6 +47,7 @@ const TESTS = {
   changed: (row, node) =>
     changed(row, "occurrence") || changed(row, "detection") || effectsOf(node).some((key) => changed(key, "severity")),
   "no-action": (row) => actionsOf(row).every((action) => action.dropped),
+  findings: (row) => findings.rows.has(row),
   "no-saving": (row, node) => !node.saving,
   proposed: (row, node) => node.proposal || effectsOf(node).some((key) => sheet.model.get(key).proposal),
 };

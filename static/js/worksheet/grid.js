@@ -2,6 +2,7 @@
 import { make } from "../dom.js";
 import { choose, nameOf } from "./columns.js";
 import { cursor, selection } from "./cursor.js";
+import { findingsAt } from "./findings.js";
 import { KINDS, bookmark, lineAt, placeAt, spanAt, topOf } from "./layout.js";
 import { PADDING } from "./measure.js";
 import { narrow, on, part, real, server, sheet, urlOf } from "./state.js";
@@ -42,6 +43,12 @@ function drawHead() {
 
 /** All that a cell shows, as plain data that can be compared. */
 export function contentOf(index, column) {
+  const content = plainContentOf(index, column);
+  const found = findingsAt(sheet.view.lines[index][column.kind].key, column);
+  return found.length ? { ...content, marks: [...content.marks, "finding"], found } : content;
+}
+
+function plainContentOf(index, column) {
   const { key } = sheet.view.lines[index][column.kind];
   const node = key && sheet.model.get(key);
   const marks = node?.proposal ? ["proposed"] : [];
@@ -101,7 +108,7 @@ function makeCell(content) {
   const cell = tag("div", [`kind-${column.kind}`, ...marks, ...shape].join(" "), {
     id: `cell-${(cellsMade += 1)}`,
     role: column.id === "failure" && content.text ? "rowheader" : "gridcell",
-    title: content.words?.join(", "),
+    title: [content.words?.join(", "), ...(content.found ?? [])].filter(Boolean).join("\n"),
     "aria-colindex": place + 1,
     "aria-rowspan": lines > 1 && lines,
     "aria-selected": "false",

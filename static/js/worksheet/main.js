@@ -37,9 +37,10 @@ function rebuild({ filtered = false }) {
 function start() {
   page.dataset.ready = "";
   if (document.activeElement === document.body) editor.focus({ preventScroll: true });
-  if (["row", "column", "add"].some((name) => query.has(name))) setFilters({}); // so that a reload does not repeat it
+  if (["row", "node", "column", "add"].some((name) => query.has(name))) setFilters({}); // so that a reload does not repeat it
   if (query.has("column")) goTo(0, placeOfColumn(query.get("column")));
-  if (query.has("row") && !goToNode(`r${query.get("row")}`, null, query.get("column") ?? "cause")) {
+  const wanted = query.get("node") ?? (query.has("row") && `r${query.get("row")}`);
+  if (wanted && !goToNode(wanted, null, query.get("column") ?? "cause")) {
     say(gettext("That row is not on the worksheet now. Look for it under “Archived”."));
   }
   if (query.has("add") && (sheet.view.filled || !server.standing.edits)) {

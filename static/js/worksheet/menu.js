@@ -1,13 +1,15 @@
 // The menu of the cursor's cell, and the list of keys.
+import { openActions } from "./actions.js";
+import { allColumns } from "./columns.js";
 import { KIND_NAMES, add, archive, decide, duplicate, move, target, titleOf } from "./commands.js";
 import { columnNow } from "./cursor.js";
 import { choice, element, openDialog } from "./dialog.js";
 import { editor } from "./editor.js";
 import { attempt } from "./notices.js";
 import { openBorrow, openMove } from "./pickers.js";
-import { format, isSaved, narrow, part, server, shorten, urlOf } from "./state.js";
+import { format, isSaved, narrow, part, server, urlOf } from "./state.js";
 import { saveCell } from "./typing.js";
-import { actionsOf, keyIn, ownRating } from "./values.js";
+import { keyIn, ownRating } from "./values.js";
 import { obstacle } from "./writing.js";
 
 function item(label, act, keys) {
@@ -16,6 +18,7 @@ function item(label, act, keys) {
   return made;
 }
 
+const actionsColumn = () => allColumns().find((column) => column.id === "actions");
 const link = (textContent, href) => element("a", { textContent, href });
 
 export function linksFor(row) {
@@ -67,7 +70,7 @@ export function openMenu(at) {
     edits && node && !node.proposal ? changes(found) : [],
     additions(found),
     node?.proposal ? [] : linksFor(place.r),
-    actionsOf(place.r).map(({ id, name }) => link(format(gettext("Action: %s"), shorten(name)), urlOf("action", id))),
+    [place.r && !node?.proposal && item(gettext("Actions…"), () => openActions(place, actionsColumn()))],
     narrow.matches ? [choice(gettext("Close"))] : [],
   ].map((items) => items.filter(Boolean)).filter((items) => items.length);
   const { left: x, top } = editor.getBoundingClientRect();

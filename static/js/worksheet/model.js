@@ -15,6 +15,7 @@ export class Model {
   constructor(under) {
     this.changed = new Map(under?.changed);
     this.rated = new Map(under?.rated);
+    this.actions = new Map(under?.actions);
   }
 
   get(key) {
@@ -77,6 +78,7 @@ export class Model {
       this.attach(step.key, step.parent, step.before);
     }
     if (step.do === "column" && !step.header) this.put(ROOT, { headers: [...this.get(ROOT).headers, step.text] });
+    if (step.do === "detail") this.actions.set(step.action, { ...this.actions.get(step.action), ...step.values });
     if (!this.get(step.key)) return;
     if (step.do === "set") this.put(step.key, step.values);
     if (step.do === "link") this.link(step);

@@ -22,7 +22,8 @@ export const sheet = {
 };
 
 const bus = new EventTarget();
-/** "change": work the view out again. "view": it is new. "nodes": these have come. Also "cursor" and "queue". */
+/** "change": work the view out again. "view": it is new. "nodes": these have come. "moved": the project has changed.
+ * Also "cursor" and "queue". */
 export const on = (type, listener) => bus.addEventListener(type, ({ detail }) => listener(detail));
 export const tell = (type, detail) => bus.dispatchEvent(new CustomEvent(type, { detail }));
 

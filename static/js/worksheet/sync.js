@@ -69,6 +69,7 @@ export async function sync() {
   busy = false;
   failures = answer.trouble ? failures + 1 : 0;
   trouble = failures > 1 || answer.trouble?.signIn ? answer.trouble : null;
+  if (answer.token && (answer.token !== token || answer.results.length)) tell("moved");
   token = answer.token ?? "";
   const buckets = Object.entries(answer.buckets ?? {});
   for (const [name, bucket] of buckets) take(name, bucket);

@@ -7,11 +7,13 @@ import { add, undo } from "./commands.js";
 import { columnNow, cursor } from "./cursor.js";
 import { editing, editor } from "./editor.js";
 import { filters, isFiltered, prepareSearch, setFilters } from "./filters.js";
+import { findings, findingsAt } from "./findings.js";
 import { placeAt } from "./layout.js";
 import { linksFor, openKeys, openMenu } from "./menu.js";
 import { openBorrow } from "./pickers.js";
 import { canTake } from "./queue.js";
 import { format, narrow, on, page, part, quickFold, server, setup, sheet, tell } from "./state.js";
+import { openTitleBlock } from "./title-block.js";
 import { joinRoster } from "./typing.js";
 import { figureOf, keyIn, levelsOf, ownRating, showsTeam, teamValue, textOf, valueOf, whole } from "./values.js";
 
@@ -51,6 +53,7 @@ const ACTS = {
   menu: (button) => openMenu({ x: button.getBoundingClientRect().left, y: button.getBoundingClientRect().bottom }),
   columns: openColumns,
   keys: openKeys,
+  header: openTitleBlock,
   borrow: openBorrow,
   join: joinRoster,
   own: () => showRatings("own"),
@@ -114,6 +117,7 @@ function update() {
     behind: showsTeam() && standing.behind && !standing.failed,
     failed: showsTeam() && standing.failed,
     proposals: proposals > 0,
+    findings: findings.count > 0,
     filtered: isFiltered(),
     unmatched: isFiltered() && !filled,
     empty: !isFiltered() && !filled,
@@ -123,6 +127,8 @@ function update() {
   for (const name of ["own", "team"]) setAria(control(name), "pressed", showsTeam() === (name === "team"));
   for (const name of ["search", "show"]) if (part(name).value !== filters[name]) part(name).value = filters[name];
   setText(control("proposals"), format(ngettext("%s proposal", "%s proposals", proposals), proposals));
+  const found = ngettext("%s finding", "%s findings", findings.count);
+  setText(part("findings"), format(found, (findings.count ?? 0).toLocaleString("en")));
   const counts = [
     filters.item,
     format(ngettext("%s failure mode", "%s failure modes", failures), failures.toLocaleString("en")),
@@ -158,6 +164,8 @@ function describeCell() {
   if (key && column.factor) facts = ratingFacts(key, column);
   else if (key && column.figure) facts.push(levelsOf(key)?.join(" × ") ?? gettext("not fully rated"));
   if (column.figure) facts.push(...figureOf(place, column).words.filter((words) => !/^[\d?]/.test(words)));
+  if (column.id === "actions" && key) facts.push(gettext("F2 or a double click opens them"));
+  setText(part("cell-findings"), findingsAt(key, column).join(" "));
   setText(part("cell-name"), nameOf(column));
   setText(part("cell-text"), facts.filter(Boolean).join(" · "));
   const links = sheet.model.get(place.r)?.proposal ? [] : linksFor(place.r);

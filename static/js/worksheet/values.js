@@ -1,5 +1,5 @@
 // What a cell holds: its text, or the ratings that this user may see.
-import { server, sheet } from "./state.js";
+import { server, setup, sheet } from "./state.js";
 
 const FACTORS = ["severity", "occurrence", "detection"];
 const CLASSES = {
@@ -70,8 +70,16 @@ export function priorityOf(row) {
   return isUnderstated(row) ? "H" : leadingColumn() === "class" ? classOf(row)[2] : actionPriorityOf(row);
 }
 
-export const actionsOf = (row) => (server.links.get(row) ?? []).map((id) => ({ id, ...server.actions.get(`${id}`) }));
-export const actionFacts = ({ owner, due, status }) => [owner, due, status].filter(Boolean).join(" · ");
+const statusOf = ({ status }) => setup.choices.status.find(([value]) => value === status)?.[1];
+export const actionFacts = (action) => [action.owner, action.due, statusOf(action)].filter(Boolean).join(" · ");
+
+/** With the changes that wait to be saved. */
+export function actionsOf(row) {
+  return (server.links.get(row) ?? []).map((id) => {
+    const action = { id, ...server.actions.get(`${id}`), ...sheet.model.actions.get(id) };
+    return { ...action, dropped: action.status === "dropped" };
+  });
+}
 
 /** The key that a line's cell is stored under. A failure stands for the blank effect that it is about to get. */
 export function keyIn(place, column) {
