@@ -11,7 +11,7 @@ import resource
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from unittest import mock
 
@@ -100,7 +100,7 @@ def measure(modes: int) -> None:
             assert import_file(create_project(user, name="Invented"), data, "invented", ImportOptions()).stored
 
 
-def main() -> None:
+def in_a_new_database(work: Callable[[int], None]) -> None:
     with tempfile.TemporaryDirectory() as folder:
         os.environ |= {"DJANGO_SETTINGS_MODULE": "fmea_site.settings", "FMEA_DATA_DIR": folder, "REDIS_URL": ""}
         django.setup()
@@ -113,10 +113,10 @@ def main() -> None:
         try:
             # Rankings computed in the background would be timed along with the next step.
             with mock.patch("scoring.queueing.Lane.put"):
-                measure(int(sys.argv[1]) if len(sys.argv) > 1 else 5000)
+                work(int(sys.argv[1]) if len(sys.argv) > 1 else 5000)
         finally:
             connection.creation.destroy_test_db(name, verbosity=0)
 
 
 if __name__ == "__main__":
-    main()
+    in_a_new_database(measure)
