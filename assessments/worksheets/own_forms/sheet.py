@@ -118,5 +118,10 @@ def find_form(grids: list[Grid], options: ReadOptions) -> FormSheet | None:
             mark, facts = read_facts_line(next(filter(None, cells)))
             is_whole = form_cells.code_of("name") in grid.rows.get(row + 1, ()) and row + 3 in grid.rows
             if mark == form_cells.MARK and is_whole and options.header_row in (None, row + 4):
+                if not grid.merges:
+                    raise WorksheetError(
+                        "This form has lost its merged cells, as happens in a CSV file, so nothing says which rows "
+                        "belong together. Import it as XLSX or ODS."
+                    )
                 return FormSheet(grid, row, facts)
     return None

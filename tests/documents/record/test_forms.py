@@ -1,5 +1,6 @@
 """What the forms show, and that they come back through the import."""
 
+import csv
 import io
 import random
 import re
@@ -132,6 +133,12 @@ def test_what_is_edited_on_the_form_comes_in_and_a_fault_is_named_by_its_cell(ca
     occurrence.value, severity.value = 11, 5
     problems = Target(cast.facilitator).upload(saved(book), "form.xlsx", expect=400)["problems"]
     assert {f"{each['column']}{each['row']}" for each in problems} == {occurrence.coordinate, severity.coordinate}
+
+
+def test_a_form_without_its_merged_cells_is_refused_since_its_rows_would_lose_their_items(cast):
+    text = io.StringIO()
+    csv.writer(text).writerows(rows_of(workbook(own_project(cast.facilitator).download("form.xlsx"))["FMEA"]))
+    assert "lost its merged cells" in Target(cast.facilitator).upload(text.getvalue(), expect=400)["detail"]
 
 
 def test_an_old_or_edited_form_says_what_it_does_to_the_projects_actions(cast):
