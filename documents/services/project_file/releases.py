@@ -86,7 +86,6 @@ def _content(action_count: int) -> Check:
             "levels": record(dict.fromkeys(FACTORS, list_of(text(), 10)), partial=True),
             "header": HEADER,
             "team": list_of(text(), limits.MEMBERS),
-            "columns": list_of(text(), 100 * _MOST_COLUMNS),
             "imported_columns": IMPORTED_COLUMNS,
             "not_rerated": _count(0, values.LARGEST_NUMBER),
             "rows": list_of(record(row), MOST_LINES),

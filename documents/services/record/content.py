@@ -57,7 +57,6 @@ def record_of(results: Findings) -> Record:
         "levels": {factor: setup.worded_levels[factor] for factor in setup.rated_factors},
         "header": project.header,
         "team": _team(results),
-        "columns": results.extra_headers,
         "imported_columns": project.imported_columns,
         "not_rerated": results.standings.not_rerated,
         "rows": [row for _id, row in placed],
