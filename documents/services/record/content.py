@@ -54,7 +54,7 @@ def record_of(results: Findings) -> Record:
         "factors": setup.factors,
         "doubt": setup.doubt,
         "acceptability": setup.acceptability,
-        "levels": {factor: setup.worded_levels[factor] for factor in setup.rated_factors},
+        "levels": setup.worded_levels,
         "header": project.header,
         "team": _team(results),
         "imported_columns": project.imported_columns,
