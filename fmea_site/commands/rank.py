@@ -21,8 +21,9 @@ from assessments.worksheets import (
     column_index,
     read_worksheet,
 )
-from fmea_site.commands.rank_output import Result, as_csv, as_table, printable
+from fmea_site.commands.rank_output import Result, as_csv, as_table
 from fmea_site.commands.worksheet_records import score_worksheet
+from fmea_site.core.text import one_line
 from scoring.engine import METHODS, flag_names, ratings_of_record
 from scoring.engine.panel import DOUBTS
 from scoring.engine.priority import CLASSES
@@ -207,7 +208,7 @@ def _write(text: str, encoding: str | None = None) -> None:
 
 def _tell(message: str) -> None:
     with contextlib.suppress(BrokenPipeError):
-        print(printable(message), file=sys.stderr)
+        print(one_line(message), file=sys.stderr)
 
 
 def _refuse(message: str) -> int:

@@ -7,6 +7,7 @@ from typing import Any
 
 from assessments.beliefs import FACTORS
 from assessments.worksheets import guard_formula
+from fmea_site.core.text import one_line
 from scoring.engine import FLAGS, METHODS
 
 _TEXT_WIDTH = 44
@@ -65,14 +66,9 @@ def _shown(value: str | float | list[str] | None, places: int) -> str:
     if isinstance(value, list):
         return " ".join(value)
     if isinstance(value, str):
-        text = printable(value)
+        text = one_line(value)
         return text if len(text) <= _TEXT_WIDTH else text[: _TEXT_WIDTH - 3] + "..."
     return f"{value:.{places}f}".rstrip("0").rstrip(".")
-
-
-def printable(text: str) -> str:
-    """Without the control characters through which a file could command the terminal."""
-    return " ".join("".join(char if char.isprintable() else " " for char in text).split())
 
 
 def _width(text: str) -> int:

@@ -57,3 +57,8 @@ def _by_size(number: re.Match[str]) -> str:
     digits = number[0] if number[0].isascii() else "".join(str(int(digit)) for digit in number[0])
     digits = digits.lstrip("0")
     return f"{len(digits):06}{digits}"
+
+
+def one_line(text: str) -> str:
+    """Without control characters, through which a text could command a terminal or break a file."""
+    return " ".join("".join(char if char.isprintable() else " " for char in text).split())

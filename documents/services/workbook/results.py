@@ -15,8 +15,9 @@ from documents.services.forms.files import add_form_sheets
 from documents.services.workbook.effects import add_effects
 from documents.services.workbook.form import add_form, round_label
 from documents.services.workbook.planning import add_actions, add_estimates, add_plan
-from documents.services.workbook.sheets import ACCENT, FONT, LINE, Book, Column, Sheet, new_book, one_line
+from documents.services.workbook.sheets import ACCENT, FONT, LINE, Book, Column, Sheet, new_book
 from documents.services.workbook.verdicts import colour_verdicts, verdict_columns, verdicts
+from fmea_site.core.text import one_line
 from scoring import engine
 
 _BARS = 15

@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 
 from assessments.models import Factor
 from documents.services.workbook import fitting
+from fmea_site.core.text import one_line
 
 ACCENT, INK, MUTED, LINE, SOFT = "#1D5BBF", "#19212D", "#535E6E", "#C5CBD4", "#E4EDFB"
 _LONGEST_CELL = 32_767
@@ -95,10 +96,6 @@ def new_book(file: IO[bytes], project_name: str, status: str = "") -> Iterator[B
         workbook.set_properties({"title": one_line(project_name), "author": "Quorum FMEA"})
         yield Book(workbook, project_name, status)
         workbook.close()
-
-
-def one_line(text: str) -> str:
-    return " ".join("".join(char if char.isprintable() else " " for char in text).split())
 
 
 def _as_footer_text(text: str, room: int) -> str:
