@@ -66,6 +66,7 @@ class Stage:
     @staticmethod
     def faults_of(page):
         """What axe finds, and whether the page is wider than its screen."""
+        page.wait_for_load_state()  # a click returns when the next page starts to arrive
         found = Axe().run(page, options={"runOnly": STANDARDS, "resultTypes": ["violations"]}).response["violations"]
         faults = [f"{page.url}: {each['id']}: {node['html'][:160]}" for each in found for node in each["nodes"][:3]]
         if page.evaluate("document.documentElement.scrollWidth") > page.viewport_size["width"]:
