@@ -39,7 +39,13 @@ def link_action(batch: Batch, *, key: str, text: str, linked: bool = True, value
     batch.undo.append({"do": "action", "key": key_of(row), "text": text, "linked": not linked})
 
 
-def set_action(batch: Batch, *, action: int, values: Texts, was: Texts) -> None:
+def set_action(
+    batch: Batch, *, values: Texts, was: Texts, action: int = 0, key: str | None = None, text: str = ""
+) -> None:
+    """An action that the page has only just added has no id there, and is named by its row and its text."""
+    if key:
+        linked = batch.project.actions.filter(name=tidy(text), failure_modes=batch.find(key, "r"))
+        action = linked.values_list("id", flat=True).first() or 0
     stored, fields = actions.find_action(batch.access, action), _stored(values)
     before = action_texts(stored) | {"owner": owner_label(stored, Names(batch.access))}
     refuse_clashes({field: before[field] for field in values if before[field] != tidy(values[field])}, was)

@@ -1,4 +1,5 @@
-// A row's actions, edited over the worksheet: each of them, a new one, or the reason why none is needed.
+// A row's actions as forms, for a phone and the menu: each of them, a new one, or the reason why none is needed.
+import { REPORTED } from "./action-cells.js";
 import { allColumns } from "./columns.js";
 import { button, choice, element, field, openDialog, openForm } from "./dialog.js";
 import { say } from "./notices.js";
@@ -13,7 +14,10 @@ const TARGETS = {
   target_occurrence: gettext("Target O"),
   target_detection: gettext("Target D"),
 };
-const OWNERS = ["status", "evidence", "completed_on", "drop_reason"];
+const OUTCOMES = {
+  done: ["action_evidence", gettext("What was done, and where is the proof?")],
+  dropped: ["action_drop_reason", gettext("Why was it dropped?")],
+};
 const area = (rows) => element("textarea", { rows, maxLength: setup.limits.text });
 const select = (choices) => element("select", {}, ...choices.map(([value, text]) => element("option", { value }, text)));
 const columns = (className, ...fields) => element("div", { className }, ...fields);
@@ -40,10 +44,10 @@ function controls() {
 function outcomeFields(boxes) {
   const done = columns(
     "stack",
-    field(gettext("What was done, and where is the proof?"), boxes.evidence),
+    field(OUTCOMES.done[1], boxes.evidence),
     field(gettext("Completed on (today, if left empty)"), boxes.completed_on),
   );
-  const dropped = field(gettext("Why was it dropped?"), boxes.drop_reason);
+  const dropped = field(OUTCOMES.dropped[1], boxes.drop_reason);
   function follow() {
     done.hidden = boxes.status.value !== "done" && !boxes.evidence.value;
     boxes.completed_on.parentNode.hidden = boxes.status.value !== "done";
@@ -54,10 +58,10 @@ function outcomeFields(boxes) {
   return [done, dropped];
 }
 
-function openAction(place, action) {
+export function openAction(place, action) {
   const [boxes, was] = [controls(), action ?? { status: "proposed" }];
   for (const [name, box] of Object.entries(boxes)) {
-    Object.assign(box, { value: was[name] ?? "", disabled: !server.standing.facilitates && !OWNERS.includes(name) });
+    Object.assign(box, { value: was[name] ?? "", disabled: !server.standing.facilitates && !REPORTED.includes(name) });
   }
   boxes[server.standing.facilitates ? "name" : "status"].dataset.first = "";
   const children = [
@@ -90,18 +94,30 @@ function openAction(place, action) {
   });
 }
 
-function openReason(place) {
-  const cell = openCell(place, allColumns().find((column) => column.id === "no_action_reason"));
+function askFor(place, columnId, title, question) {
+  const cell = openCell(place, allColumns().find((column) => column.id === columnId));
   if (!cell) return;
   const box = Object.assign(area(3), { value: cell.text });
-  const children = [field(gettext("Why is no action needed?"), box)];
-  openForm(gettext("No action"), children, gettext("Save"), () => saveCell(cell, box.value));
+  openForm(title, [field(question, box)], gettext("Save"), () => saveCell(cell, box.value));
+}
+
+/** After a status was typed in place of `was`. */
+export function askForOutcome(place, was) {
+  const a = sheet.model.actionNow(place.r, place.a);
+  const action = sheet.model.get(a);
+  if (action?.status === was || !OUTCOMES[action?.status]) return;
+  const [columnId, question] = OUTCOMES[action.status];
+  askFor({ ...place, a }, columnId, shorten(action.name), question);
+}
+
+function openReason(place) {
+  askFor(place, "no_action_reason", gettext("No action"), gettext("Why is no action needed?"));
 }
 
 export function openActions(place, column) {
   const { facilitates, edits, archived } = server.standing;
   if (!place.r || sheet.model.get(place.r).proposal) return say(gettext("Name the failure mode first."));
-  const lines = actionsOf(real(place.r)).map((action) => {
+  const lines = actionsOf(real(place.r)).filter((action) => action.id).map((action) => {
     const opens = !archived && (facilitates || action.mine);
     const name = opens
       ? button(action.name, () => openAction(place, action), "as-link quiet")

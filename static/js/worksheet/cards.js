@@ -1,5 +1,6 @@
 // On a phone, a card for each failure mode takes the place of the grid. A tap on a text or a rating changes it.
-import { nameOf } from "./columns.js";
+import { openActions } from "./actions.js";
+import { nameOf, partOf } from "./columns.js";
 import { goTo } from "./cursor.js";
 import { button } from "./dialog.js";
 import { openCellForm } from "./forms.js";
@@ -7,6 +8,7 @@ import { contentOf, fill, tag } from "./grid.js";
 import { placeAt } from "./layout.js";
 import { openMenu } from "./menu.js";
 import { format, narrow, on, part, sheet } from "./state.js";
+import { actionFacts, actionsOf } from "./values.js";
 import { obstacle } from "./writing.js";
 
 const LINES = 60;
@@ -18,9 +20,11 @@ let shown = "";
 function group(index, kind) {
   const place = placeAt(index);
   const cells = sheet.columns.flatMap((column, at) => {
-    if (column.kind !== kind) return [];
+    if (partOf(column) !== kind || (column.kind === "a" && column.id !== "actions")) return [];
     const content = contentOf(index, column);
-    const open = !obstacle(column, place) && !content.actions && !content.decide;
+    const marks = content.marks.filter((mark) => mark !== "dropped");
+    if (column.id === "actions") Object.assign(content, { text: "", marks, actions: actionsOf(place.r) });
+    const open = Boolean(content.actions) || (!obstacle(column, place) && !content.decide);
     const wanted = content.text || content.actions?.length || content.marks.includes("finding") ||
       column.factor || (column.names && "xr".includes(kind));
     return wanted || (open && ["prevention", "detection_controls"].includes(column.id)) ? [{ at, open, content }] : [];
@@ -46,12 +50,15 @@ function drawGroup({ index, kind, cells }) {
     const column = sheet.columns[at];
     const text = content.text || (content.actions ? "" : "–");
     const value = tag("span", "value", {}, ...fill({ ...content, text }, true));
+    for (const action of content.actions ?? []) {
+      value.append(tag("span", action.dropped && "dropped", {}, action.name), tag("small", "", {}, actionFacts(action)));
+    }
     const unlabelled = ("efm".includes(kind) && column.names) || column.id === "number";
     const label = tag("small", unlabelled ? "hidden" : "", {}, `${column.label} `);
     const attributes = { type: open && "button", "data-cell": `${index} ${at}`, title: content.found?.join("\n") };
     const classes = ["cell", ...content.marks, { ref: "id", number: "numbering" }[column.id] ?? ""].join(" ");
     const cell = tag(open ? "button" : "div", classes, attributes, label, value);
-    if (open) cell.onclick = () => openCellForm(placeAt(index), column);
+    if (open) cell.onclick = () => (content.actions ? openActions : openCellForm)(placeAt(index), column);
     return cell;
   });
   const first = sheet.columns[cells[0]?.at];

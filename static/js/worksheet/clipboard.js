@@ -22,17 +22,16 @@ function selectedCells() {
 export function clearSelection() {
   attempt(() => {
     const [writing, cells] = [new Writing(), selectedCells().flat().filter(Boolean)];
-    const open = cells.filter(([place, column]) => !obstacle(column, place) && column.id !== "actions");
-    if (cells.length && !open.length) {
-      throw new Refusal(obstacle(cells[0][1], cells[0][0]) || gettext("To change an action, press F2 on it."));
-    }
+    const open = cells.filter(([place, column]) => !obstacle(column, place));
+    if (cells.length && !open.length) throw new Refusal(obstacle(cells[0][1], cells[0][0]));
     if (new Set(open.map(([place]) => place.r)).size > setup.limits.rows) {
       throw new Refusal(format(gettext("At most %s rows can be cleared at a time."), setup.limits.rows));
     }
-    // An effect is only taken off this failure mode, so it keeps its severity for the others.
-    const unlinks = open.some(([, column]) => column.id === "effect");
+    // An effect or an action is only taken off here, so it keeps its other cells for wherever else it is.
+    const isLink = (column) => ["effect", "actions"].includes(column.id);
+    const unlinked = new Set(open.filter(([, column]) => isLink(column)).map(([, column]) => column.kind));
     for (const [place, column] of open) {
-      if (!unlinks || column.kind !== "x" || column.id === "effect") writing.write(place, column, "");
+      if (isLink(column) || !unlinked.has(column.kind)) writing.write(place, column, "");
     }
     if (open.length) writing.submit({ label: format(gettext("Clearing %s"), labelOf(...open[0])) });
   });

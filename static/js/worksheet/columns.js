@@ -15,6 +15,9 @@ const rating = (factor, kind, label, title) => ({ id: factor, kind, factor, labe
 const optional = { optional: true };
 const detail = (field, label, width, more) => text(field, "r", field, label, width, { ...optional, ...more });
 
+const ofAction = (field, label, width, more) => text(`action_${field}`, "a", field, label, width, more);
+const target = (factor, label) => ofAction(`target_${factor}`, label, 56, { level: true });
+
 const STANDARD = [
   text("number", "e", "number", gettext("No."), 56, optional),
   text("item", "e", "name", gettext("Item or step"), 112, { names: true }),
@@ -37,7 +40,17 @@ const STANDARD = [
   { id: "rpn", kind: "r", label: gettext("RPN"), width: 52, figure: true },
   detail("special_characteristic", gettext("Special characteristic"), 110),
   detail("filter_code", gettext("Filter code"), 80),
-  { id: "actions", kind: "r", label: gettext("Actions"), width: 220 },
+  text("actions", "a", "name", gettext("Actions"), 200),
+  ofAction("kind", gettext("Kind"), 96, { choices: setup.choices.kind }),
+  ofAction("owner", gettext("Owner"), 104),
+  ofAction("due", gettext("Due"), 88, { date: true }),
+  ofAction("status", gettext("Status"), 88, { choices: setup.choices.status }),
+  target("severity", gettext("Target S")),
+  target("occurrence", gettext("Target O")),
+  target("detection", gettext("Target D")),
+  ofAction("evidence", gettext("What was done, and the proof"), 160),
+  ofAction("completed_on", gettext("Completed"), 88, { date: true }),
+  ofAction("drop_reason", gettext("Why it was dropped"), 140),
   detail("no_action_reason", gettext("Why no action is needed"), 160),
   text("saving", "r", "saving", gettext("Saving"), 100, { money: true, unique: true }),
   text("ref", "r", "ref", gettext("ID"), 76, { unique: true }),
@@ -64,16 +77,30 @@ const FORMS = {
 
 const EXISTS = {
   detection: () => server.standing.factors === 3,
+  action_target_detection: () => server.standing.factors === 3,
   priority: () => Boolean(server.round.priorities),
   class: () => server.round.matrix.length > 0,
 };
 
 export const nameOf = (column) => column.title ?? column.label;
+/** For all but typing, an action's cell counts as its row's. */
+export const partOf = (column) => (column.kind === "a" ? "r" : column.kind);
 export const naming = (kind) => STANDARD.find((column) => column.kind === kind && column.names);
 
 on("nodes", (nodes) => {
   for (const key in nodes) for (const field in nodes[key]) if (nodes[key][field]) inUse.add(key[0] + field);
 });
+
+/** An action's columns appear with the first action. */
+function isUsual(column, form) {
+  if (column.kind === "a" && column.id !== "actions") {
+    const actions = [...server.actions.values()];
+    if (column.field === "drop_reason") return actions.some((action) => action.status === "dropped");
+    return actions.length > 0 || sheet.model.links.size > 0;
+  }
+  const optional = column.optional || (column.id === "detection_controls" && server.standing.factors === 2);
+  return !optional || form.shows.includes(column.id) || inUse.has(column.kind + column.field);
+}
 
 export function allColumns() {
   const own = sheet.model.get(ROOT).headers.map((header) => {
@@ -82,11 +109,9 @@ export function allColumns() {
   const form = FORMS[server.round.form] ?? { shows: [], labels: {} };
   return [...STANDARD, ...own].map((column) => {
     const { shown, width = column.width } = chosen[column.id] ?? {};
-    const optional = column.optional || (column.id === "detection_controls" && server.standing.factors === 2);
-    const usual = optional && !form.shows.includes(column.id) ? inUse.has(column.kind + column.field) : true;
     const possible = EXISTS[column.id]?.() ?? true;
     const label = column.money ? `${column.label}, ${server.standing.currency}` : form.labels[column.id] ?? column.label;
-    return { ...column, label, width, possible, shown: possible && (shown ?? usual) };
+    return { ...column, label, width, possible, shown: possible && (shown ?? isUsual(column, form)) };
   });
 }
 

@@ -1,5 +1,6 @@
 // What can be done with the row or the branch under the cursor.
-import { naming } from "./columns.js";
+import { openAction } from "./actions.js";
+import { naming, partOf } from "./columns.js";
 import { columnNow, cursor, goToNode } from "./cursor.js";
 import { begin, beginDraft } from "./editor.js";
 import { keepInView } from "./filters.js";
@@ -20,7 +21,7 @@ export const KIND_NAMES = {
 };
 
 /** {key, node, place}: what the cursor's column shows on its line. */
-export function target(kind = columnNow().kind) {
+export function target(kind = partOf(columnNow())) {
   const place = placeAt(cursor.line);
   return { key: place[kind], node: sheet.model.get(place[kind]), place };
 }
@@ -29,9 +30,14 @@ export const titleOf = ({ key, node }) => `${KIND_NAMES[key[0]]} ${quote(node.na
 
 function editable() {
   const found = target();
-  const reason = obstacle(naming(columnNow().kind), found.place) || (found.node ? "" : gettext("This cell is empty."));
+  const reason = obstacle(naming(partOf(columnNow())), found.place) || (found.node ? "" : gettext("This cell is empty."));
   if (reason) say(reason);
   return reason ? null : found;
+}
+
+function addAction(place) {
+  const reason = place.r ? obstacle(columnNow(), { r: place.r }) : gettext("Name the failure mode first.");
+  return reason ? say(reason) : openAction(place);
 }
 
 /** Another of a kind, by default that of the cursor's column. Someone who may not edit proposes it. */
@@ -40,6 +46,7 @@ export function add(kind = columnNow().kind, { under } = {}) {
   const { edits, contributes } = server.standing;
   const here = placeAt(cursor.line);
   const place = here.above ?? here;
+  if (kind === "a") return addAction(place);
   for (const each in ABOVE) if (model.get(place[each])?.proposal) place[each] = null;
   if (!contributes) return say(obstacle(naming(kind)));
   if (ABOVE[kind] === "m" && !place.m) return say(gettext("Name the failure mode first."));

@@ -1,8 +1,8 @@
 // The one text box. It has the focus all the time, unseen until typing starts, so that no key and no input method's
 // first letter is lost.
 import { onLeaving } from "../dom.js";
-import { openActions } from "./actions.js";
-import { nameOf, naming } from "./columns.js";
+import { askForOutcome } from "./actions.js";
+import { nameOf, naming, partOf } from "./columns.js";
 import { columnNow, cursor, goToNode } from "./cursor.js";
 import { isDialogOpen } from "./dialog.js";
 import { cursorBox, scroller } from "./grid.js";
@@ -51,7 +51,6 @@ function dropUnfinished() {
 export function begin({ keep }) {
   if (editing || !sheet.view.lines.length) return;
   say("");
-  if (keep && columnNow().id === "actions") return openActions(placeAt(cursor.line), columnNow());
   const cell = openCell(placeAt(cursor.line), columnNow());
   if (!cell) return void (editor.value = "");
   editing = { ...cell, caret: keep };
@@ -103,7 +102,7 @@ export function cancel() {
   if (draft) {
     tell("change");
     const { place, column } = draft.origin;
-    goToNode(place[column.kind], place.m, column.id);
+    goToNode(place[partOf(column)], place.m, column.id);
   }
   tell("cursor");
 }
@@ -119,9 +118,10 @@ export function commit(then) {
     return then?.({ cancelled: true });
   }
   function done(place) {
-    goToNode(place[cell.column.kind] ?? place.m, place.m);
+    goToNode(place[partOf(cell.column)] ?? place.m, place.m);
     tell("cursor");
     then?.();
+    if (cell.column.id === "action_status") askForOutcome(place, cell.was);
   }
   if (editor.hasAttribute("aria-invalid")) say("");
   if (!attempt(() => saveCell(cell, editor.value, { chosen: picked?.key, leave, done }))) {

@@ -1,12 +1,12 @@
 // Draws the lines that are in view, and only those whose cells have changed.
 import { make } from "../dom.js";
-import { choose, nameOf } from "./columns.js";
+import { choose, nameOf, partOf } from "./columns.js";
 import { cursor, selection } from "./cursor.js";
 import { findingsAt } from "./findings.js";
-import { KINDS, bookmark, lineAt, placeAt, spanAt, topOf } from "./layout.js";
+import { SPANS, bookmark, lineAt, placeAt, spanAt, topOf } from "./layout.js";
 import { PADDING } from "./measure.js";
-import { narrow, on, part, real, server, sheet, urlOf } from "./state.js";
-import { actionFacts, actionsOf, captionOf, figureOf, textOf } from "./values.js";
+import { narrow, on, part, real, server, sheet } from "./state.js";
+import { captionOf, figureOf, textOf } from "./values.js";
 
 export const HEADER = 40; // as in worksheet/grid.css
 const MARGIN = 160;
@@ -44,7 +44,7 @@ function drawHead() {
 /** All that a cell shows, as plain data that can be compared. */
 export function contentOf(index, column) {
   const content = plainContentOf(index, column);
-  const found = findingsAt(sheet.view.lines[index][column.kind].key, column);
+  const found = findingsAt(sheet.view.lines[index][partOf(column)].key, column);
   return found.length ? { ...content, marks: [...content.marks, "finding"], found } : content;
 }
 
@@ -56,9 +56,10 @@ function plainContentOf(index, column) {
     const figure = figureOf(placeAt(index), column);
     return { ...figure, marks: [...marks, ...figure.marks, "figure"] };
   }
-  if (column.id === "actions") return { text: "", marks, actions: actionsOf(key) };
   const content = { text: textOf(key, column), marks };
   if (column.money) marks.push("money");
+  if (column.level) marks.push("figure");
+  if (column.id === "actions" && node?.status === "dropped") marks.push("dropped");
   if (!column.names) return content;
   if ("em".includes(column.kind)) marks.push("strong");
   if (index >= sheet.view.filled) marks.push("next");
@@ -67,16 +68,11 @@ function plainContentOf(index, column) {
   return { ...content, caption: captionOf(key, node), decide };
 }
 
-export function fill({ text, words, priority, caption, decide, actions }, focusable = false) {
+export function fill({ text, words, priority, caption, decide }, focusable = false) {
   const tabindex = focusable ? "" : "-1";
   const children = [priority ? tag("span", `priority ${priority}`, {}, text) : text];
   if (caption) children.unshift(tag("small", "", {}, caption));
   if (words?.length) children.push(tag("span", "hidden", {}, `, ${words.join(", ")}`));
-  for (const action of actions ?? []) {
-    const link = tag("a", action.dropped && "dropped", { href: urlOf("action", action.id), tabindex }, action.name);
-    children.push(focusable ? link : tag("span", link.className, {}, action.name));
-    children.push(tag("small", "", {}, actionFacts(action)));
-  }
   if (!decide) return children;
   const button = (answer, label) => tag("button", "small", { type: "button", tabindex, [answer]: decide }, label);
   const buttons = [button("data-accept", gettext("Accept")), button("data-decline", gettext("Decline"))];
@@ -120,7 +116,7 @@ function makeCell(content) {
 }
 
 /** A line is known by its keys, so one that is added above it only moves it. */
-const identityOf = (line) => KINDS.map((kind) => real(line[kind].key)).join();
+const identityOf = (line) => SPANS.map((kind) => real(line[kind].key)).join();
 
 function drawLine(index, first, last, old) {
   const row = old?.row ?? tag("div", "", { role: "row" });

@@ -3,17 +3,18 @@
 import { LINE, PADDING, linesOf } from "./measure.js";
 import { ROOT } from "./model.js";
 import { real, server, sheet } from "./state.js";
-import { actionFacts, actionsOf, captionOf, textOf } from "./values.js";
+import { captionOf, textOf } from "./values.js";
 
 export const KINDS = ["e", "f", "m", "x", "r"];
+// A row has a line for each of its actions.
+export const SPANS = [...KINDS, "a"];
 const BUTTONS = 30;
 let measured = { columns: "", heights: new WeakMap() };
 
 function heightFinder(columns) {
   const signature = columns.map((column) => `${column.id}${column.width}`).join();
   if (signature !== measured.columns) measured = { columns: signature, heights: new WeakMap() };
-  const texts = Object.fromEntries(KINDS.map((kind) => [kind, columns.filter((c) => c.kind === kind && c.field)]));
-  const actions = columns.find((column) => column.id === "actions");
+  const texts = Object.fromEntries(SPANS.map((kind) => [kind, columns.filter((c) => c.kind === kind && c.field)]));
 
   function measure(key, node) {
     let height = 0;
@@ -30,9 +31,7 @@ function heightFinder(columns) {
     const node = sheet.model.get(key);
     let height = measured.heights.get(node);
     if (height === undefined || key[0] === "e") measured.heights.set(node, (height = measure(key, node)));
-    if (!actions || !server.links.has(key)) return height + PADDING;
-    const lines = (action) => linesOf(action.name, actions.width) + linesOf(actionFacts(action), actions.width);
-    return Math.max(height, actionsOf(key).reduce((sum, action) => sum + lines(action), 0) * LINE) + PADDING;
+    return height + PADDING;
   };
 }
 
@@ -41,10 +40,11 @@ export function layOut(passes, lastLine) {
   const { model } = sheet;
   const view = { lines: [], spans: new Map(), height: 0, rows: 0, failures: 0 };
   const heightOf = heightFinder(sheet.columns);
+  const showsActions = sheet.columns.some((column) => column.kind === "a");
   const open = (key = null) => ({ key, start: view.lines.length, end: 0 });
 
-  function addLine(e = open(), f = open(), m = open(), x = open(), r = open()) {
-    e.end = f.end = m.end = x.end = r.end = view.lines.push({ e, f, m, x, r, top: view.height });
+  function addLine(e = open(), f = open(), m = open(), x = open(), r = open(), a = open()) {
+    e.end = f.end = m.end = x.end = r.end = a.end = view.lines.push({ e, f, m, x, r, a, top: view.height });
     view.height += LINE + PADDING;
   }
 
@@ -52,7 +52,7 @@ export function layOut(passes, lastLine) {
   function close(span) {
     if (!span.key || !span.end) return;
     view.height = Math.max(view.height, view.lines[span.start].top + heightOf(span.key));
-    if (span.key[0] !== "x") view.spans.set(span.key, span);
+    if (!"xa".includes(span.key[0])) view.spans.set(span.key, span);
   }
 
   function addFailure(key, e, f) {
@@ -60,14 +60,22 @@ export function layOut(passes, lastLine) {
     const rows = passes ? all.filter(passes) : all;
     if (passes && !(all.length ? rows.length : passes(key))) return;
     const [m, effects] = [open(key), model.effectsOf(key)];
-    const count = Math.max(rows.length, effects.length, 1);
-    let x, r;
+    const slots = []; // [row, action] for each line
+    for (const row of rows) {
+      const actions = showsActions ? model.actionsOf(row) : [];
+      for (const action of actions.length ? actions : [null]) slots.push([row, action]);
+    }
+    const count = Math.max(slots.length, effects.length, 1);
+    let x, r, a;
     for (let place = 0; place < count; place += 1) {
+      const [[row, action] = [], next, ends] = [slots[place], slots[place + 1], place + 1 === count];
       if (!place || place < effects.length) x = open(effects[place]);
-      if (!place || place < rows.length) r = open(rows[place]);
-      addLine(e, f, m, x, r);
-      if (place + 1 < effects.length || place + 1 === count) close(x);
-      if (place + 1 < rows.length || place + 1 === count) close(r);
+      if (!place || (row && row !== r.key)) r = open(row);
+      if (!place || row) a = open(action);
+      addLine(e, f, m, x, r, a);
+      if (place + 1 < effects.length || ends) close(x);
+      if (next || ends) close(a);
+      if ((next && next[0] !== row) || ends) close(r);
     }
     close(m);
     if (model.get(key).proposal || model.get(key).draft) return;
@@ -113,7 +121,7 @@ export function lineAt(y) {
 /** A line's keys by kind. A draft has none yet, but a `slot`; the last line has the place `above` it. */
 export function placeAt(index) {
   const [line, place] = [sheet.view.lines[index], {}];
-  for (const kind of KINDS) place[kind] = line?.[kind].key ?? null;
+  for (const kind of SPANS) place[kind] = line?.[kind].key ?? null;
   if (index >= sheet.view.filled) place.above = sheet.view.filled ? placeAt(sheet.view.filled - 1) : {};
   const { draft } = sheet;
   if (draft && place[draft.kind] === draft.key) Object.assign(place, { [draft.kind]: null, slot: draft.slot });
@@ -132,7 +140,7 @@ export function bookmark(index, kind) {
   const line = sheet.view.lines[index];
   if (line && index >= sheet.view.filled && index > 0) return () => sheet.view.lines.length - 1;
   return () => {
-    for (const span of line ? [line[kind], line.m, line.f, line.e] : []) {
+    for (const span of line ? [line[kind === "a" ? "r" : kind], line.m, line.f, line.e] : []) {
       const now = span.key && spanOf(span.key, line.m.key);
       if (now) return Math.min(now.start + index - span.start, now.end - 1);
     }

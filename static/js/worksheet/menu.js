@@ -1,6 +1,6 @@
 // The menu of the cursor's cell, and the list of keys.
 import { openActions } from "./actions.js";
-import { allColumns } from "./columns.js";
+import { allColumns, partOf } from "./columns.js";
 import { KIND_NAMES, add, archive, decide, duplicate, move, target, titleOf } from "./commands.js";
 import { columnNow } from "./cursor.js";
 import { choice, element, openDialog } from "./dialog.js";
@@ -74,7 +74,7 @@ export function openMenu(at) {
     narrow.matches ? [choice(gettext("Close"))] : [],
   ].map((items) => items.filter(Boolean)).filter((items) => items.length);
   const { left: x, top } = editor.getBoundingClientRect();
-  const title = key ? titleOf(found) : KIND_NAMES[column.kind];
+  const title = key ? titleOf(found) : KIND_NAMES[partOf(column)];
   const children = groups.map((items) => element("div", {}, ...items));
   openDialog(title, children, { at: at ?? { x, y: top + 28 }, className: "sheet-menu" });
 }

@@ -15,11 +15,12 @@ export class Model {
   constructor(under) {
     this.changed = new Map(under?.changed);
     this.rated = new Map(under?.rated);
-    this.actions = new Map(under?.actions);
+    this.links = new Map(under?.links);
   }
 
   get(key) {
-    return this.changed.has(key) ? this.changed.get(key) : server.nodes.get(key);
+    if (this.changed.has(key)) return this.changed.get(key);
+    return key?.[0] === "a" ? server.actions.get(key.slice(1)) : server.nodes.get(key);
   }
 
   put(key, fields) {
@@ -39,6 +40,26 @@ export class Model {
 
   effectsOf(key) {
     return (this.get(key)?.effects ?? []).filter((effect) => this.get(effect));
+  }
+
+  /** Their keys. One that the server has yet to number is known by its text. */
+  actionsOf(row) {
+    return this.links.get(row) ?? server.links.get(row)?.map((id) => `a${id}`) ?? [];
+  }
+
+  /** The key that an action of this row has by now. */
+  actionNow(row, key) {
+    const named = (each) => each === key || `a~${this.get(each)?.name}` === key;
+    return key?.[1] === "~" ? this.actionsOf(row).find(named) : key;
+  }
+
+  linkAction({ key: row, text, linked = true, values }) {
+    const others = this.actionsOf(row).filter((key) => this.get(key)?.name !== text);
+    if (!linked) return void this.links.set(row, others);
+    if (others.length < this.actionsOf(row).length) return;
+    const [id] = [...server.actions].find(([, action]) => action.name === text) ?? [];
+    if (!id) this.changed.set(`a~${text}`, { status: "proposed", ...values, name: text });
+    this.links.set(row, [...others, id ? `a${id}` : `a~${text}`]);
   }
 
   /** Those of its own kind, itself among them. */
@@ -78,8 +99,11 @@ export class Model {
       this.attach(step.key, step.parent, step.before);
     }
     if (step.do === "column" && !step.header) this.put(ROOT, { headers: [...this.get(ROOT).headers, step.text] });
-    if (step.do === "detail") this.actions.set(step.action, { ...this.actions.get(step.action), ...step.values });
+    if (step.do === "detail") {
+      this.put(step.action ? `a${step.action}` : this.actionNow(step.key, `a~${step.text}`), step.values);
+    }
     if (!this.get(step.key)) return;
+    if (step.do === "action") this.linkAction(step);
     if (step.do === "set") this.put(step.key, step.values);
     if (step.do === "link") this.link(step);
     if (step.do === "archive") this.archive(step.key);

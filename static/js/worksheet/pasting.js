@@ -29,7 +29,9 @@ class Paste {
   /** The cells of a line that this user can write, as [column, text]. */
   cellsOf(texts) {
     const cells = this.columns.slice(0, texts.length).map((column, place) => [column, tidy(texts[place])]);
-    const isOpen = (column) => !obstacle(column) && column.id !== "actions";
+    // Actions do not line up with rows that are added, so a block for them must hold nothing else.
+    const forActions = this.columns.every((column) => column.kind === "a");
+    const isOpen = (column) => !obstacle(column) && (column.kind !== "a" || forActions);
     for (const [column, text] of cells) if (text && !isOpen(column)) this.skipped.add(nameOf(column));
     return cells.filter(([column]) => isOpen(column));
   }

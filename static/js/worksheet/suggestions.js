@@ -1,7 +1,7 @@
 // Texts that are offered while typing: this project's at once, and those of the user's other projects when they come.
 import { request } from "../server.js";
 import { tag } from "./grid.js";
-import { format, page, part, quickFold, setup, sheet, wordsOf } from "./state.js";
+import { format, page, part, quickFold, server, setup, sheet, wordsOf } from "./state.js";
 import { valueOf, whole } from "./values.js";
 
 const MOST = 6;
@@ -22,6 +22,11 @@ function local(column, typed) {
     return words.every((word) => folded.get(text).includes(word));
   };
   if (column.choices) return column.choices.map(([, text]) => ({ text })).filter(({ text }) => matches(text));
+  if (column.kind === "a") {
+    const texts = [...server.actions.values()].map((action) => action[column.field]);
+    const known = new Set([...(column.field === "owner" ? setup.members : []), ...texts]);
+    return [...known].filter((text) => text && text !== typed && matches(text)).slice(0, MOST).map((text) => ({ text }));
+  }
   const found = new Map();
   sheet.model.each(column.kind, (node, key) => {
     const text = node[column.field];
@@ -68,10 +73,11 @@ async function addBorrowed(column, typed, number) {
 export function offer(column, typed) {
   asked += 1;
   active = -1;
-  const wordy = column?.field && !column.unique && column.id !== "number";
+  const wordy = column?.field && !column.unique && !column.date && column.id !== "number";
   const wanted = wordy && (column.choices || (typed.trim().length > 1 && typed.length < 200));
   offered = wanted ? local(column, typed) : [];
-  if (wanted && !column.choices && !column.header) setTimeout(addBorrowed, PAUSE_MS, column, typed, asked);
+  const borrows = wanted && !column.choices && !column.header && column.kind !== "a";
+  if (borrows) setTimeout(addBorrowed, PAUSE_MS, column, typed, asked);
   show();
 }
 

@@ -2,7 +2,7 @@
 import { isComposing, isExpanded, setAria } from "../dom.js";
 import { inBrowser } from "../storage.js";
 import { openColumns } from "./column-dialog.js";
-import { nameOf } from "./columns.js";
+import { nameOf, partOf } from "./columns.js";
 import { add, undo } from "./commands.js";
 import { columnNow, cursor } from "./cursor.js";
 import { editing, editor } from "./editor.js";
@@ -164,8 +164,8 @@ function describeCell() {
   if (key && column.factor) facts = ratingFacts(key, column);
   else if (key && column.figure) facts.push(levelsOf(key)?.join(" × ") ?? gettext("not fully rated"));
   if (column.figure) facts.push(...figureOf(place, column).words.filter((words) => !/^[\d?]/.test(words)));
-  if (column.id === "actions" && key) facts.push(gettext("F2 or a double click opens them"));
-  setText(part("cell-findings"), findingsAt(key, column).join(" "));
+  if (column.id === "actions" && key) facts.push(gettext("Ctrl+Enter adds another action"));
+  setText(part("cell-findings"), findingsAt(place[partOf(column)] ?? key, column).join(" "));
   setText(part("cell-name"), nameOf(column));
   setText(part("cell-text"), facts.filter(Boolean).join(" · "));
   const links = sheet.model.get(place.r)?.proposal ? [] : linksFor(place.r);

@@ -27,7 +27,7 @@ export function openCell(place, column) {
     return null;
   }
   const key = keyIn(place, column);
-  if (column.id === "actions" || !key) return { place, column, text: "" };
+  if (!key) return { place, column, text: "" };
   const was = column.factor ? ownRating(key, column.factor).belief : sheet.model.get(key)[column.field] ?? "";
   return { place, column, was, text: column.factor ? was : textOf(key, column) };
 }

@@ -73,11 +73,10 @@ export function priorityOf(row) {
 const statusOf = ({ status }) => setup.choices.status.find(([value]) => value === status)?.[1];
 export const actionFacts = (action) => [action.owner, action.due, statusOf(action)].filter(Boolean).join(" · ");
 
-/** With the changes that wait to be saved. */
 export function actionsOf(row) {
-  return (server.links.get(row) ?? []).map((id) => {
-    const action = { id, ...server.actions.get(`${id}`), ...sheet.model.actions.get(id) };
-    return { ...action, dropped: action.status === "dropped" };
+  return sheet.model.actionsOf(row).map((key) => {
+    const action = sheet.model.get(key);
+    return { ...action, id: Number(key.slice(1)), dropped: action.status === "dropped" };
   });
 }
 
@@ -92,7 +91,6 @@ export function textOf(key, column) {
   if (!node) return "";
   if (column.choices) return column.choices.find(([value]) => value === node[column.field])?.[1] ?? "";
   if (column.field) return node[column.field] ?? "";
-  if (column.id === "actions") return actionsOf(key).map((action) => action.name).join("\n");
   if (column.id === "priority") return actionPriorityOf(key);
   if (column.id === "class") return classOf(key)[0];
   if (column.id === "rpn") return `${levelsOf(key)?.reduce((product, level) => product * level) ?? ""}`;

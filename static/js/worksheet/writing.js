@@ -1,5 +1,6 @@
 // Turns texts for cells into the steps of one edit, adding whatever parts are missing on the way.
-import { nameOf } from "./columns.js";
+import { actionObstacle, actionStep } from "./action-cells.js";
+import { nameOf, partOf } from "./columns.js";
 import { keepInView } from "./filters.js";
 import { KINDS } from "./layout.js";
 import { ABOVE, Model, ROOT } from "./model.js";
@@ -12,12 +13,12 @@ const plain = (text) => text.toLowerCase().replace(/\s+/g, " ");
 
 /** Why this user cannot type in a column, or "". */
 export function obstacle(column, place = {}) {
-  const { edits, rates, contributes, facilitates, archived, phase } = server.standing;
+  const { edits, rates, contributes, archived, phase } = server.standing;
   if (archived) return gettext("This project is archived.");
-  if (sheet.model.get(place[column.kind])?.proposal) return gettext("This is a proposal, until it is accepted.");
+  if (sheet.model.get(place[partOf(column)])?.proposal) return gettext("This is a proposal, until it is accepted.");
   if (column.factor && phase === "closed") return gettext("The round is closed. Rating goes on in the next.");
   if (column.factor) return rates ? "" : gettext("You are not on the rating roster.");
-  if (column.id === "actions") return facilitates ? "" : gettext("Only a facilitator can add an action.");
+  if (column.kind === "a") return actionObstacle(column, sheet.model.get(place.a));
   if (!column.field) return format(gettext("%s follows from the ratings."), nameOf(column));
   if (edits) return "";
   return contributes ? gettext("You can propose, and a facilitator edits.") : gettext("A viewer can only read.");
@@ -52,7 +53,7 @@ export class Writing {
     this.steps.push(step);
     this.origins.set(step, this.origin);
     this.model.apply(step);
-    if (step.values) this.open.set(step.key, step);
+    if (step.values && step.do !== "detail") this.open.set(step.key, step);
   }
 
   /** For an effect: how many failure modes have it, and how many rows they have. */
@@ -93,6 +94,7 @@ export class Writing {
     const text = checked(column, typed);
     if (column.id === "effect") return this.writeEffect(place, text, options);
     if (!keyIn(place, column) && !text) return;
+    if (kind === "a") return this.writeAction(place, column, text, options);
     if (column.id === "failure" && !text) {
       throw new Refusal(gettext("A failure mode needs a name. To take it off the worksheet, archive it."));
     }
@@ -100,7 +102,6 @@ export class Writing {
     if (!keyIn(place, column)) this.create(place, kind, column.names ? { [field]: text } : {});
     const key = keyIn(place, column);
     if (column.factor) this.rate(key, column.factor, text, options.was);
-    else if (column.id === "actions") text && this.emit({ do: "action", key, text });
     else this.set(key, field, text, options);
   }
 
@@ -126,6 +127,13 @@ export class Writing {
     step.was[factor] = was ?? belief;
     this.ratings.set(key, step);
     this.origins.set(step, this.origin);
+  }
+
+  writeAction(place, column, text, { was }) {
+    if (!place.r) this.create(place, "r", {});
+    const step = actionStep(this.model, place, column, text, was);
+    if (step) this.emit(step);
+    if (step?.do === "action" && step.linked !== false) place.a = this.model.actionNow(place.r, `a~${text}`);
   }
 
   writeEffect(place, text, { was, chosen, scope }) {
@@ -206,6 +214,6 @@ export class Writing {
 export function labelOf(place, column) {
   const failure = column.kind === "m" || column.kind === "e" ? null : sheet.model.get(place.m)?.name;
   const about = column.factor === "severity" ? sheet.model.get(place.x)?.name : failure;
-  const ref = column.kind === "r" && sheet.model.get(place.r)?.ref;
+  const ref = partOf(column) === "r" && sheet.model.get(place.r)?.ref;
   return [nameOf(column), ref || (about && shorten(about, 40))].filter(Boolean).join(" · ");
 }

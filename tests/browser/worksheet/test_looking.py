@@ -90,7 +90,7 @@ def test_an_action_is_typed_beside_its_cause(stage):
     sheet.keys("Fit a guard", "<Enter>", "Fit a guard", "<Enter>").saved()
     [action] = stage.cast.facilitator.get("actions/")["results"]
     assert action["failure_modes"] == [stage.cast.leak.pk, stage.cast.crack.pk]
-    sheet.keys("<Control+z>").saved().shows("actions", ["Fit a guardProposed"])
+    sheet.keys("<Control+z>").saved().shows("actions", ["Fit a guard"])
 
 
 def test_on_a_phone_it_is_cards_that_take_edits(stage):
