@@ -22,10 +22,12 @@ from scoring import engine
 
 _BARS = 15
 _MOST_BOXED_ROWS = 3000
+_MOST_ROWS_IN_MEMORY = 80_000
 
 
 def write_workbook(file: IO[bytes], findings: Findings) -> None:
-    with new_book(file, findings.project.name, _("Draft: not released")) as book:
+    in_memory = len(findings.modes) * max(len(findings.experts), 10) <= _MOST_ROWS_IN_MEMORY
+    with new_book(file, findings.project.name, _("Draft: not released"), in_memory=in_memory) as book:
         for add in (
             _add_first_sheet,
             _add_ranking,

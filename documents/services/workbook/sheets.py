@@ -86,12 +86,15 @@ class Book:
 
 
 @contextmanager
-def new_book(file: IO[bytes], project_name: str, status: str = "") -> Iterator[Book]:
-    """Rows go to disk as they are written, so each sheet must be written from the top down."""
+def new_book(file: IO[bytes], project_name: str, status: str = "", *, in_memory: bool = False) -> Iterator[Book]:
+    """Each sheet must be written from the top down, since its rows go to disk at once.
+
+    `in_memory` holds them to the end instead. That is quicker, as a text that repeats is then written once.
+    """
     with tempfile.TemporaryDirectory(prefix="quorum-export-") as folder:
         font = {"font_name": FONT, "font_size": 10, "theme": 0, "font_scheme": "none"}
         workbook = xlsxwriter.Workbook(
-            file, {"constant_memory": True, "tmpdir": folder, "default_format_properties": font}
+            file, {"constant_memory": not in_memory, "tmpdir": folder, "default_format_properties": font}
         )
         workbook.set_properties({"title": one_line(project_name), "author": "Quorum FMEA"})
         yield Book(workbook, project_name, status)
