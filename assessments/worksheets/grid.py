@@ -3,7 +3,9 @@
 import re
 import unicodedata
 from bisect import bisect_right
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import Literal, NamedTuple
 
 from .limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, MAX_UNPACKED_BYTES
@@ -25,6 +27,7 @@ class Typed(str):
     """
 
     kind: Kind
+    show: Callable[[], str] | None = None
 
     @classmethod
     def of(cls, kind: Kind, text: str) -> "Typed":
@@ -37,6 +40,28 @@ class _Cleaned(str):
     """Remembers the characters that cleaning took away."""
 
     typed: str
+
+
+class _Formatted(str):
+    """A number that its sheet may show in another way."""
+
+    __slots__ = ("show",)
+    show: Callable[[], str]
+
+
+def shown_as(cell: str, show: Callable[[], str]) -> str:
+    """The same value, with a way to get the text that the sheet shows. Few cells are ever asked for that."""
+    formatted = Typed.of(cell.kind, cell) if isinstance(cell, Typed) else _Formatted(cell)
+    formatted.show = show
+    return formatted
+
+
+def as_shown(cell: str) -> str:
+    """A number as its format shows it, such as 1.10 or FM-010. Any other cell, or one that shows nothing, as it is."""
+    if isinstance(cell, _Formatted | Typed) and cell.show:
+        shown = clean_text(cell.show())
+        return shown if shown.strip("#") else cell
+    return cell
 
 
 def as_typed(cell: str) -> str:
@@ -96,7 +121,11 @@ class Budget:
 
 @dataclass
 class Grid:
-    """Only rows that hold something are kept, so a far-off cell costs one row."""
+    """Only rows that hold something are kept, so a far-off cell costs one row.
+
+    A text document has `tables`, the rows of each, and `headings`, the level of each row that is one. If a guess of
+    the encoding was close, `other_encodings` has each likely one with a sample of its text, the chosen one first.
+    """
 
     name: str
     budget: Budget
@@ -105,6 +134,9 @@ class Grid:
     rows: dict[int, list[str]] = field(default_factory=dict)
     merges: list[Merge] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    tables: list[range] = field(default_factory=list)
+    headings: dict[int, int] = field(default_factory=dict)
+    other_encodings: list[tuple[str, str]] = field(default_factory=list)
 
     def add_row(self, row: int, cells: list[str], repeat: int = 1) -> None:
         if len(cells) > MAX_COLUMNS:
@@ -116,8 +148,14 @@ class Grid:
             for offset in range(repeat):
                 self.rows[row + offset] = cells
 
+    def add_filled_rows(self, rows: dict[int, list[str]]) -> None:
+        """Many at once, none of them empty or too wide."""
+        cells = rows.values()
+        self.budget.spend(len(rows), sum(map(len, cells)), sum(map(len, chain.from_iterable(cells))))
+        self.rows.update(rows)
+
     def add_merge(self, top: int, left: int, bottom: int, right: int) -> None:
-        if left < MAX_COLUMNS and top <= bottom and left <= right:
+        if left < MAX_COLUMNS and 0 <= top <= bottom and left <= right:
             self.budget.spend(cells=8)
             self.merges.append(Merge(top, left, bottom, min(right, MAX_COLUMNS - 1)))
 

@@ -1,33 +1,31 @@
 """Turns a file into grids of text. Its content tells the format; its name is often wrong."""
 
-import io
-import re
+import struct
 import zipfile
 import zlib
+from xml.etree.ElementTree import ParseError
 from xml.parsers.expat import ExpatError
 
 from ..grid import Grid
-from ..limits import MAX_FILE_BYTES, MAX_UNPACKED_BYTES
+from ..limits import MAX_FILE_BYTES
 from ..problems import WorksheetError
-from .delimited import read_delimited
-from .messages import DAMAGED, PROTECTED, SAVE_AS
-from .ods import read_ods
+from . import compound_files
+from .docx import read_docx
+from .messages import DAMAGED, NOT_A_SPREADSHEET, PROTECTED, SAVE_AS
+from .open_documents import read_packed
+from .packages import Package
+from .text_files import read_text_file
 from .xls import read_binary_workbook
+from .xls_records import read_records
 from .xlsx import read_xlsx
 
-_OTHER_FORMATS = {
-    rb"%PDF": "a PDF document",
-    rb"\x89PNG|\xff\xd8\xff|GIF8[79]a": "a picture",
-    rb"\x1f\x8b|7z\xbc\xaf|Rar!": "a compressed archive",
-    rb"{\\rtf": "a text document",
-    rb"(?i)(?:\xef\xbb\xbf)?\s*<(?:\?xml|!doctype|html|table|meta)": "a web page or an XML document",
-    rb'(?:\xef\xbb\xbf)?\s*(?:\[\s*)?{\s*"': "a JSON document",
-}
-# What zipfile, expat and the conversion of attributes raise on damaged input.
+# What zipfile, the XML parser and the conversion of attributes raise on damaged input.
 _DAMAGE = (
-    *(zipfile.BadZipFile, zlib.error, ExpatError, EOFError, OSError, RuntimeError),
-    *(ValueError, LookupError, OverflowError),
+    *(zipfile.BadZipFile, zlib.error, ExpatError, ParseError, EOFError, OSError, RuntimeError),
+    *(ValueError, LookupError, OverflowError, struct.error),
 )
+# The end record of a ZIP archive, and the longest comment after it.
+_ZIP_TAIL_BYTES = 22 + 65_535
 
 
 def load_grids(data: bytes, encoding: str | None = None) -> list[Grid]:
@@ -35,40 +33,54 @@ def load_grids(data: bytes, encoding: str | None = None) -> list[Grid]:
         raise WorksheetError(f"The file is larger than the limit of {MAX_FILE_BYTES // 1024**2} MB.")
     if not data.strip():
         raise WorksheetError("The file is empty.")
-    if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-        grids = _read_archive(data)
-    elif data.startswith(b"\xd0\xcf\x11\xe0"):
-        if "EncryptedPackage".encode("utf-16-le") in data:
-            raise WorksheetError(PROTECTED)
-        grids = read_binary_workbook(data)
-    else:
-        for signature, description in _OTHER_FORMATS.items():
-            if re.match(signature, data[:1000]):
-                raise WorksheetError(f"The file is {description}, not a spreadsheet. {SAVE_AS}")
-        grids = [read_delimited(data, encoding)]
-    if not any(grid.rows for grid in grids):
-        raise WorksheetError("The file is empty: none of its cells holds anything.")
-    return grids
-
-
-def _read_archive(data: bytes) -> list[Grid]:
     try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            members = archive.infolist()
-            # zipfile stops at a member's declared size, so the declared sizes bound the work.
-            if sum(member.file_size for member in members) > MAX_UNPACKED_BYTES:
-                raise WorksheetError(f"The file unpacks to more than the limit of {MAX_UNPACKED_BYTES // 1024**2} MB.")
-            if any(member.flag_bits & 1 for member in members):
-                raise WorksheetError(PROTECTED)
-            if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members):
-                raise WorksheetError(DAMAGED)
-            names = set(archive.namelist())
-            if names & {"content.xml", "encrypted-package"}:
-                return read_ods(archive)
-            if "xl/workbook.bin" in names:
-                return read_binary_workbook(data)
-            return read_xlsx(archive)
+        if data.startswith(compound_files.SIGNATURE):
+            grids = _read_compound_file(data)
+        elif _is_archive(data):
+            grids = _read_archive(data)
+        else:
+            grids = read_text_file(data, encoding)
     except WorksheetError:
         raise
     except _DAMAGE as error:
         raise WorksheetError(DAMAGED) from error
+    if not any(grid.rows for grid in grids):
+        if notes := [note for grid in grids for note in grid.notes if " not read: " in note]:
+            raise WorksheetError(f"None of the file's cells holds anything. {' '.join(notes[:3])}")
+        raise WorksheetError("The file is empty: none of its cells holds anything.")
+    return grids
+
+
+def _is_archive(data: bytes) -> bool:
+    """A web application may print something before the file that it sends."""
+    has_junk = b"PK\x05\x06" in data[-_ZIP_TAIL_BYTES:] and b"PK\x03\x04" in data
+    return data.startswith((b"PK\x03\x04", b"PK\x05\x06")) or (has_junk and not data.startswith(b"%PDF"))
+
+
+def _read_archive(data: bytes) -> list[Grid]:
+    package = Package(data)
+    if "encrypted-package" in package:
+        raise WorksheetError(PROTECTED)
+    if not (main := package.main_part()):
+        if "content.xml" in package:
+            return read_packed(package)
+        raise WorksheetError(f"The file is an archive of other files, or corrupt, and not a spreadsheet. {SAVE_AS}")
+    if main.endswith(".bin"):
+        return read_binary_workbook(data, [])
+    root = next((name for name, _ in package.elements(main)), "")
+    if root == "presentation":
+        raise WorksheetError(f"The file is a presentation, not a spreadsheet. {SAVE_AS}")
+    if root not in ("workbook", "document"):
+        raise WorksheetError(NOT_A_SPREADSHEET)
+    return read_xlsx(package, main) if root == "workbook" else [read_docx(package, main)]
+
+
+def _read_compound_file(data: bytes) -> list[Grid]:
+    if "EncryptedPackage".encode("utf-16-le") in data:
+        raise WorksheetError(PROTECTED)
+    file = compound_files.CompoundFile(data)
+    if "worddocument" in file.streams:
+        raise WorksheetError("The file is a Word document in the old .doc format. Save it as DOCX.")
+    if name := next((name for name in ("workbook", "book") if name in file.streams), None):
+        return read_binary_workbook(data, read_records(file.read(name)))
+    raise WorksheetError(NOT_A_SPREADSHEET)

@@ -13,7 +13,6 @@ from ..grid import Budget, Grid, clean_text
 from ..headers.labels import read_label
 from ..limits import MAX_LINES, MAX_ROWS
 from ..problems import WorksheetError
-from .encodings import decode
 
 _SEPARATORS = "\t;,|"
 _DECLARED_SEPARATOR = re.compile(r'"?sep=([^\r\n"])"?[,;\t]*(?:\r\n?|\n)', re.IGNORECASE)
@@ -22,20 +21,15 @@ _MAX_UNCLOSED_QUOTES = 100
 _MAX_LINE_LENGTH = 1_000_000
 
 
-def read_delimited(data: bytes, encoding: str | None) -> Grid:
-    text, encoding, is_guess = decode(data, encoding)
+def read_delimited(text: str, encoding: str) -> Grid:
     grid = Grid("", Budget(), encoding=encoding)
-    if is_guess:
-        grid.notes.append(
-            f"The file is not UTF-8, and was read as {encoding}. If letters look wrong, set the encoding."
-        )
     if declared := _DECLARED_SEPARATOR.match(text):
         separator, text = declared[1], text[declared.end() :]
     else:
         separator = max(_SEPARATORS, key=lambda candidate: _evidence_for(candidate, text[:60_000]))
     # A file written on Windows in text mode can have its line ends doubled.
     text = text.replace("\r\r\n", "\n")
-    _check_length(text, separator)
+    check_length(text, separator)
     lines = io.StringIO(text, newline="").readlines()
     if max(map(len, lines), default=0) > _MAX_LINE_LENGTH:
         raise WorksheetError(f"The file has a line of more than {_MAX_LINE_LENGTH:,} characters. Is it a worksheet?")
@@ -48,12 +42,12 @@ def read_delimited(data: bytes, encoding: str | None) -> Grid:
 
 
 def _without_emphasis(field: str, separator: str) -> str:
-    """A table with | between its cells is Markdown."""
+    """Rows that were copied out of a Markdown table still have its marks."""
     marked = _EMPHASIS.fullmatch(field) if separator == "|" else None
     return marked[2] if marked else field
 
 
-def _check_length(text: str, separator: str) -> None:
+def check_length(text: str, separator: str) -> None:
     """Counts the rows without building them, so that a file with too many is refused at once."""
     lines = max(text.count("\n"), text.count("\r"))
     if lines > MAX_LINES:

@@ -1,132 +1,106 @@
 """OpenDocument spreadsheets. Read here because calamine gives no merged cells for them, and expands every repeat."""
 
 import re
-from zipfile import ZipFile
+from collections.abc import Iterator
+from functools import partial
+from xml.etree.ElementTree import Element
 
-from ..grid import Budget, Grid, Typed, clean_text, number_text
+from ..grid import Budget, Grid, Typed, clean_text, number_text, shown_as
 from ..limits import MAX_COLUMNS, MAX_SHEETS
 from ..problems import WorksheetError
-from .messages import DAMAGED, NOT_A_SPREADSHEET, PROTECTED, TOO_MANY_SHEETS
-from .xml_parts import Attributes, stream_xml
+from .documents import Content
+from .merges import finish
+from .messages import TOO_MANY_SHEETS
+from .number_formats import percentage, time_cell
+from .odf_text import CELLS, OFFICE, TABLE, count_in, read_text
+from .unread import Unread
+from .xml_parts import attribute, local
 
-_CELLS = ("table:table-cell", "table:covered-table-cell")
-_NOT_CELL_TEXT = ("office:annotation", "draw:", "table:shapes", "table:dde-link")
-_SPACING = {"text:tab": "\t", "text:line-break": "\n"}
-_DURATION = re.compile(r"PT0*(\d+)H(\d+)M.*")
-
-
-def read_ods(archive: ZipFile) -> list[Grid]:
-    names = archive.namelist()
-    if "META-INF/manifest.xml" in names:
-        stream_xml(archive.open("META-INF/manifest.xml"), _refuse_encryption)
-    parser = _ContentParser()
-    stream_xml(archive.open("content.xml"), parser.start, parser.end, parser.text)
-    if not parser.is_spreadsheet:
-        raise WorksheetError(NOT_A_SPREADSHEET)
-    return parser.grids
+_CALC_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
+_TYPE, _VALUE, _FORMULA = OFFICE + "value-type", OFFICE + "value", TABLE + "formula"
+_HEIGHT, _WIDTH = "number-rows-spanned", "number-columns-spanned"
+_ERROR = re.compile(r"#(?:REF!|DIV/0!|VALUE!|NAME\?|NUM!|NULL!|N/A)|Err:\d{3}")
+_DURATION = re.compile(r"P(?:0+Y)?(?:0+M)?(?:(\d{1,9})D)?T?(?:(\d{1,9})H)?(?:(\d{1,9})M)?(?:(\d{1,9}(?:\.\d+)?)S)?")
 
 
-def _refuse_encryption(tag: str, attributes: Attributes) -> None:
-    if tag.endswith("encryption-data"):
-        raise WorksheetError(PROTECTED)
+def read_ods(elements: Iterator[tuple[str, Element]], hidden_styles: set[str]) -> list[Grid]:
+    sheets: list[_Sheet] = []
+    budget = Budget()
+    for name, element in elements:
+        if name == "table":
+            if len(sheets) == MAX_SHEETS:
+                raise WorksheetError(TOO_MANY_SHEETS.format(MAX_SHEETS))
+            title = clean_text(attribute(element, "name")) or f"Sheet{len(sheets) + 1}"
+            sheets.append(_Sheet(Grid(title, budget, hidden=attribute(element, "style-name") in hidden_styles)))
+        elif name == "table-row" and sheets:
+            sheets[-1].read_row(element)
+        elif name == "shapes" and sheets:
+            read_text(element, content := Content())
+            for kind, text in content.unread:
+                sheets[-1].unread.add(kind, None, text)
+    return [finish(sheet.grid, sheet.unread) for sheet in sheets]
 
 
-def _count(attributes: Attributes, name: str) -> int:
-    count = int(attributes.get(name, 1))
-    if not 0 <= count < 2**31:
-        raise WorksheetError(DAMAGED)
-    return count or 1
-
-
-class _ContentParser:
-    def __init__(self) -> None:
-        self.grids: list[Grid] = []
-        self.is_spreadsheet = False
-        self._budget = Budget()
-        self._hidden_styles: set[str] = set()
-        self._style = ""
-        self._row = self._column = 0
-        self._row_repeat = 1
-        self._cells: list[str] = []
-        self._cell: Attributes = {}
-        self._pieces: list[str] = []
-        self._in_paragraph = False
-        self._skipped_depth = 0
-
-    def start(self, tag: str, attributes: Attributes) -> None:
-        if self._skipped_depth:
-            self._skipped_depth += 1
-        elif tag in _CELLS:
-            self._cell, self._pieces = attributes, []
-        elif tag == "text:p":
-            self._in_paragraph = True
-            self._pieces.append("\n")
-        elif tag == "table:table-row":
-            self._cells, self._column = [], 0
-            self._row_repeat = _count(attributes, "table:number-rows-repeated")
-        elif tag == "text:s":
-            self._pieces.append(" " * min(_count(attributes, "text:c"), 20))
-        elif tag in _SPACING:
-            self._pieces.append(_SPACING[tag])
-        elif tag.startswith(_NOT_CELL_TEXT):
-            self._skipped_depth = 1
-        elif tag == "table:table":
-            self._start_sheet(attributes)
-        elif tag == "style:style":
-            self._style = attributes.get("style:name", "")
-        elif tag == "style:table-properties" and attributes.get("table:display") == "false":
-            self._hidden_styles.add(self._style)
-        elif tag == "office:spreadsheet":
-            self.is_spreadsheet = True
-
-    def text(self, text: str) -> None:
-        if self._in_paragraph and not self._skipped_depth:
-            self._pieces.append(text)
-
-    def end(self, tag: str) -> None:
-        if self._skipped_depth:
-            self._skipped_depth -= 1
-        elif tag == "text:p":
-            self._in_paragraph = False
-        elif tag in _CELLS:
-            self._end_cell()
-        elif tag == "table:table-row":
-            self.grids[-1].add_row(self._row, self._cells, self._row_repeat)
-            self._row += self._row_repeat
-
-    def _start_sheet(self, attributes: Attributes) -> None:
-        if len(self.grids) == MAX_SHEETS:
-            raise WorksheetError(TOO_MANY_SHEETS.format(MAX_SHEETS))
-        name = clean_text(attributes.get("table:name", f"Sheet{len(self.grids) + 1}"))
-        self.grids.append(Grid(name, self._budget, hidden=attributes.get("table:style-name") in self._hidden_styles))
+class _Sheet:
+    def __init__(self, grid: Grid) -> None:
+        self.grid, self.unread = grid, Unread()
         self._row = 0
 
-    def _end_cell(self) -> None:
-        grid, cell, column = self.grids[-1], self._cell, self._column
-        self._column += _count(cell, "table:number-columns-repeated")
-        if not (text := self._cell_text()):
-            return
-        if self._column > MAX_COLUMNS:
-            grid.note_far_cells()
-        if column < MAX_COLUMNS:
-            self._cells += [""] * (column - len(self._cells)) + [text] * (min(self._column, MAX_COLUMNS) - column)
-        if "table:number-rows-spanned" in cell or "table:number-columns-spanned" in cell:
-            height, width = _count(cell, "table:number-rows-spanned"), _count(cell, "table:number-columns-spanned")
-            grid.add_merge(self._row, column, self._row + height - 1, column + width - 1)
+    def read_row(self, row: Element) -> None:
+        cells: list[str] = []
+        spans, end = [], 0
+        for cell in row:
+            if local(cell.tag) not in CELLS:
+                continue
+            column, end = end, end + count_in(cell, "number-columns-repeated")
+            if cell.get(TABLE + _HEIGHT) or cell.get(TABLE + _WIDTH):
+                spans.append((column, count_in(cell, _HEIGHT), count_in(cell, _WIDTH)))
+            if text := self._text(cell, column):
+                if end > MAX_COLUMNS:
+                    self.grid.note_far_cells()
+                if column < MAX_COLUMNS:
+                    cells += [""] * (column - len(cells)) + [text] * (min(end, MAX_COLUMNS) - column)
+        repeat = count_in(row, "number-rows-repeated")
+        self.grid.add_row(self._row, cells, repeat)
+        for column, height, width in spans:
+            if column < MAX_COLUMNS:
+                for top in range(self._row, self._row + (repeat if cells else 1)):
+                    self.grid.add_merge(top, column, top + height - 1, column + width - 1)
+        self._row += repeat
 
-    def _cell_text(self) -> str:
-        cell, shown = self._cell, clean_text("".join(self._pieces))
-        kind = cell.get("office:value-type")
-        if cell.get("calcext:value-type") == "error":
-            return Typed.of("error", shown or "#VALUE!")
-        if kind in ("float", "currency") and "office:value" in cell:
-            return number_text(float(cell["office:value"]))
-        if kind == "percentage" and "office:value" in cell:
-            return f"{float(cell['office:value']) * 100:.12g}%"
-        if kind == "date":
-            return Typed.of("date", cell.get("office:date-value", shown)[:10])
-        if kind == "time":
-            return Typed.of("time", _DURATION.sub(r"\1:\2", cell.get("office:time-value", shown)[:40]))
-        if kind is None and "table:formula" in cell and not self._pieces:
-            return Typed.of("formula", clean_text(cell["table:formula"]).removeprefix("of:"))
-        return shown or clean_text(cell.get("office:string-value", ""))
+    def _text(self, cell: Element, column: int) -> str:
+        if not len(cell):
+            return _value(cell, "")
+        read_text(cell, content := Content())
+        for kind, text in content.unread:
+            self.unread.add(kind, (self._row, min(column, 16_383)), text)
+        return _value(cell, content.text())
+
+
+def _value(cell: Element, shown: str) -> str:
+    kind, formula = cell.get(_TYPE), cell.get(_FORMULA)
+    if cell.get(_CALC_TYPE) == "error" or (formula and _ERROR.fullmatch(shown)):
+        return Typed.of("error", shown or "#VALUE!")
+    if kind in ("float", "currency", "percentage") and (value := cell.get(_VALUE)):
+        return _number(value, kind, shown)
+    if kind == "date" and (value := cell.get(OFFICE + "date-value", shown)[:10]):
+        return Typed.of("date", value)
+    if kind == "time":
+        duration = _DURATION.fullmatch(value := cell.get(OFFICE + "time-value", "")[:60])
+        if not duration:
+            return Typed.of("time", shown or value)
+        days, hours, minutes, seconds = (float(part or 0) for part in duration.groups())
+        return time_cell(((days * 24 + hours) * 60 + minutes) * 60 + seconds)
+    if kind == "boolean" and (value := cell.get(OFFICE + "boolean-value")):
+        return "TRUE" if value.lower() in ("true", "1") else "FALSE"
+    if formula and not shown and kind != "string" and (kind or not len(cell)):
+        return Typed.of("formula", re.sub(r"^\w+:(?==)", "", clean_text(formula)))
+    return clean_text(cell.get(OFFICE + "string-value", "")) or shown
+
+
+def _number(value: str, kind: str, shown: str) -> str:
+    try:
+        text = percentage(float(value)) if kind == "percentage" else number_text(float(value))
+    except ValueError:
+        return shown or clean_text(value)
+    return text if shown in ("", text) else shown_as(text, partial(str, shown))

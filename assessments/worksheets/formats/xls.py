@@ -9,19 +9,24 @@ import subprocess
 import sys
 from pathlib import Path
 
-from ..grid import Budget, Grid, Typed, clean_text, number_text
+from ..grid import Budget, Grid, Typed, clean_text
 from ..limits import MAX_CELLS, MAX_SHEETS
 from ..problems import WorksheetError
+from .merges import finish
 from .messages import PROTECTED, TOO_MANY_SHEETS
+from .number_formats import number_cell
+from .xls_records import SheetRecords
 
 _WORKER = Path(__file__).with_name("xls_worker.py")
 _TIME_LIMIT_SECONDS = 30
+_COLUMNS = 256
 _UNREADABLE = (
     "The file is corrupt, or has cells too far from the table. Open it in your spreadsheet program and save it as XLSX."
 )
 
 
-def read_binary_workbook(data: bytes) -> list[Grid]:
+def read_binary_workbook(data: bytes, records: list[SheetRecords]) -> list[Grid]:
+    """`records` adds to each sheet of an XLS file. An XLSB file has none."""
     try:
         worker = subprocess.run(
             [sys.executable, "-P", "-S", str(_WORKER), str(MAX_CELLS)],
@@ -42,15 +47,25 @@ def read_binary_workbook(data: bytes) -> list[Grid]:
     grids = []
     for sheet in sheets:
         grid = Grid(clean_text(sheet["name"]), budget, hidden=sheet["hidden"])
+        known = records[sheet["index"]] if sheet["index"] < len(records) else SheetRecords()
+        rows: dict[int, list[str]] = {}
         for row, values in sheet["rows"]:
-            grid.add_row(row, [_cell_text(value) for value in values])
+            codes = known.number_formats.get(row, {})
+            rows[row] = [_cell_text(value, codes.get(column, "")) for column, value in enumerate(values)]
+        for (row, column), error in known.errors.items():
+            if column < _COLUMNS:
+                cells = rows.setdefault(row, [])
+                cells += [""] * (column + 1 - len(cells))
+                cells[column] = Typed.of("error", error)
+        for row, cells in rows.items():
+            grid.add_row(row, cells)
         for (top, left), (bottom, right) in sheet["merges"]:
             grid.add_merge(top, left, bottom, right)
-        grids.append(grid)
+        grids.append(finish(grid, known.unread))
     return grids
 
 
-def _cell_text(value: str | float | list) -> str:
+def _cell_text(value: str | float | list, code: str) -> str:
     if isinstance(value, str):
         return clean_text(value)
-    return Typed.of(*value) if isinstance(value, list) else number_text(value)
+    return Typed.of(*value) if isinstance(value, list) else number_cell(value, code)
