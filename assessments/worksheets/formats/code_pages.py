@@ -13,9 +13,26 @@ _WORD = re.compile(rb"[@-\xff]{1,400}+")
 _HIGH_BYTE = re.compile(rb"[\x80-\xff]")
 _SAMPLE_WORDS, _SAMPLE_BYTES, _LOOK_BACK = 5000, 3000, 20
 _KNOWN_WORD = 10
+# The second byte of an ideograph is a letter of its own in other readings.
+_ASCII = 3
 # A reading within this of the best is offered beside it.
-_CLOSE = 6
+_CLOSE = 5
 _FOREIGN, _RARE_SIGN, _IMPOSSIBLE = 15.0, 14.0, 26.0
+# Where a letter seldom stands, with _ for the letter. These share their byte with a letter of another language.
+_MISPLACED = {
+    letter: re.compile(place)
+    for letters, place in {
+        "ñ": r"_[^aeiouáéíóú]",
+        "ń": r"_[aeiouyó]|\W_",
+        "ąęğěůý": r"\W_",
+        "ãõ": r"_[^oes\W]",
+        "ăě": r"_[oe]",
+        "č": r"_\W|[^aeiouyáéíý\W]_[^aeiouáéíě]",
+        "àòì": r"_\w",
+        "ù": r"_\w|[^oi]_",
+    }.items()
+    for letter in letters
+}
 
 Cost = Callable[[str, str, str], float]
 
@@ -32,15 +49,25 @@ def likely_code_pages(data: bytes) -> list[tuple[str, str]]:
         texts = tuple(passage.decode(encoding, "replace") for passage in passages)
         contexts = [triple for text in texts for triple in _contexts(text)]
         cost = rarity + min(extra + sum(model(*triple) for triple in contexts) for extra, model in models)
+        cost += _ASCII * (sum(map(len, texts)) - len(contexts))
         scored = cost - _KNOWN_WORD * _known_words(texts), encoding
         readings[texts] = min(readings.get(texts, scored), scored)
     best, *others = sorted(readings, key=readings.__getitem__)
     close = [texts for texts in others[:3] if readings[texts][0] <= readings[best][0] + _CLOSE]
     shown = sorted({next(at for at, text in enumerate(texts) if text != best[at]) for texts in close})
-    return [(readings[texts][1], " … ".join(_sample(texts[at]) for at in shown)) for texts in (best, *close)]
+    return [
+        (readings[texts][1], " … ".join(_sample(texts[at], passages[at], data) for at in shown))
+        for texts in (best, *close)
+    ]
 
 
-def _sample(text: str) -> str:
+def _sample(text: str, passage: bytes, data: bytes) -> str:
+    """A passage's text with the plain words around it."""
+    head, _, tail = data.partition(passage)
+    if text[0].isalnum() or text[0] == " ":
+        text = re.findall(rb"(?<![\x80-\xff])[\w .]{0,15}\Z|\Z", head[-16:])[0].decode() + text
+    if text[-1].isalnum() or text[-1] == " ":
+        text += re.findall(rb"[\w .]*", tail[:15])[0].decode()
     start = next(at for at, char in enumerate(text + "é") if not char.isascii())
     return text[max(0, start - 15) : start + 25].strip(' ,;\t\r\n|"')
 
@@ -84,12 +111,14 @@ def _sign(before: str, char: str, after: str) -> float:
     """The signs of technical text, which are likeliest beside a number or a unit."""
     if char in "°℃℉":
         return 3 if before.isdigit() or (char == "°" and after in "CF") else 6 if before in " (nN" else 12
-    if char in "±≤≥≦≧×÷≈～Øø⌀Φφ":
+    if char in "±≤≥≦≧×≈～Øø⌀Φφ":
         return 4 if after.isdigit() else 7 if after == " " or char == "×" else 10
     if char in "µμ":
         return 4 if after in "mFsAVHglLS" and not before.isalpha() else 11
     if char in "Ω\u2126":
         return 4 if before.isdigit() or before in "kMm" else 7 if before == " " else 12
+    if char == "’":
+        return 3 if before.isalpha() else 9
     if char in "²³":
         return 4 if before == "m" and not after.isalpha() else 11
     if char in "€£¥§ºª":
@@ -98,22 +127,28 @@ def _sign(before: str, char: str, after: str) -> float:
 
 
 def _alphabetic(common: str, rare: str, before: str, char: str, after: str) -> float:
-    if not char.isalpha() or char in "µºª" or (char in "ØøΩμ" and not before.isalpha() and not after.isalpha()):
+    if not char.isalpha() or char in "µºª" or (char in "Øø" and before < "A" and not after.isalpha()):
         if not char.isprintable() and char != "\xa0":
             return _IMPOSSIBLE
         if char in "¿¡":
             return 5 if after.isalpha() and not before.isalpha() else 20
+        if char in "„“«" and after.islower():
+            return 9 + 8 * before.isalpha()
         is_in_word = before.isalpha() and after.isalpha() and char not in "’´–\xa0×"
         is_in_a_run = not (after.isascii() or after.isalpha())
         return _sign(before, char, after) + 8 * is_in_word + 3 * is_in_a_run
     small = "i" if char == "İ" else char.lower()
     cost = 4.5 if small in common else 7.5 if small in rare else _FOREIGN
+    if small in _MISPLACED and _MISPLACED[small].search(f"{before}_{after}".lower()):
+        cost += 6
     if char.isupper():
         cost += 9 if before.islower() else 1 if before.isupper() and not after.islower() else 2 + 5 * before.isupper()
     elif after.isupper() and after.isascii():
         cost += 7
     if not (before.isalpha() or after.isalpha()):
-        return cost + (0 if char in "àéèвсикуоая" else 5) + 3 * (before.isdigit() or after.isdigit())
+        return (
+            cost + (0 if char in "àéè" else 3 if char in "всикуоая" else 5) + 3 * (before.isdigit() or after.isdigit())
+        )
     if _is_latin(char):
         return cost + 1.5 * (not before.isascii()) + 2 * (not before.isascii() and not after.isascii())
     return cost + 7 * (_is_latin(before) + _is_latin(after)) + 2 * before.isdigit()
@@ -123,7 +158,7 @@ def _ideographic(letter: Callable[[str], float], before: str, char: str, after: 
     if not char.isprintable() and char != "\u3000":
         return _IMPOSSIBLE + 4
     if char in alphabets.WIDE_PUNCTUATION:
-        return 7
+        return 7 if char in "，。、（）：" else 9.5
     if char < "ぁ" or not char.isalpha() or "！" <= char <= "～":
         if "─" <= char <= "▟" or "Ѐ" <= char <= "ӿ":
             return 20
@@ -176,12 +211,12 @@ _WESTERN = _languages("German", "French", "Spanish", "Portuguese", "Italian", "D
 # Each with what its rarity costs.
 _CODE_PAGES: list[tuple[str, float, list[tuple[float, Cost]]]] = [
     ("cp1252", 0, _WESTERN),
-    ("cp1250", 3, _languages("Polish", "Czech", "Hungarian", "Romanian", "Croatian", "German")),
-    ("cp1254", 3.5, _languages("Turkish")),
-    ("cp1251", 3.2, _languages("Russian")),
+    ("cp1250", 4, _languages("Polish", "Czech", "Hungarian", "Romanian", "Croatian", "German")),
+    ("cp1254", 4.5, _languages("Turkish")),
+    ("cp1251", 4.2, _languages("Russian")),
     ("cp1253", 6, _languages("Greek")),
-    ("mac_roman", 6.5, _WESTERN),
-    ("cp850", 6.6, _WESTERN),
+    ("mac_roman", 8, _WESTERN),
+    ("cp850", 8.1, _WESTERN),
     ("gb18030", 2, [(0, partial(_ideographic, _simplified))]),
     ("big5", 4, [(0, partial(_ideographic, _traditional))]),
     ("cp950", 4.1, [(0, partial(_ideographic, _traditional))]),

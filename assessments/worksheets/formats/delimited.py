@@ -11,7 +11,7 @@ from itertools import islice
 from ..formula_guard import unguard_formula
 from ..grid import Budget, Grid, clean_text
 from ..headers.labels import read_label
-from ..limits import MAX_LINES, MAX_ROWS
+from ..limits import MAX_COLUMNS, MAX_LINES, MAX_ROWS
 from ..problems import WorksheetError
 
 _SEPARATORS = "\t;,|"
@@ -35,9 +35,13 @@ def read_delimited(text: str, encoding: str) -> Grid:
         raise WorksheetError(f"The file has a line of more than {_MAX_LINE_LENGTH:,} characters. Is it a worksheet?")
     # Most cells repeat an earlier one, and can share its cleaned text.
     cleaned = lru_cache(maxsize=16384)(lambda field: clean_text(unguard_formula(_without_emphasis(field, separator))))
-    for row, fields in enumerate(_records(lines, separator)):
-        if any(fields):
-            grid.add_row(row, list(map(cleaned, fields)))
+    records = enumerate(_records(lines, separator))
+    while batch := {row: list(map(cleaned, fields)) if any(fields) else [] for row, fields in islice(records, 100)}:
+        if max(map(len, batch.values())) <= MAX_COLUMNS and all(map(any, batch.values())):
+            grid.add_filled_rows(batch)
+        else:
+            for row, cells in batch.items():
+                grid.add_row(row, cells)
     return grid
 
 

@@ -29,7 +29,7 @@ class Content:
     is_struck: bool = False
 
     def text(self) -> str:
-        return clean_text("".join(self.pieces))
+        return clean_text("".join(self.pieces).strip("\n"))
 
     def add_table(self, table: "Table") -> None:
         filled = [[cell for cell in cells if cell] for cells in table.rows if any(cells)]

@@ -4,6 +4,7 @@ The blocks are found here because markdown-it takes too long over a large table,
 """
 
 import re
+from itertools import islice
 
 from ..formula_guard import unguard_formula
 from ..grid import Grid, clean_text
@@ -20,7 +21,8 @@ _TABLE_START = re.compile(rf"\n[ \t>]*+{_RULE}(?=\n|\Z)|(?:\A|\n) {{0,3}}<table[
 _FRONT_MATTER = re.compile(r"(---|\+\+\+)[ \t]*\n(?=[\w\"'#])(?:[^\n]*+\n){1,200}?(?:\1|\.\.\.)[ \t]*(?=\n|\Z)")
 _QUOTED = re.compile(r"(?: {0,3}> ?)++")
 _FENCE = re.compile(r"`{3,}+(?!.*`)|~{3,}+")
-_HEADING = re.compile(r"(#{1,6})(?:[ \t]|$)")
+# A # before a bar is the title of a column of numbers.
+_HEADING = re.compile(r"(#{1,6})(?:[ \t]++(?!\|)|$)")
 _UNDERLINE = re.compile(r"=++|-++")
 _BREAK = re.compile(r"([-*_])(?:[ \t]*+\1){2,}+")
 _LIST_ITEM = re.compile(r"(?:[-+*]|\d{1,9}[.)])[ \t]++(?!\|)")
@@ -34,11 +36,20 @@ _CODE_INDENT = 4
 
 def is_markdown(text: str) -> bool:
     """Whether it has a table, other than inside a quoted cell of a CSV file."""
-    if not ("|" in text or "<" in text) or not (start := _TABLE_START.search(text := _with_plain_line_ends(text))):
+    if "|" not in text and "<" not in text:
         return False
-    before = text[: start.start()]
+    text = _with_plain_line_ends(text)
+    starts = (text[: found.start()] for found in islice(_TABLE_START.finditer(text), 20))
+    # Dashes between rows that are separated by bars are no rule under a header.
+    if (before := next((head for head in starts if not _ends_in_rows(head)), None)) is None:
+        return False
     opening = before.replace('""', "").rpartition('"')[0]
     return before.count('"') % 2 == 0 or opening[-1:] not in ",;\t|\n"
+
+
+def _ends_in_rows(text: str) -> bool:
+    lines = text.rsplit("\n", 2)[-2:]
+    return len(lines) == 2 and lines[0].count("|") >= max(2, lines[1].count("|"))
 
 
 def _with_plain_line_ends(text: str) -> str:
@@ -148,7 +159,8 @@ class _Reader:
             starts_block = line[0] != "|" and (
                 any(block.match(line) for block in (_FENCE, _HTML_BLOCK))
                 or _BREAK.fullmatch(line)
-                or ("|" not in line and (_HEADING.match(line) or _LIST_ITEM.match(line)))
+                or _HEADING.match(line)
+                or ("|" not in line and _LIST_ITEM.match(line))
                 or self._source[at].startswith(">") > self._source[at - 1].startswith(">")
             )
             if starts_block or (at > first and self._starts_table(at) and len(_cells(line)) != self._width):

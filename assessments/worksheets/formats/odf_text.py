@@ -12,6 +12,8 @@ from .xml_parts import attribute, child, descendants, local
 OFFICE, TABLE, DRAWING = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "table", "drawing")
 )
+HEIGHT, WIDTH = TABLE + "number-rows-spanned", TABLE + "number-columns-spanned"
+REPEATED_ROWS, REPEATED_COLUMNS = TABLE + "number-rows-repeated", TABLE + "number-columns-repeated"
 ROW_GROUPS = {"table-rows", "table-header-rows", "table-row-group"}
 CELLS = ("table-cell", "covered-table-cell")
 _SPACING = {"tab": "\t", "line-break": "\n"}
@@ -22,10 +24,15 @@ _MAX_SPACES = 100
 
 
 def count_in(element: Element, name: str) -> int:
-    count = int(element.get(TABLE + name, 1))
-    if not 0 <= count < 2**31:
+    if not (stated := element.get(name)):
+        return 1
+    if not 0 <= (count := int(stated)) < 2**31:
         raise WorksheetError(DAMAGED)
     return count or 1
+
+
+def collapsed(text: str) -> str:
+    return text if text.isprintable() and "  " not in text else _WHITE_SPACE.sub(" ", text)
 
 
 def read_text(element: Element, content: Content) -> None:
@@ -44,7 +51,7 @@ def read_text(element: Element, content: Content) -> None:
 
 def _read_line(element: Element, content: Content) -> None:
     if element.text:
-        content.pieces.append(_WHITE_SPACE.sub(" ", element.text))
+        content.pieces.append(collapsed(element.text))
     for each in element:
         name = local(each.tag)
         if name == "s":
@@ -54,7 +61,7 @@ def _read_line(element: Element, content: Content) -> None:
         elif name not in _NOT_SHOWN and not _is_only_named(each, content):
             _read_line(each, content)
         if each.tail:
-            content.pieces.append(_WHITE_SPACE.sub(" ", each.tail))
+            content.pieces.append(collapsed(each.tail))
 
 
 def _is_only_named(element: Element, content: Content) -> bool:

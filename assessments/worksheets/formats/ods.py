@@ -12,13 +12,24 @@ from .documents import Content
 from .merges import finish
 from .messages import TOO_MANY_SHEETS
 from .number_formats import percentage, time_cell
-from .odf_text import CELLS, OFFICE, TABLE, count_in, read_text
+from .odf_text import (
+    CELLS,
+    HEIGHT,
+    OFFICE,
+    REPEATED_COLUMNS,
+    REPEATED_ROWS,
+    TABLE,
+    WIDTH,
+    collapsed,
+    count_in,
+    read_text,
+)
 from .unread import Unread
 from .xml_parts import attribute, local
 
 _CALC_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
 _TYPE, _VALUE, _FORMULA = OFFICE + "value-type", OFFICE + "value", TABLE + "formula"
-_HEIGHT, _WIDTH = "number-rows-spanned", "number-columns-spanned"
+_STRING = OFFICE + "string-value"
 _ERROR = re.compile(r"#(?:REF!|DIV/0!|VALUE!|NAME\?|NUM!|NULL!|N/A)|Err:\d{3}")
 _DURATION = re.compile(r"P(?:0+Y)?(?:0+M)?(?:(\d{1,9})D)?T?(?:(\d{1,9})H)?(?:(\d{1,9})M)?(?:(\d{1,9}(?:\.\d+)?)S)?")
 
@@ -52,15 +63,15 @@ class _Sheet:
         for cell in row:
             if local(cell.tag) not in CELLS:
                 continue
-            column, end = end, end + count_in(cell, "number-columns-repeated")
-            if cell.get(TABLE + _HEIGHT) or cell.get(TABLE + _WIDTH):
-                spans.append((column, count_in(cell, _HEIGHT), count_in(cell, _WIDTH)))
+            column, end = end, end + count_in(cell, REPEATED_COLUMNS)
+            if cell.get(HEIGHT) or cell.get(WIDTH):
+                spans.append((column, count_in(cell, HEIGHT), count_in(cell, WIDTH)))
             if text := self._text(cell, column):
                 if end > MAX_COLUMNS:
                     self.grid.note_far_cells()
                 if column < MAX_COLUMNS:
                     cells += [""] * (column - len(cells)) + [text] * (min(end, MAX_COLUMNS) - column)
-        repeat = count_in(row, "number-rows-repeated")
+        repeat = count_in(row, REPEATED_ROWS)
         self.grid.add_row(self._row, cells, repeat)
         for column, height, width in spans:
             if column < MAX_COLUMNS:
@@ -71,6 +82,8 @@ class _Sheet:
     def _text(self, cell: Element, column: int) -> str:
         if not len(cell):
             return _value(cell, "")
+        if len(cell) == 1 and not len(line := cell[0]) and local(line.tag) == "p":
+            return _value(cell, clean_text(collapsed(line.text or "")))
         read_text(cell, content := Content())
         for kind, text in content.unread:
             self.unread.add(kind, (self._row, min(column, 16_383)), text)
@@ -95,7 +108,7 @@ def _value(cell: Element, shown: str) -> str:
         return "TRUE" if value.lower() in ("true", "1") else "FALSE"
     if formula and not shown and kind != "string" and (kind or not len(cell)):
         return Typed.of("formula", re.sub(r"^\w+:(?==)", "", clean_text(formula)))
-    return clean_text(cell.get(OFFICE + "string-value", "")) or shown
+    return clean_text(value) if (value := cell.get(_STRING)) else shown
 
 
 def _number(value: str, kind: str, shown: str) -> str:

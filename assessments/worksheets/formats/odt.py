@@ -8,7 +8,7 @@ from ..grid import Grid
 from ..limits import MAX_COLUMNS
 from .documents import Content, Document, Table
 from .list_labels import list_label
-from .odf_text import CELLS, ROW_GROUPS, count_in, read_text
+from .odf_text import CELLS, HEIGHT, REPEATED_COLUMNS, REPEATED_ROWS, ROW_GROUPS, WIDTH, count_in, read_text
 from .xml_parts import attribute, child, descendants, local
 
 _GROUPS = {"table", "section", "numbered-paragraph", *ROW_GROUPS}
@@ -67,7 +67,7 @@ class TextReader:
                 table = self._document.new_table()
             elif name == "table-row" and table:
                 self._read_row(element, table)
-                table.repeat_row(count_in(element, "number-rows-repeated") - 1)
+                table.repeat_row(count_in(element, REPEATED_ROWS) - 1)
             elif name == "list":
                 yield from self._items(element)
             elif name in ("p", "h", "frame"):
@@ -95,14 +95,14 @@ class TextReader:
         for cell in row:
             if local(cell.tag) not in CELLS:
                 continue
-            content, repeat = Content(), count_in(cell, "number-columns-repeated")
+            content, repeat = Content(), count_in(cell, REPEATED_COLUMNS)
             for block in self._blocks(_opened(cell)):
                 if isinstance(block, Table):
                     content.add_table(block)
                 else:
                     content.pieces.append(block[0])
                     read_text(block[1], content)
-            size = count_in(cell, "number-columns-spanned"), count_in(cell, "number-rows-spanned")
+            size = count_in(cell, WIDTH), count_in(cell, HEIGHT)
             for at in range(column, min(column + repeat, max(column, MAX_COLUMNS) + 1)):
                 table.put(at, content, *size)
                 content.tables, content.unread = [], []

@@ -23,7 +23,7 @@ _OTHER_FORMATS = {
 }
 _ROOT = re.compile(r"(?:\s++|<\?[^>]*+>|<!--.*?-->|<![Dd][^>]*+>)*+<(?:[\w.-]++:)?([\w-]++)[\s>/]", re.DOTALL)
 _DECLARATION = re.compile(r"\A\s*+(?:<\?xml\s[^>]*+>)?")
-_PAGE_ROOTS = ("html", "head", "body", "meta", "style")
+_PAGE_ROOTS = ("html", "head", "body", "meta")
 _MARKDOWN_LINE = re.compile(r"^(?:#{1,6} |[ |:]*+---[-: ]*+\|)", re.MULTILINE)
 
 
@@ -59,9 +59,7 @@ def _in_utf_8(xml: str) -> bytes:
 
 def _is_web_page(text: str, root: str) -> bool:
     """Markdown may open with a tag too, and so may the first cell of a CSV file."""
-    if root in _PAGE_ROOTS:
-        return bool(re.search(r"(?i)<table[\s>]", text)) and not (root == "style" and _MARKDOWN_LINE.search(text))
-    return bool(re.search(r"(?i)<tr[\s>]|<td[\s>]", text)) and not _MARKDOWN_LINE.search(text)
+    return bool(re.search(r"(?i)<table[\s>]", text)) and (root in _PAGE_ROOTS or not _MARKDOWN_LINE.search(text))
 
 
 def _read_web_page(text: str, encoding: str) -> Grid:

@@ -21,7 +21,7 @@ class Unread:
         self._places.setdefault(kind, {}).setdefault(place, quoted)
 
     def note_in(self, grid: Grid) -> None:
-        for kind, places in self._places.items():
+        for kind, places in sorted(self._places.items()):
             first = sorted(places, key=lambda place: place or (-1, -1))[:_LISTED]
             listed = ", ".join(_named(place, places[place]) for place in first)
             more = f" and {len(places) - _LISTED:,} more" if len(places) > _LISTED else ""

@@ -7,9 +7,9 @@ error cells and formulas without a value as empty ones.
 from xml.etree.ElementTree import Element
 
 from ..grid import Budget, Grid, clean_text
-from ..limits import MAX_SHEETS
+from ..limits import MAX_BELIEFS, MAX_SHEETS
 from ..problems import WorksheetError
-from .census import check_sheet_sizes
+from .census import check_rating_count, check_sheet_sizes
 from .merges import finish
 from .messages import DAMAGED, TOO_MANY_SHEETS
 from .number_formats import BUILT_IN_FORMATS
@@ -38,9 +38,12 @@ def read_xlsx(package: Package, workbook: str) -> list[Grid]:
     worksheets = [(element, part) for element, (kind, part) in sheets if kind == "worksheet"]
     if sheets and not worksheets:
         raise WorksheetError("The workbook has only charts, dialogs or macros, and no sheet with cells.")
-    check_sheet_sizes(package, (part for _, part in worksheets))
+    filled_cells = check_sheet_sizes(package, (part for _, part in worksheets))
     strings = _shared_strings(package, related(relations, "sharedStrings", workbook), budget)
     values = CellValues(strings, _number_formats(package, related(relations, "styles", workbook)), from_1904)
+    for part, cells in filled_cells.items():
+        if cells > MAX_BELIEFS:
+            check_rating_count(package, part, values)
     plain_rows = PlainRows(values)
     grids, missing = [], []
     for element, part in worksheets:

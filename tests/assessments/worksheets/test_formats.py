@@ -95,7 +95,7 @@ def test_formula_values_rich_text_and_hidden_parts_are_read():
         sheet.set_column(2, 2, options={"hidden": True})
         sheet.write_rich_string(1, 0, "Slow ", book.add_format({"bold": True}), "leak")
         sheet.write_formula(1, 1, "=3+4", value=7)
-        sheet.write(1_048_575, 16_383, "stray")
+        sheet.write(50, 16_383, "stray")
     worksheet = read_bytes(output.getvalue())
     assert ratings_of(worksheet) == "Slow leak 7 2 3"
     assert any("1,024 columns" in warning.message for warning in worksheet.warnings)
