@@ -130,6 +130,7 @@ def interrupt(*arguments: object) -> None:
 def main(seconds: float, seed: int, folder: Path) -> int:
     resource.setrlimit(resource.RLIMIT_AS, (MEMORY_BYTES, MEMORY_BYTES))
     signal.signal(signal.SIGVTALRM, interrupt)
+    folder.mkdir(parents=True, exist_ok=True)
     randomness, files, end = random.Random(seed), seeds(), time.monotonic() + seconds
     counts: Counter[str] = Counter()
     failures: set[str] = set()

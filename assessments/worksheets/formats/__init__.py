@@ -10,6 +10,7 @@ from ..grid import Grid
 from ..limits import MAX_FILE_BYTES
 from ..problems import WorksheetError
 from . import compound_files
+from .census import check_element_count
 from .docx import read_docx
 from .messages import DAMAGED, NOT_A_SPREADSHEET, PROTECTED, SAVE_AS
 from .open_documents import read_packed
@@ -61,6 +62,7 @@ def _read_archive(data: bytes) -> list[Grid]:
     package = Package(data)
     if "encrypted-package" in package:
         raise WorksheetError(PROTECTED)
+    check_element_count(package)
     if not (main := package.main_part()):
         if "content.xml" in package:
             return read_packed(package)

@@ -7,13 +7,14 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from itertools import islice
+from itertools import accumulate, islice
 from xml.etree.ElementTree import ParseError
 
 from ..grid import Budget, Grid
 from ..headers.labels import read_label
-from ..limits import MAX_BELIEFS, MAX_ROWS
+from ..limits import MAX_BELIEFS, MAX_CELLS, MAX_ROWS
 from ..problems import WorksheetError, column_letter
+from .messages import TOO_INTRICATE
 from .packages import Package
 from .xlsx_cells import CellValues
 from .xlsx_sheets import SheetReader
@@ -21,6 +22,8 @@ from .xml_parts import CHUNK_BYTES
 
 # Sheets below this size, unless their rows are short, are parsed in about a second.
 _WORTH_COUNTING = 48 << 20
+# A cell with a formula has three.
+_MAX_ELEMENTS = 3 * MAX_CELLS
 _SHEET_DATA = re.compile(rb"<([\w.-]{1,40}:|)sheetData")
 _HEADER_ROWS, _LONGEST_TITLE = 120, 60
 
@@ -45,6 +48,19 @@ def check_open_document_size(package: Package) -> None:
     if package.size("content.xml") > _WORTH_COUNTING // 4:
         row, value = b"</table:table-row>", b"</text:p></table:table-cell>"
         _count(_whole_rows(package, "content.xml", row), row, value, Budget())
+
+
+def check_word_document_size(package: Package, part: str) -> None:
+    if package.size(part) > _WORTH_COUNTING // 4:
+        _count(_whole_rows(package, part, b"</w:tr>"), b"</w:tr>", b"</w:t>", Budget())
+
+
+def check_element_count(package: Package) -> None:
+    """Empty elements fill no cell, but take as long to parse."""
+    if sum(map(package.size, package.xml_parts())) > len(b"<a/>") * _MAX_ELEMENTS:
+        chunks = (chunk for part in package.xml_parts() for chunk in package.chunks(part))
+        if any(total > _MAX_ELEMENTS for total in accumulate(it.count(b"<") - it.count(b"</") for it in chunks)):
+            raise WorksheetError(TOO_INTRICATE)
 
 
 def _whole_rows(package: Package, part: str, row_end: bytes) -> Iterator[bytes]:

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from itertools import islice
 
@@ -31,8 +31,7 @@ def read_delimited(text: str, encoding: str) -> Grid:
     text = text.replace("\r\r\n", "\n")
     check_length(text, separator)
     lines = io.StringIO(text, newline="").readlines()
-    if max(map(len, lines), default=0) > _MAX_LINE_LENGTH:
-        raise WorksheetError(f"The file has a line of more than {_MAX_LINE_LENGTH:,} characters. Is it a worksheet?")
+    check_line_lengths(lines)
     # Most cells repeat an earlier one, and can share its cleaned text.
     cleaned = lru_cache(maxsize=16384)(lambda field: clean_text(unguard_formula(_without_emphasis(field, separator))))
     records = enumerate(_records(lines, separator))
@@ -49,6 +48,11 @@ def _without_emphasis(field: str, separator: str) -> str:
     """Rows that were copied out of a Markdown table still have its marks."""
     marked = _EMPHASIS.fullmatch(field) if separator == "|" else None
     return marked[2] if marked else field
+
+
+def check_line_lengths(lines: Iterable[str]) -> None:
+    if max(map(len, lines), default=0) > _MAX_LINE_LENGTH:
+        raise WorksheetError(f"The file has a line of more than {_MAX_LINE_LENGTH:,} characters. Is it a worksheet?")
 
 
 def check_length(text: str, separator: str) -> None:

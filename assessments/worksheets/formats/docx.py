@@ -6,12 +6,13 @@ from xml.etree.ElementTree import Element
 
 from ..grid import Grid
 from ..limits import MAX_COLUMNS
+from .census import check_word_document_size
 from .documents import Content, Document, Table
 from .docx_runs import read_runs
 from .docx_styles import Styles, is_on, number_in
 from .packages import Package, related
 from .unread import EMBEDDED
-from .xml_parts import attribute, child, children, local
+from .xml_parts import attribute, child, children, descendants, local
 
 _WRAPPERS = {"sdt", "sdtContent", "customXml", "ins", "moveTo"}
 # In twentieths of a point. Borders that were dragged by hand leave columns this narrow, which nobody sees.
@@ -21,6 +22,7 @@ Blocks = Iterable[tuple[str, Element]]
 
 
 def read_docx(package: Package, main: str) -> Grid:
+    check_word_document_size(package, main)
     relations = package.relations(main)
     styles = Styles(package, related(relations, "styles", main), related(relations, "numbering", main))
     reader = _Reader(styles)
@@ -41,8 +43,12 @@ def _unwrapped(element: Element) -> Iterator[tuple[str, Element]]:
     for each in children(element):
         if (name := local(each.tag)) not in _WRAPPERS:
             yield name, each
-        elif child(each, "sdtPr", "showingPlcHdr") is None or child(each, "sdtContent", "p") is None:
-            yield from _unwrapped(each)
+            continue
+        if child(each, "sdtPr", "showingPlcHdr") is not None:
+            # Nothing was entered: the text is a prompt, such as "Choose an item".
+            for prompt in descendants(each, "t"):
+                prompt.text = ""
+        yield from _unwrapped(each)
 
 
 def _opened(blocks: Blocks) -> Iterator[tuple[str, Element]]:

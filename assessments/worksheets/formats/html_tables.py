@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 
-from ..grid import shown_as
+from ..grid import Budget, shown_as
 from ..problems import WorksheetError
 from .documents import Content, Document, Table, raised
 from .messages import TOO_INTRICATE
@@ -92,6 +92,7 @@ class HtmlReader:
         self._is_raised = self._is_preformatted = False
 
     def read(self, text: str) -> None:
+        Budget().spend(rows=text.lower().count("<tr"))
         for tag, rest in _tokens(text):
             if not tag:
                 self._add_text(rest)

@@ -9,7 +9,7 @@ from itertools import islice
 from ..formula_guard import unguard_formula
 from ..grid import Grid, clean_text
 from ..problems import list_rows
-from .delimited import check_length
+from .delimited import check_length, check_line_lengths
 from .documents import Document
 from .html_tables import HtmlReader
 from .markdown_text import ShownTexts
@@ -38,7 +38,7 @@ def is_markdown(text: str) -> bool:
     """Whether it has a table, other than inside a quoted cell of a CSV file."""
     if "|" not in text and "<" not in text:
         return False
-    text = _with_plain_line_ends(text)
+    text = _plain(text)
     starts = (text[: found.start()] for found in islice(_TABLE_START.finditer(text), 20))
     # Dashes between rows that are separated by bars are no rule under a header.
     if (before := next((head for head in starts if not _ends_in_rows(head)), None)) is None:
@@ -52,12 +52,14 @@ def _ends_in_rows(text: str) -> bool:
     return len(lines) == 2 and lines[0].count("|") >= max(2, lines[1].count("|"))
 
 
-def _with_plain_line_ends(text: str) -> str:
+def _plain(text: str) -> str:
+    """With one kind of line end, and without the colours of a terminal that it was copied from."""
+    text = re.sub("\x1b\\[[0-9;]*+m", "", text)
     return re.sub(r"\r\r?\n|\r", "\n", text) if "\r" in text else text
 
 
 def read_markdown(text: str, encoding: str) -> Grid:
-    text = _with_plain_line_ends(text)
+    text = _plain(text)
     check_length(text, "|")
     return _Reader(text, encoding).read()
 
@@ -73,6 +75,7 @@ class _Reader:
         self._grid = self._document.grid
         self._texts = ShownTexts(_LINK_DEFINITION.findall(text) if "]:" in text else [])
         self._source = text.split("\n")
+        check_line_lengths(line for line in self._source if "|" in line)
         self._lines = [_unquoted(line).strip() for line in self._source]
         self._front_matter = front[0].count("\n") + 1 if (front := _FRONT_MATTER.match(text)) else 0
         # A table that was pasted with an indent is no code. Nor is one under a list item.

@@ -10,19 +10,20 @@ from ..grid import clean_text
 from ..problems import WorksheetError
 from .documents import raised
 from .html_tables import BLOCKS
-from .messages import SAVE_AS
+from .messages import TOO_INTRICATE
 
 _MARKED_UP = re.compile(r"[\\*`\[<]|&#?\w+;|(?<![^\W_])_")
 _WHOLLY_MARKED = re.compile(r"(\*\*|`)([^\\*`\[<&_\s][^\\*`\[<&_]*+)(?<!\s)\1")
 # By the specification S*O*D is SOD with an O in italics, which its author never means.
 _PRODUCT = re.compile(r"(?<=[0-9A-Za-z])\*(?=[0-9A-Za-z])")
+_BREAK = re.compile(r" ?<br ?/?> ?")
 _STAND_IN = "\ue02a"
 _TAG = re.compile(r"<(/?)([a-zA-Z][a-zA-Z0-9]*)")
 _INLINE_TAGS = {"a", "b", "i", "u", "em", "strong", "span", "font", "code", "kbd", "mark", "small", "big", "sub", "ins"}
 _INLINE_TAGS |= {"abbr", "center", "details", "img", "input", "nobr", "tt", "wbr"}
 _LONGEST = 10_000
-# The parser needs some microseconds for each character of markup.
-_MAX_MARKS = 600_000
+# The parser needs some microseconds for each character of markup, and most for a bracket.
+_MAX_MARKS = 200_000
 _MARKS = re.compile(r"[\\*`\[\]<&_!\-+=:#$%@^{}~>]")
 
 
@@ -41,16 +42,19 @@ class ShownTexts(dict[str, str]):
     def __missing__(self, source: str) -> str:
         text = source.strip()
         if len(text) <= _LONGEST and _MARKED_UP.search(text):
-            text = whole[2] if (whole := _WHOLLY_MARKED.fullmatch(text)) else self._parsed(text)
+            if whole := _WHOLLY_MARKED.fullmatch(text):
+                text = whole[2]
+            else:
+                text = self._parsed(text) if _MARKED_UP.search(lines := _BREAK.sub("\n", text)) else lines
         if len(self) > 100_000:
             self.clear()
         self[source] = text = clean_text(text)
         return text
 
     def _parsed(self, text: str) -> str:
-        self._marks += len(_MARKS.findall(text))
+        self._marks += len(_MARKS.findall(text)) + 4 * text.count("[")
         if self._marks > _MAX_MARKS:
-            raise WorksheetError(f"The file is too large: it has more Markdown markup than can be read. {SAVE_AS}")
+            raise WorksheetError(TOO_INTRICATE)
         (line,) = _parser().parseInline(_PRODUCT.sub(_STAND_IN, text), {"references": self._links})
         return re.sub(r" ?\n ?", "\n", _shown(line.children or [])).replace(_STAND_IN, "*")
 

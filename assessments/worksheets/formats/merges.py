@@ -26,7 +26,7 @@ def _without_overlaps(grid: Grid) -> list[Merge]:
     for merge in sorted(grid.merges, key=lambda merge: merge[:2]):
         top, left, bottom, right = merge
         grid.budget.spend(cells=(right - left) // 16)
-        if (bottom > top or right > left) and max(last_rows[left : right + 1]) < top:
+        if (bottom > top or right > left) and last_rows[left] < top and max(last_rows[left : right + 1]) < top:
             last_rows[left : right + 1] = [bottom] * (right + 1 - left)
             kept.append(merge)
     return kept

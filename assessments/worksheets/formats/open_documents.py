@@ -37,7 +37,7 @@ def read_packed(package: Package) -> list[Grid]:
 def read_elements(
     elements: Iterator[tuple[str, Element]], styles: Iterator[tuple[str, Element]] | None = None
 ) -> list[Grid]:
-    hidden_styles, text_reader = set(), TextReader()
+    hidden_styles, text_reader = set[str](), TextReader()
     for name, element in elements:
         if name == "spreadsheet":
             return read_ods(elements, hidden_styles)

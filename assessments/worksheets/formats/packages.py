@@ -45,6 +45,9 @@ class Package:
     def size(self, part: str) -> int:
         return self._members[part].file_size
 
+    def xml_parts(self) -> list[str]:
+        return [part for part in self._members if part.endswith((".xml", ".rels"))]
+
     def claim(self, part: str) -> bool:
         """True once for each part that exists. Many references to one part would multiply the work."""
         is_new = part in self and part not in self._claimed

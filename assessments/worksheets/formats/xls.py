@@ -52,11 +52,11 @@ def read_binary_workbook(data: bytes, records: list[SheetRecords]) -> list[Grid]
         for row, values in sheet["rows"]:
             codes = known.number_formats.get(row, {})
             rows[row] = [_cell_text(value, codes.get(column, "")) for column, value in enumerate(values)]
-        for (row, column), error in known.errors.items():
+        for (row, column), code in known.errors.items():
             if column < _COLUMNS:
                 cells = rows.setdefault(row, [])
                 cells += [""] * (column + 1 - len(cells))
-                cells[column] = Typed.of("error", error)
+                cells[column] = Typed.of("error", code)
         for row, cells in rows.items():
             grid.add_row(row, cells)
         for (top, left), (bottom, right) in sheet["merges"]:

@@ -45,7 +45,8 @@ def read_xlsx(package: Package, workbook: str) -> list[Grid]:
         if cells > MAX_BELIEFS:
             check_rating_count(package, part, values)
     plain_rows = PlainRows(values)
-    grids, missing = [], []
+    grids: list[Grid] = []
+    missing = []
     for element, part in worksheets:
         name = unescaped(element.get("name", "")) or f"Sheet{len(grids) + 1}"
         if not package.claim(part):

@@ -1,6 +1,7 @@
 """Finds the comments, text boxes and pictures that lie over an XLSX sheet."""
 
-from xml.etree.ElementTree import Element
+from xml.etree.ElementTree import Element, ParseError
+from xml.parsers.expat import ExpatError
 
 from .packages import Package
 from .unread import COMMENT, EMBEDDED, PICTURE, TEXT_BOX, Place, Unread
@@ -11,6 +12,15 @@ from .xml_parts import child, descendants
 
 def unread_on_sheet(package: Package, sheet: str) -> Unread:
     unread = Unread()
+    try:
+        _add_related(package, sheet, unread)
+    except (ParseError, ExpatError):
+        # The cells are still worth reading.
+        unread.add("damaged comment or drawing", None)
+    return unread
+
+
+def _add_related(package: Package, sheet: str, unread: Unread) -> None:
     # A threaded comment has a stand-in among the plain ones, which opens with a notice from Excel.
     for kind, part in sorted(package.relations(sheet).values(), key=lambda each: each.kind != "threadedComment"):
         if kind in ("oleObject", "package"):
@@ -22,7 +32,6 @@ def unread_on_sheet(package: Package, sheet: str) -> Unread:
                     unread.add(COMMENT, place, unescaped(rich_text(text) or text.text or ""))
                 elif name.endswith("Anchor"):
                     _add_drawing(element, unread)
-    return unread
 
 
 def _add_drawing(anchor: Element, unread: Unread) -> None:

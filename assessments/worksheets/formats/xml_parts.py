@@ -1,5 +1,6 @@
 """Streams XML a row at a time, so that memory follows the filled cells and not the size of the file."""
 
+import random
 import re
 from collections.abc import Collection, Iterable, Iterator
 from functools import lru_cache
@@ -15,6 +16,8 @@ _MAX_OPEN_NODES = 600_000
 _MAX_OPEN_BYTES = 24 << 20
 # The parser keeps every name that it has seen, spelled out with its namespace.
 _LONG_NAMESPACE = re.compile(rb"""xmlns[^\s=<]{0,99}+\s*+=\s*+(?:"[^"]{500}|'[^']{500})""")
+_NAME = re.compile(rb"""<[^\s<>/]++|\s[^\s<>=]++=["']""")
+_MAX_SAMPLED_NAMES = 4000
 
 
 @lru_cache(maxsize=2048)
@@ -64,7 +67,7 @@ def stream(chunks: Iterable[bytes], containers: Collection[str] = ()) -> Iterato
     """The root and the `containers` as they open, and every other child of theirs once it is whole, by local name."""
     builder = TreeBuilder()
     top = builder.start("", {})
-    parser, prolog = XMLParser(target=builder), _Prolog()
+    parser, guard = XMLParser(target=builder), _Guard()
     opened: set[Element] = set()
 
     def drain(parent: Element, is_closed: bool) -> Iterator[tuple[str, Element]]:
@@ -90,7 +93,7 @@ def stream(chunks: Iterable[bytes], containers: Collection[str] = ()) -> Iterato
         nodes, size = nodes + chunk.count(b"<") + chunk.count(b"="), size + len(chunk)
         if nodes > _MAX_OPEN_NODES or size > _MAX_OPEN_BYTES:
             raise WorksheetError(TOO_INTRICATE)
-        prolog.check(chunk)
+        guard.check(chunk)
         parser.feed(chunk)
         for found in drain(top, False):
             nodes = size = 0
@@ -110,20 +113,24 @@ def _at_tags(chunks: Iterable[bytes]) -> Iterator[bytes]:
     yield bytes(held)
 
 
-class _Prolog:
-    """Refuses what could expand without bound: entities, and a namespace of great length."""
+class _Guard:
+    """Refuses what could expand without bound: entities, a namespace of great length, and ever new names."""
 
     def __init__(self) -> None:
-        self._is_over = False
+        self._has_seen_root = False
+        self._names: set[bytes] = set()
         self._parser = expat.ParserCreate()
         self._parser.StartDoctypeDeclHandler = self._doctype
         self._parser.StartElementHandler = self._root
 
     def check(self, chunk: bytes) -> None:
         for start in range(0, len(chunk), step := max(512, len(chunk) // 16)):
-            if not self._is_over:
+            if not self._has_seen_root:
                 self._parser.Parse(chunk[start : start + step], False)
-        if _LONG_NAMESPACE.search(chunk):
+        # A sample is enough to notice millions of names, and costs little.
+        start = random.randrange(len(chunk) + 1)
+        self._names.update(_NAME.findall(chunk, start, start + len(chunk) // 200))
+        if len(self._names) > _MAX_SAMPLED_NAMES or _LONG_NAMESPACE.search(chunk):
             raise WorksheetError(DAMAGED)
 
     def _doctype(self, name: str, system: str | None, public: str | None, has_declarations: bool) -> None:
@@ -131,4 +138,4 @@ class _Prolog:
             raise WorksheetError(DAMAGED)
 
     def _root(self, name: str, attributes: dict[str, str]) -> None:
-        self._is_over = True
+        self._has_seen_root = True

@@ -63,6 +63,11 @@ def test_a_word_cell_holds_what_it_shows(content, text, notes):
     assert (grid.cell(1, 1), grid.notes) == (text, notes)
 
 
+def test_a_prompt_that_fills_a_cell_leaves_it_empty():
+    cell = PROMPT.replace(run("Choose"), word_cell("Choose"))
+    assert grid_of(docx(word_table(["Leak", cell, "3"]))).rows == {1: ["Leak", "", "3"]}
+
+
 def test_a_text_box_outside_a_table_is_read_once():
     assert grid_of(docx(paragraph(run("Title") + TWO_BOXES))).rows == {0: ["Title"], 1: ["Draft"]}
 

@@ -34,6 +34,10 @@ def test_a_row_is_a_line(line_end):
     assert grid.notes == ["Line 19 has more cells than its table's header. Write a | in a text as \\|."]
 
 
+def test_terminal_colours_shift_no_cell():
+    assert grid_of(TABLE + "\x1b[31m| 3 | 4 |\x1b[0m").rows[3] == ["3", "4"]
+
+
 def test_a_second_table_is_kept_apart():
     grid = grid_of((FAULTS / "markdown_second_table.md").read_bytes())
     assert (grid.tables, grid.headings) == ([range(2, 7), range(12, 16)], {0: 1, 8: 2})

@@ -142,6 +142,12 @@ def test_comments_and_text_boxes_are_named_and_charts_are_not():
         load_grids(output.getvalue())
 
 
+def test_a_damaged_drawing_does_not_cost_the_cells():
+    more = {"xl/_rels/sheet.xml.rels": relations(drawing="drawing.xml"), "xl/drawing.xml": "<wsDr><br></wsDr>"}
+    grid = grid_of(packed(xlsx_parts("<row><c><v>1</v></c></row>") | more))
+    assert (grid.rows, grid.notes) == ({0: ["1"]}, ["A damaged comment or drawing was not read: on the page."])
+
+
 def test_a_module_of_macros_is_no_sheet_and_ids_show_their_format():
     assert grid_of((FAULTS / "vba_module_sheet.xlsx").read_bytes()).name == "FMEA"
     ids = [cells[0] for cells in grid_of((FAULTS / "id_formats.xlsx").read_bytes()).rows.values()]
