@@ -5,17 +5,29 @@ from collections.abc import Callable
 from itertools import islice
 from typing import TypeVar
 
+from .accounts import TITLE, Account, Fate, Marks, left_out
+from .describing import say_what_is_left_out
 from .formats import load_grids
 from .grid import Grid, cell_at
 from .headers.labels import FAIR, read_label
+from .headers.words import fold, folded_pattern
 from .limits import MAX_FAILURE_MODES
 from .problems import ProblemLog, WorksheetError, column_letter
+from .rows import text_of
 from .types import ActionSheet, SheetAction
 from .values import day_first_in, decimal_mark_of, is_blank, parse_date, parse_money, parse_status
 
 T = TypeVar("T")
-_NO_ACTION = re.compile(r"(?:none|no action(?: required| needed)?|keine|aucune|ninguna|nenhuma|nessuna|无)\.?", re.I)
-_DETAILS = ("action_cost", "action_owner", "action_due", "action_status")
+_OTHER_SHEET = left_out("on another sheet than the table of actions")
+_NO_ACTION = folded_pattern(
+    r"(?:none|nil|no(?: further)? actions?|nothing|not)(?: (?:is )?(?:required|needed|necessary|applicable|planned))?"
+    r"(?: at (?:this time|present))?|no|keine(?: massnahmen?)?(?: erforderlich| notig| notwendig)?|nicht zutreffend"
+    r"|aucune(?: action)?|neant|ras|sans objet|non applicable|ningun[ao]|no aplica|no procede|nenhuma|nao se aplica"
+    r"|nao aplicavel|nessuna|non applicabile|geen|n\.?v\.?t|niet van toepassing|brak|nie dotyczy|n/d|yok|gerek yok"
+    r"|нет|не требу[ею]тся|не применимо|отсутству[ею]т|暂?无(?:需措施|措施)?|無し?|不適用|(?:特に|該当)?なし|不要"
+    r"|(?:해당 ?(?:사항)? ?)?없음|불필요"
+)
+_DETAILS = {"action_cost": "Cost", "action_owner": "Owner", "action_due": "Due", "action_status": "Status"}
 
 
 class ActionReader:
@@ -34,24 +46,32 @@ class ActionReader:
 
     def read(self, row: int, cells: list[str]) -> SheetAction | None:
         name = self._cell(cells, "action")
-        if is_blank(name) or _NO_ACTION.fullmatch(name):
-            return None
+        return None if is_no_action(name) else self.with_details(row, cells, text_of(name))
+
+    def with_details(self, row: int, cells: list[str], name: str) -> SheetAction:
+        unread: list[str] = []
 
         def detail(role: str, parse: Callable[[str], T]) -> T | None:
             try:
-                return parse(self._cell(cells, role))
+                return parse(cell := self._cell(cells, role))
             except ValueError as error:
-                self._log.warn(str(error), row, self._columns[role])
+                self._log.warn(f"{error} It is kept in the action's description.", row, self._columns[role])
+                unread.append(f"{_DETAILS[role]}: {text_of(cell)}")
                 return None
 
         return SheetAction(
             row + 1,
-            str(name),
+            name,
             cost=detail("action_cost", lambda cell: parse_money(cell, self._decimal_mark)),
-            owner=str(self._cell(cells, "action_owner")),
+            owner=text_of(self._cell(cells, "action_owner")),
             due=detail("action_due", lambda cell: parse_date(cell, self._day_first)),
             status=detail("action_status", parse_status) or "",
+            details={"description": "\n".join(unread)} if unread else {},
         )
+
+
+def is_no_action(cell: str) -> bool:
+    return is_blank(cell) or (len(cell) < 50 and _NO_ACTION.fullmatch(fold(cell).strip(" .。-–—()")) is not None)
 
 
 def split_refs(cell: str) -> list[str]:
@@ -64,11 +84,14 @@ def split_refs(cell: str) -> list[str]:
 
 def read_actions(data: bytes, filename: str, encoding: str | None = None) -> ActionSheet:
     """The table of actions in a file. `filename` only names the file in a refusal."""
-    if (table := read_action_table(load_grids(data, encoding))) is None:
+    grids = load_grids(data, encoding)
+    if (table := read_action_table(grids)) is None:
         raise WorksheetError(
             f"No table of actions was found in {filename or 'the file'}. It needs a column headed Action with rows "
             "below it, and may have Cost, Owner, Due, Status and Failure modes."
         )
+    others = [Account(grid, _OTHER_SHEET) for grid in grids if grid.rows and grid.name != table.sheet]
+    table.problems += say_what_is_left_out(table, [*table.accounts, *others])
     return table
 
 
@@ -84,8 +107,9 @@ def read_action_table(grids: list[Grid], split: Callable[[str], list[str]] = spl
     # A table made for actions goes before a worksheet that has action columns.
     grid, header_row, columns = max(headers, key=lambda found: _fitness(found[2]))
     log = ProblemLog(grid.name)
-    for note in grid.notes:
-        log.warn(note)
+    account = Account(grid, left_out("outside the table of actions"))
+    account.mark_rows([header_row], TITLE)
+    marks = Marks(columns={at: Fate("action") for role, at in columns.items() if role != "rating"})
     reader = ActionReader(grid, columns, log)
     carried = grid.merged_from_above(header_row + 1)
     actions: list[SheetAction] = []
@@ -96,15 +120,19 @@ def read_action_table(grids: list[Grid], split: Callable[[str], list[str]] = spl
         if columns["action"] in carried.get(row, {}) and actions:
             refs = split(cells[columns["refs"]]) if "refs" in columns else []
             actions[-1].failure_mode_refs += [ref for ref in refs if ref not in actions[-1].failure_mode_refs]
+            marks.cells[row, columns.get("refs", 0)] = marks.columns.get(columns.get("refs", -1), account.otherwise)
         elif action := reader.read(row, cells):
             action.failure_mode_refs = split(cells[columns["refs"]]) if "refs" in columns else []
             actions.append(action)
+            marks.data.add(row)
         elif not cells[columns["action"]] and any(cells[columns[role]] for role in _DETAILS if role in columns):
             log.warn("This row names no action, and was left out.", row, columns["action"])
+            marks.rows[row] = left_out("a row that names no action", quietly=True)
         if len(actions) > MAX_FAILURE_MODES:
             raise WorksheetError(f"The table has more than {MAX_FAILURE_MODES:,} actions, far past a project's limit.")
     refs_column = column_letter(columns["refs"]) if "refs" in columns else ""
-    return ActionSheet(actions, grid.name, refs_column, problems=log.problems())
+    account.take(marks)
+    return ActionSheet(actions, grid.name, refs_column, problems=log.problems(), accounts=[account])
 
 
 def _fitness(columns: dict[str, int]) -> tuple[bool, int]:

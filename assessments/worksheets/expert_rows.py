@@ -1,11 +1,16 @@
 """With one row per expert, finds the failure mode that a row is about."""
 
 from collections.abc import Callable
+from operator import itemgetter
 
-from .headers.mapping import Table
+from assessments.beliefs import FACTORS
+
+from .headers.mapping import REASONS, WEIGHTS, Table
+from .rows import Row
 from .types import SheetFailureMode
 
 Wording = tuple[str, ...]
+_OF_AN_EXPERT = ("expert", "rpn", *FACTORS, *REASONS, *WEIGHTS)
 
 
 class ExpertRows:
@@ -15,11 +20,24 @@ class ExpertRows:
         self._known: dict[Wording, SheetFailureMode] = {}
         self._latest: dict[str, tuple[SheetFailureMode, Wording]] = {}
         self._reused_refs: set[str] = set()
+        self._texts_of = itemgetter(*(each.index for each in table.columns if each.role not in _OF_AN_EXPERT))
+        self._last: tuple[object, SheetFailureMode] | None = None
+        # Whether the row has nothing but another expert's ratings of the one before it, as most have.
+        self.is_repeat = False
 
-    def find(
+    def find(self, row: Row, expert: str, create: Callable[[Row], SheetFailureMode]) -> tuple[SheetFailureMode, bool]:
+        """The failure mode, and whether this row is its first. Sets `is_repeat`."""
+        texts = self._texts_of(row.cells)
+        self.is_repeat = self._last is not None and texts == self._last[0] and expert not in self._last[1].ratings
+        if self._last and self.is_repeat:
+            return self._last[1], False
+        mode, is_new = self._look_up(row.cells, expert, lambda: create(row))
+        self._last = texts, mode
+        return mode, is_new
+
+    def _look_up(
         self, cells: list[str], expert: str, create: Callable[[], SheetFailureMode]
     ) -> tuple[SheetFailureMode, bool]:
-        """The failure mode, and whether this row is its first."""
         ref = "" if self._ref is None else cells[self._ref]
         wording = tuple([" ".join(cells[at].casefold().split()) if at is not None else "" for at in self._subject])
         key = (ref, *wording)

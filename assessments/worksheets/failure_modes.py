@@ -1,33 +1,64 @@
 """Builds failure modes from the rows of a table."""
 
+import re
+from collections.abc import Collection
+from dataclasses import replace
 from decimal import Decimal
 
 from assessments.beliefs import FACTORS
 from assessments.beliefs.errors import quoted
 
-from .actions import ActionReader
-from .body import Body, Row
+from .accounts import BESIDE, UNREADABLE, Fate, left_out
+from .actions import is_no_action
+from .body import SPARE, Body
 from .expert_rows import ExpertRows
-from .grid import cell_at, kind_of
+from .grid import as_shown, cell_at, kind_of
 from .headers.labels import read_label
 from .headers.mapping import WEIGHTS, Table
-from .headers.profiles import as_number
-from .layout import Column
+from .headers.profiles import Content, as_number, content_of
+from .headings import WITHOUT_MODE, Headings
+from .layout import ACTION_PARTS, Column
 from .limits import MAX_EXPERTS, MAX_FAILURE_MODES
-from .problems import WorksheetError, list_rows
+from .limits_ahead import check_limits_ahead, too_many
+from .problems import ProblemLog, WorksheetError, list_rows
+from .questions import Answer
 from .ratings import RatingReader
+from .row_actions import RowActions
+from .row_parts import place_parts
+from .rows import Row, StatedEffect, text_of
 from .same_as_above import SameAsAbove
-from .types import TEAM_DECISION, Shape, SheetFailureMode, SheetRating
+from .sections import Sections
+from .staggered import Staggered
+from .stated_results import mean_of
+from .types import TEAM_DECISION, Shape, SheetEffect, SheetFailureMode, SheetRating
 from .values import decimal_mark_of, parse_money
 
 _TEXT_FIELDS = ("ref", "item", "function", "name", "effect", "cause", "prevention", "detection_controls")
 _CONTINUED_FIELDS = ("effect", "prevention", "detection_controls")
 _MAX_CONTINUED_LENGTH = 32_767
+_WHOLE_NUMBER = re.compile(r"(\d+)\.0")
+_CHECKED = left_out("only checked, since it is worked out again", quietly=True)
+_SAID_BEFORE = left_out("other than what an earlier row of that failure mode says")
+_NO_ACTION = left_out("a cell that says that there is no action", quietly=True)
+
+
+def fate_of(column: Column) -> Fate:
+    if column.role in ("ignore", "rpn"):
+        return BESIDE if column.role == "ignore" else _CHECKED
+    if column.role.startswith((*FACTORS, "expert")) and column.role != "detection_controls":
+        return Fate("rating")
+    if column.role.startswith("action") or column.part in ACTION_PARTS:
+        return Fate("action")
+    return Fate("kept" if column.choice in ("text", "priority") else "text")
 
 
 class FailureModeReader:
     def __init__(self, table: Table, scale: int, author: str) -> None:
-        self._table, self._log, self._author = table, table.log, author
+        check_limits_ahead(table)
+        self.table, self._log, self._marks, self._author = table, table.log, table.marks, author
+        self._marks.columns = {column.index: fate_of(column) for column in table.columns}
+        if not table.options.parts_as_text and (priority := table.index_of("priority")) is not None:
+            self._marks.columns[priority] = _CHECKED
         self._at = {column.role: column.index for column in table.columns}
         self._fields = [(role, self._at[role]) for role in _TEXT_FIELDS if role in self._at]
         name_column = next(column for column in table.columns if column.role == "name")
@@ -36,44 +67,117 @@ class FailureModeReader:
         self._has_weights = any(role in self._at for role in WEIGHTS)
         self._extras = extra_headers(table.columns)
         self._factors = [column.index for column in table.columns if column.role in FACTORS]
-        self._actions = ActionReader(table.grid, self._at, table.log) if "action" in self._at else None
-        savings = {cell_at(cells, self._at["saving"]) for cells in table.grid.rows.values() if "saving" in self._at}
-        self._decimal_mark = decimal_mark_of(savings)
-        self._expert_rows = ExpertRows(table)
+        savings = table.grid.rows.values() if "saving" in self._at else ()
+        self._decimal_mark = decimal_mark_of({cell_at(cells, self._at["saving"]) for cells in savings})
+        self._expert_rows, self._headings = ExpertRows(table), Headings(table)
         self._spellings: dict[str, str] = {TEAM_DECISION.casefold(): TEAM_DECISION}
+        self._enrolled: dict[str, str] = {}
         self._partly_rated: list[int] = []
+        self._without_severity: list[int] = []
+        self._severity_above = ""
+        self._last_effects: tuple[StatedEffect, ...] = ()
+        self._further_lines: dict[int, list[int]] = {}
         self.ratings = RatingReader(table, scale)
+        self._actions = RowActions(table, self.ratings)
         self.shape: Shape = "long" if "expert" in self._at else "wide" if any(self.ratings.experts) else "single"
         self.failure_modes: list[SheetFailureMode] = []
+        self.bare_parts = self._headings.bare_parts
         self.weights: dict[str, tuple[Decimal, Decimal, Decimal]] = {}
 
     @property
     def experts(self) -> list[str]:
         return [name for name in self._spellings.values() if name != TEAM_DECISION]
 
+    @property
+    def is_rated(self) -> bool:
+        return any(mode.ratings for mode in self.failure_modes)
+
+    def lines_of(self, mode: SheetFailureMode) -> list[int]:
+        """The rows, from 0, of a failure mode of the ordinary shape."""
+        return [mode.row - 1, *self._further_lines.get(mode.row, ())]
+
     def read(self) -> None:
+        rows = Sections(self.table).placed(Body(self.table).rows())
+        if self.shape == "single":
+            rows = Staggered(self.table, self._severity_in).aligned(rows)
         if self.shape != "long":
             for name in self.ratings.experts:
                 self._enrol(name or self._author)
-        above = SameAsAbove(self._table)
-        for row in Body(self._table).rows():
-            own = {role for role, index in self._at.items() if row.cells[index] and index not in row.carried}
-            has_ratings = any(row.cells[index] and index not in row.carried for index in self._factors)
-            if has_ratings and not own & {"name", "cause", "effect", "expert"} and not self._has_real_rating(row):
-                continue
-            if has_ratings or own & {"name", "cause"} or ("expert" in own and self.failure_modes):
+        above, naming = SameAsAbove(self.table), [self._at.get(role) for role in ("name", "cause", "effect", "expert")]
+        for row in rows:
+            has_ratings = (row.is_rated and not row.carried) or any(map(row.has_own, self._factors))
+            is_named = row.has_own(naming[0]) or row.has_own(naming[1])
+            if has_ratings and not (is_named or any(map(row.has_own, naming)) or self._has_real_rating(row)):
+                self._marks.rows[row.number] = SPARE
+            elif has_ratings or is_named or row.effects or (row.has_own(naming[3]) and self.failure_modes):
+                self._note_what_is_missing(row, is_named)
                 above.fill(row.cells)
-                self._add_row(row, own)
-            elif own & {"item", "function"} or any(row.cells[index] for index in self._table.outline):
+                self._headings.settle(row.cells)
+                self._add_row(row)
+            elif own := list(filter(row.has_own, self._headings.columns)):
+                self._continue_last(row, besides=own, has_a_place=bool(row.carried))
                 above.note_heading(row.cells)
-                if row.carried:
-                    self._continue_last(row)
+                self._headings.note(row, own)
             else:
                 self._continue_last(row)
+        self._headings.settle(None)
         self.ratings.finish()
-        self._make_refs_distinct()
+        place_parts(self.failure_modes, self.table, self._extras)
+        self._drop_emptied_columns()
+        self._warn_of_rated_guides()
+        if self._without_severity:
+            self._log.ask(
+                "severity above",
+                f"The severity is empty in row {list_rows(self._without_severity)}, under a row of the same failure "
+                "mode. Is it the same as there?",
+                Answer("Yes, take it from above", (("fill_severity", "true"),)),
+                Answer("No, it is unrated"),
+                warns=False,
+            )
         if self._partly_rated:
-            self._log.warn(f"Some ratings are empty, which leaves these unranked: row {list_rows(self._partly_rated)}.")
+            message = f"Some ratings are empty, which leaves these unranked: row {list_rows(self._partly_rated)}."
+            self._log.warn(message, question="unranked")
+
+    def _severity_in(self, cell: str) -> float:
+        belief = self.ratings.belief_in(cell, 0)
+        return mean_of(belief) if belief else 0
+
+    def _note_what_is_missing(self, row: Row, is_named: bool) -> None:
+        """Before the row is filled in from above. Saving as CSV empties all but the first of merged cells."""
+        if self.shape == "long" or not self.failure_modes:
+            return
+        texts = (self._at.get(role) for role in ("effect", "item", "ref"))
+        if not (is_named or row.carried or any(map(row.has_own, texts))):
+            self._log.warn("This row has ratings but no text, and was read as the failure mode above.", row.number)
+        at, last = self._at.get("severity"), self.failure_modes[-1]
+        if self.shape == "single" and at is not None and row.is_rated and not row.cells[at]:
+            is_same = all(
+                text_of(row.cells[i]) in ("", getattr(last, f)) for f, i in self._fields if f in ("name", "effect")
+            )
+            if is_same and self._severity_above and self.table.options.fill_severity:
+                row.cells[at] = self._severity_above
+            elif is_same and self._severity_above:
+                self._without_severity.append(row.number)
+            else:
+                self._severity_above = ""
+
+    def _drop_emptied_columns(self) -> None:
+        if not self.table.options.actions_as_text:
+            for column in self.table.columns:
+                header = self._extras.get(column.index, "")
+                if fate_of(column).use == "action" and not any(mode.extra.get(header) for mode in self.failure_modes):
+                    for mode in self.failure_modes:
+                        mode.extra.pop(header, None)
+
+    def _warn_of_rated_guides(self) -> None:
+        """A row with 1-10 in each rating cell could also be a failure mode that nobody can judge."""
+        grid = self.table.grid
+        for row in self.table.block.rows[1:] if self._factors else ():
+            is_named = any(map(str.isalpha, grid.cell(row, self._at["name"])))
+            cells = [grid.cell(row, at) for at in self._factors]
+            if is_named and all(content_of(cell) == Content.RATINGS and not read_label(cell).factor for cell in cells):
+                message = "This row was read as a guide to the columns. If it is a failure mode, set the header row."
+                self._log.warn(message, row)
 
     def _has_real_rating(self, row: Row) -> bool:
         """The unused rows of a template hold zeros, dashes or formulas."""
@@ -81,41 +185,52 @@ class FailureModeReader:
         return any(cell not in ("", "0", "-") and kind_of(cell) not in ("formula", "error") for cell in cells)
 
     def _enrol(self, typed: str) -> str:
-        name = " ".join(typed.split())
-        if (key := name.casefold()) not in self._spellings:
-            if len(self._spellings) > MAX_EXPERTS:
-                raise WorksheetError(f"The worksheet has more than the limit of {MAX_EXPERTS} experts.")
-            self._spellings[key] = name
-        return self._spellings[key]
+        if typed not in self._enrolled:
+            name = " ".join(typed.split())
+            if name.casefold() not in self._spellings and len(self._spellings) > MAX_EXPERTS:
+                raise too_many("experts")
+            self._enrolled[typed] = self._spellings.setdefault(name.casefold(), name)
+        return self._enrolled[typed]
 
-    def _add_row(self, row: Row, own: set[str]) -> None:
+    def _add_row(self, row: Row) -> None:
         if self.shape == "long":
             self._add_expert_row(row)
             return
         mode = self._new_failure_mode(row)
-        if not own & {"name", "cause", "effect", "item", "ref"} and not row.carried and len(self.failure_modes) > 1:
-            self._log.warn("This row has ratings but no text, and was read as the failure mode above.", row.number)
+        if "severity" in self._at:
+            self._severity_above = row.cells[self._at["severity"]] or self._severity_above
         for name in self.ratings.experts:
             if rating := self.ratings.read(row, name):
                 self._store(mode, self._enrol(name or self._author), rating, row)
                 if not name and len(self._factors) == 3 and not all(rating.beliefs) and not any(rating.invalid):
                     self._partly_rated.append(row.number)
+        if row.effects:
+            self._add_effects(mode, row)
+
+    def _add_effects(self, mode: SheetFailureMode, row: Row) -> None:
+        at, is_first = self._at["severity"], self._last_effects is not row.effects
+        if is_first:
+            lines = [Row(each.row, [""] * at + [each.severity], {}) for each in row.effects]
+            levels = [self.ratings.read_cell(line, at, 0)[0] if line.cells[at] else None for line in lines]
+            mode.effects = [SheetEffect(each.text, "", level) for each, level in zip(row.effects, levels, strict=True)]
+        else:
+            mode.effects = self.failure_modes[-2].effects
+        self._last_effects, mode.effect = row.effects, "\n".join(each.text for each in row.effects)
 
     def _add_expert_row(self, row: Row) -> None:
-        cells = row.cells
-        known_as = self._spellings.get(" ".join(cells[self._at["expert"]].casefold().split()), "")
-        mode, is_new = self._expert_rows.find(cells, known_as, lambda: self._new_failure_mode(row))
-        if not is_new:
+        cells, at = row.cells, self._at["expert"]
+        expert = self._enrol(cells[at]) if cells[at] else ""
+        mode, is_new = self._expert_rows.find(row, expert, self._new_failure_mode)
+        if not is_new and not self._expert_rows.is_repeat:
             self._complete(mode, row)
         rating = self.ratings.read(row, "")
-        if typed := cells[self._at["expert"]]:
-            expert = self._enrol(typed)
-            if self._has_weights:
-                self._read_weights(expert, row)
-            if rating:
-                self._store(mode, expert, rating, row)
+        if expert and self._has_weights:
+            self._read_weights(expert, row)
+        if expert and rating:
+            self._store(mode, expert, rating, row)
         elif rating:
-            self._log.error("This row has ratings but names no expert.", row.number, self._at["expert"])
+            self._log.error("This row has ratings but names no expert.", row.number, at)
+            self.ratings.leave_out(row, "", UNREADABLE)
 
     def _store(self, mode: SheetFailureMode, expert: str, rating: SheetRating, row: Row) -> None:
         earlier = mode.decision if expert == TEAM_DECISION else mode.ratings.get(expert)
@@ -123,9 +238,11 @@ class FailureModeReader:
             mode.decision = rating
         elif earlier is None:
             mode.ratings[expert] = rating
-        elif earlier.beliefs == rating.beliefs:
-            self._log.warn(f"This row repeats the ratings by {quoted(expert)} of row {mode.row}.", row.number)
         else:
+            self.ratings.leave_out(row, "", _SAID_BEFORE._replace(is_quiet=True))
+            if earlier.beliefs == rating.beliefs:
+                self._log.warn(f"This row repeats the ratings by {quoted(expert)} of row {mode.row}.", row.number)
+                return
             self._log.error(
                 f"{quoted(expert)} has already rated the failure mode of row {mode.row}, differently. "
                 "Delete one of the rows, or give them different IDs.",
@@ -135,8 +252,8 @@ class FailureModeReader:
 
     def _new_failure_mode(self, row: Row) -> SheetFailureMode:
         if len(self.failure_modes) == MAX_FAILURE_MODES:
-            raise WorksheetError(f"The worksheet has more than the limit of {MAX_FAILURE_MODES:,} failure modes.")
-        mode = SheetFailureMode(row.number + 1, extra=dict.fromkeys(self._extras.values(), ""))
+            raise too_many("failure modes")
+        mode = SheetFailureMode(row.number + 1, extra=dict.fromkeys(self._extras.values(), ""), path=row.section)
         self._complete(mode, row)
         if not mode.name:
             mode.name = mode.cause or mode.effect or mode.item or mode.ref or f"Row {mode.row}"
@@ -146,44 +263,82 @@ class FailureModeReader:
         self.failure_modes.append(mode)
         return mode
 
+    def _text(self, role: str, cell: str) -> str:
+        if role != "ref":
+            return text_of(cell)
+        # A program that took the IDs of a text file for numbers writes 1 as 1.0.
+        whole = _WHOLE_NUMBER.fullmatch(cell) if self.table.grid.encoding else None
+        return whole[1] if whole else str(as_shown(cell))
+
     def _complete(self, mode: SheetFailureMode, row: Row) -> None:
         """Fills what is still empty: with one row per expert, any of the rows may carry a text."""
+        cells = row.cells
         for role, index in self._fields:
-            text, known = row.cells[index], getattr(mode, role)
-            if text and not known:
-                setattr(mode, role, str(text))
-                if kind_of(text) in ("error", "formula"):
+            if not cells[index] or (text := self._text(role, cells[index])) == (known := getattr(mode, role)):
+                continue
+            if not known:
+                setattr(mode, role, text)
+                if kind_of(cells[index]) in ("error", "formula"):
                     self._log.warn(f"The cell holds {quoted(text)} in place of its text.", row.number, index)
-            elif text and text != known and role in ("name", "cause") and text.casefold() != known.casefold():
-                self._log.warn(f"The same ID has {quoted(known)} in row {mode.row}, which is kept.", row.number, index)
+            elif text.casefold().split() != known.casefold().split():
+                self._marks.cells[row.number, index] = _SAID_BEFORE._replace(is_quiet=role in ("name", "cause"))
+                if role in ("name", "cause"):
+                    message = f"The same ID has {quoted(known)} in row {mode.row}, which is kept."
+                    self._log.warn(message, row.number, index)
+        in_actions = self._add_actions(mode, row)
         for index, header in self._extras.items():
-            if row.cells[index] and not mode.extra[header]:
-                mode.extra[header] = str(row.cells[index])
-        if mode.saving is None and "saving" in self._at:
-            try:
-                mode.saving = parse_money(row.cells[self._at["saving"]], self._decimal_mark)
-            except ValueError as error:
-                self._log.warn(str(error), row.number, self._at["saving"])
-        self._add_action(mode, row)
+            if cells[index] and index not in in_actions:
+                if (known := mode.extra[header]) and known != text_of(cells[index]):
+                    self._marks.cells[row.number, index] = _SAID_BEFORE
+                mode.extra[header] = known or text_of(cells[index])
+        if "saving" in self._at and cells[self._at["saving"]]:
+            self._read_saving(mode, row)
 
-    def _add_action(self, mode: SheetFailureMode, row: Row) -> None:
-        if not self._actions or any(known.name == row.cells[self._at["action"]] for known in mode.actions[-20:]):
-            return
-        if action := self._actions.read(row.number, row.cells):
-            mode.actions.append(action)
+    def _read_saving(self, mode: SheetFailureMode, row: Row) -> None:
+        at = self._at["saving"]
+        try:
+            saving = parse_money(row.cells[at], self._decimal_mark)
+        except ValueError as error:
+            self._log.warn(str(error), row.number, at)
+            saving = None
+        mode.saving = saving if mode.saving is None else mode.saving
+        if saving is None or saving != mode.saving:
+            self._marks.cells[row.number, at] = UNREADABLE if saving is None else _SAID_BEFORE
 
-    def _continue_last(self, row: Row) -> None:
+    def _add_actions(self, mode: SheetFailureMode, row: Row) -> set[int]:
+        """Returns the columns that need not be kept as text."""
+        if not self._actions.exist:
+            return set()
+        actions, used = self._actions.read(row)
+        for action in actions:
+            if all(replace(known, row=action.row) != action for known in mode.actions[-20:]):
+                mode.actions.append(action)
+        if self.table.options.actions_as_text:
+            return set()
+        self._marks.cells |= {
+            (row.number, at): _NO_ACTION for at in used if is_no_action(row.cells[at]) and row.cells[at]
+        }
+        return used
+
+    def _continue_last(self, row: Row, besides: Collection[int] = (), has_a_place: bool = True) -> None:
         """A row with no failure mode, cause or rating of its own adds lines to the one above."""
-        if not self.failure_modes:
-            return
-        mode = self.failure_modes[-1]
-        for role, index in self._fields:
-            if role in _CONTINUED_FIELDS and index not in row.carried:
-                setattr(mode, role, _joined(getattr(mode, role), row.cells[index]))
-        for index, header in self._extras.items():
-            if index not in row.carried:
-                mode.extra[header] = _joined(mode.extra[header], row.cells[index])
-        self._add_action(mode, row)
+        taken = set(besides)
+        if self.failure_modes and has_a_place:
+            mode = self.failure_modes[-1]
+            self._further_lines.setdefault(mode.row, []).append(row.number)
+            for role, index in self._fields:
+                if role in _CONTINUED_FIELDS and row.has_own(index):
+                    setattr(mode, role, _joined(getattr(mode, role), text_of(row.cells[index])))
+                    mode.effects = [] if role == "effect" else mode.effects
+                    taken.add(index)
+            in_actions = self._add_actions(mode, row)
+            for index, header in self._extras.items():
+                if row.has_own(index) and index not in in_actions and index not in besides:
+                    mode.extra[header] = _joined(mode.extra[header], text_of(row.cells[index]))
+            taken |= self._extras.keys()
+        for index, fate in self._marks.columns.items():
+            if index not in taken and not fate.reason and row.has_own(index):
+                self._marks.cells[row.number, index] = WITHOUT_MODE
 
     def _read_weights(self, expert: str, row: Row) -> None:
         columns = [self._at.get(role) for role in WEIGHTS]
@@ -192,6 +347,7 @@ class FailureModeReader:
         s, o, d = (Decimal(1) if index is None else self._weight(row, index) for index in columns)
         if self.weights.setdefault(expert, (s, o, d)) != (s, o, d):
             self._log.warn(f"{quoted(expert)} has other weights in an earlier row, which are kept.", row.number)
+            self._marks.cells |= {(row.number, at): UNREADABLE for at in columns if at is not None}
 
     def _weight(self, row: Row, index: int) -> Decimal:
         text = row.cells[index] or "1"
@@ -200,25 +356,27 @@ class FailureModeReader:
             if 0 <= weight <= 1:
                 return weight
         self._log.error(f"{quoted(text)} is not a weight. Use a number from 0 to 1.", row.number, index)
+        self._marks.cells[row.number, index] = UNREADABLE
         return Decimal(1)
 
-    def _make_refs_distinct(self) -> None:
-        """One ID often stands over several causes, and each of those is a failure mode of its own."""
-        taken = {mode.ref for mode in self.failure_modes}
-        counts: dict[str, int] = {}
-        renamed = []
-        for mode in self.failure_modes:
-            if (ref := mode.ref) and ref in counts:
-                while mode.ref in taken:
-                    counts[ref] += 1
-                    mode.ref = f"{ref} ({counts[ref]})"
-                taken.add(mode.ref)
-                renamed.append(mode.row - 1)
-            counts.setdefault(ref, 1)
-            for action in mode.actions:
-                action.failure_mode_refs = [mode.ref] if mode.ref else []
-        if renamed:
-            self._log.warn(f"Repeated IDs were given a number in brackets: row {list_rows(renamed)}.")
+
+def make_refs_distinct(modes: list[SheetFailureMode], log: ProblemLog) -> None:
+    """One ID often stands over several causes, and each of those is a failure mode of its own."""
+    taken = {mode.ref for mode in modes}
+    counts: dict[str, int] = {}
+    renamed = []
+    for mode in modes:
+        if (ref := mode.ref) and ref in counts:
+            while mode.ref in taken:
+                counts[ref] += 1
+                mode.ref = f"{ref} ({counts[ref]})"
+            taken.add(mode.ref)
+            renamed.append(mode.row - 1)
+        counts.setdefault(ref, 1)
+        for action in mode.actions:
+            action.failure_mode_refs = [mode.ref] if mode.ref else []
+    if renamed:
+        log.warn(f"Repeated IDs were given a number in brackets: row {list_rows(renamed)}.")
 
 
 def _joined(text: str, more: str) -> str:

@@ -6,6 +6,7 @@ from assessments.beliefs import FACTORS, BeliefError, parse_labelled
 
 from .grid import Grid, Typed, cell_at, kind_of
 from .headers.labels import read_label
+from .level_words import word_key
 from .types import ReadOptions
 
 _HEADER_ROWS = 40
@@ -14,7 +15,7 @@ _LONGEST = 120
 
 def mark_labels(grid: Grid, options: ReadOptions) -> None:
     """Only under a title that names the factor: elsewhere a B may be an ID or an expert."""
-    if not any(map(any, options.labels.values())):
+    if not (any(map(any, options.labels.values())) or options.levels):
         return
     starts = {(column, role): -1 for column, role in options.columns.items() if role in FACTORS}
     for row, cells in islice(grid.rows.items(), _HEADER_ROWS):
@@ -31,6 +32,8 @@ def mark_labels(grid: Grid, options: ReadOptions) -> None:
 
 def _is_label(cell: str, factor: str, options: ReadOptions) -> bool:
     labels = options.labels.get(factor, ())
+    if not kind_of(cell) and word_key(cell) in map(word_key, options.levels.get(factor, ())):
+        return True
     if kind_of(cell) or len(cell) > _LONGEST or not any(labels) or not any(map(str.isalpha, cell)):
         return False
     try:

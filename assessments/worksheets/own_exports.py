@@ -11,19 +11,22 @@ from assessments.beliefs import FACTORS, BeliefError, format_belief, parse_belie
 from assessments.beliefs.errors import quoted
 
 from . import export_format as own
-from .body import Row
-from .failure_modes import FailureModeReader
+from .accounts import TITLE, Fate
+from .body import FOOTER, is_total
+from .failure_modes import FailureModeReader, make_refs_distinct
 from .grid import Budget, Grid, as_typed, cell_at
 from .headers.block import HeaderBlock
 from .headers.mapping import WEIGHTS, Table
 from .headers.profiles import as_number
-from .layout import Column
+from .headings import WITHOUT_MODE
+from .layout import ROLES, Column
 from .limits import MAX_PARTS
 from .own_actions import read_own_actions
 from .part_lines import check_parts, part_key
 from .problems import ProblemLog, WorksheetError, column_letter
 from .ratings import RatingReader
-from .types import ROLES, TEAM_DECISION, ActionSheet, Export, ReadOptions, SheetFailureMode, SheetRating
+from .rows import Row, text_of
+from .types import TEAM_DECISION, ActionSheet, Export, ReadOptions, SheetFailureMode, SheetRating
 
 _ROLE_OF = {header: role for role, header in own.HEADERS.items() if role in ROLES}
 _SPELLING = {header.casefold(): header for header in own.OWN_HEADERS}
@@ -60,7 +63,7 @@ class OwnExport:
         block = HeaderBlock((self.header_row,), self.header_row, {each.index: [each.header] for each in columns})
         return Table(grid, block, columns, ProblemLog(grid.name), [], (), is_filled=True, is_named=True)
 
-    def read(self, table: Table, grids: list[Grid], author: str, scale: int) -> tuple[FailureModeReader, Export]:
+    def read(self, table: Table, grids: list[Grid], author: str, scale: int) -> tuple["_ExactReader", Export]:
         if table.index_of("name") is None:
             raise WorksheetError("Choose the column that holds the failure modes.")
         scale = self.scale_or(scale)
@@ -69,7 +72,7 @@ class OwnExport:
         refs = {mode.ref for mode in reader.failure_modes}
         actions = None if self.is_rating_sheet else read_own_actions(grids, refs, scale)
         stated = self.stated(scale, actions)
-        return reader, replace(stated, importance=reader.importance, codes=reader.codes, parts=reader.parts)
+        return reader, replace(stated, importance=reader.importance, codes=reader.codes)
 
     def scale_or(self, scale: int) -> int:
         return self._number("Scale", 3, 10) or scale
@@ -170,43 +173,62 @@ class _ExactReader(FailureModeReader):
         self._details = {
             field: at for field, title in further if title in header if (at := header.index(title)) in ignored
         }
+        read = (*self._details.values(), *self._importance_columns, self._code_column)
+        self._marks.columns |= {at: Fate("text") for at in read if at is not None}
 
     def read(self) -> None:
-        grid, header_row = self._table.grid, self._table.block.last
-        width = self._table.columns[-1].index + 1
+        grid, header_row = self.table.grid, self.table.block.last
+        width = self.table.columns[-1].index + 1
         Budget().spend(cells=len(grid.rows) * width // 2)
-        texts = [each.index for each in self._table.columns if each.role not in (*FACTORS, "expert", "ignore")]
+        texts = [each.index for each in self.table.columns if each.role not in (*FACTORS, "expert", "ignore")]
         naming = [self._at[role] for role in ("ref", "name") if role in self._at]
         above = [""] * width
         if self.shape != "long":
             for name in self.ratings.experts:
                 self._enrol(name or self._author)
         for number, stored in grid.rows.items():
-            if number <= header_row or stored == grid.rows[header_row]:
+            if number <= header_row:
+                continue
+            if stored == grid.rows[header_row]:
+                self._marks.rows[number] = TITLE
                 continue
             cells = stored + [""] * (width - len(stored))
             for index in texts:
                 cells[index] = as_typed(cells[index])
             if not any(cells[index] for index in naming):
                 if not any(cells[index] for index in self._factors):
+                    self._marks.rows[number] = WITHOUT_MODE
                     continue
                 for index in naming:
                     cells[index] = above[index]
+            if self._is_added_total(cells):
+                self._marks.rows[number] = FOOTER
+                continue
+            self._marks.data.add(number)
             if self.shape == "long" and "ref" not in self._at:
                 self._fill_cause(cells, above)
             above, row = cells, Row(number, cells, {})
             if len(naming) == 2 and (key := part_key(*(cells[index] for index in naming))):
                 self._add_part(key, row)
             else:
-                self._add_row(row, {"name"})
+                self._add_row(row)
             if "expert" in self._at and (expert := cells[self._at["expert"]]):
                 self._read_importance(self._enrol(expert), row)
                 if self._code_column is not None and (code := cells[self._code_column]):
                     self.codes.setdefault(self._enrol(expert), code.lower())
         self.ratings.finish()
-        self._make_refs_distinct()
+        make_refs_distinct(self.failure_modes, self._log)
         if self._details or self.parts:
             check_parts(self.failure_modes, self.parts, self._log)
+
+    def _is_added_total(self, cells: list[str]) -> bool:
+        """Each row of ours has an ID and a name, which tells one that is called Total from a sum under the table."""
+        if "ref" not in self._at or (cells[self._at["ref"]] and cells[self._at["name"]]):
+            return False
+        return is_total(next(filter(None, cells))) and not ("expert" in self._at and cells[self._at["expert"]])
+
+    def _text(self, role: str, cell: str) -> str:
+        return text_of(cell)
 
     def _complete(self, mode: SheetFailureMode, row: Row) -> None:
         super()._complete(mode, row)

@@ -1,11 +1,16 @@
 """What went wrong in a file, and where."""
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from .layout import Layout
 from .limits import MAX_LISTED_PROBLEMS
+from .questions import Answer, Question
+
+if TYPE_CHECKING:
+    from .accounts import Account
 
 Level = Literal["error", "warning"]
 
@@ -16,6 +21,11 @@ class WorksheetError(ValueError):
     def __init__(self, message: str, layout: Layout | None = None) -> None:
         super().__init__(message)
         self.layout = layout
+        self.accounts: list[Account] = []
+
+
+class LimitError(WorksheetError):
+    """The file is past one of the limits."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,6 +35,8 @@ class Problem:
     row: int | None
     column: str
     message: str
+    # The key of the question that settles it.
+    question: str = ""
 
     @property
     def place(self) -> str:
@@ -42,22 +54,36 @@ class Problem:
 class ProblemLog:
     """Collects one sheet's problems. Rows and columns go in counted from 0, and come out as users see them."""
 
-    def __init__(self, sheet: str) -> None:
-        self._sheet = sheet
+    def __init__(self, sheet: str, origins: Mapping[tuple[int, int], list[tuple[int, int]]] | None = None) -> None:
+        self._sheet, self._origins = sheet, origins
         self._listed: list[Problem] = []
         self._counts: Counter[Level] = Counter()
+        self.questions: list[Question] = []
 
-    def error(self, message: str, row: int | None = None, column: int | None = None) -> None:
-        self._add("error", message, row, column)
+    def error(self, message: str, row: int | None = None, column: int | None = None, question: str = "") -> None:
+        self._add("error", message, row, column, question)
 
-    def warn(self, message: str, row: int | None = None, column: int | None = None) -> None:
-        self._add("warning", message, row, column)
+    def warn(self, message: str, row: int | None = None, column: int | None = None, question: str = "") -> None:
+        self._add("warning", message, row, column, question)
 
-    def _add(self, level: Level, message: str, row: int | None, column: int | None) -> None:
+    def ask(self, key: str, message: str, *answers: Answer, column: int | None = None, warns: bool = True) -> None:
+        """Where nobody can be asked, the warning stands for the question."""
+        self.questions.append(Question(key, self._sheet, self.letter(column), message, answers))
+        if warns:
+            self.warn(message, None, column, key)
+
+    def letter(self, column: int | None) -> str:
+        return "" if column is None or self._origins is not None else column_letter(column)
+
+    def _add(self, level: Level, message: str, row: int | None, column: int | None, question: str) -> None:
         self._counts[level] += 1
-        if self._counts[level] <= MAX_LISTED_PROBLEMS:
-            letter = "" if column is None else column_letter(column)
-            self._listed.append(Problem(level, self._sheet, None if row is None else row + 1, letter, message))
+        if self._counts[level] > MAX_LISTED_PROBLEMS:
+            return
+        letter = self.letter(column)
+        if self._origins and row is not None and column is not None and (row, column) in self._origins:
+            row, column = self._origins[row, column][0]
+            letter = column_letter(column)
+        self._listed.append(Problem(level, self._sheet, None if row is None else row + 1, letter, message, question))
 
     def problems(self) -> list[Problem]:
         return sorted(self._listed, key=lambda problem: problem.row or 0) + [

@@ -1,20 +1,25 @@
-"""Reads a row's rating cells, and checks them against the scale and the stated RPN."""
+"""Reads a row's rating cells, and checks them against the scale."""
 
 import re
 from collections import Counter
+from dataclasses import replace
 from functools import cached_property
-from math import prod
 
-from assessments.beliefs import FACTORS, Belief, BeliefError, parse_labelled
+from assessments.beliefs import FACTORS, Belief, BeliefError, Share, parse_labelled
 from assessments.beliefs.errors import quoted
 
-from .body import Row
+from .accounts import UNREADABLE, Fate, left_out
 from .grid import cell_at, kind_of
 from .headers.mapping import REASONS, Table
 from .headers.profiles import as_number, bare_rating
 from .headers.words import SCALE_HINT
+from .level_words import word_key
 from .limits import MAX_BELIEFS
+from .limits_ahead import too_many
 from .problems import WorksheetError, column_letter, list_rows
+from .questions import Question
+from .rows import Row
+from .stated_results import StatedResults
 from .types import SheetRating
 
 _RETYPE = "Format the cell as text and type the rating again."
@@ -26,58 +31,94 @@ _CAUSES = {
 }
 _ERROR_TEXT = re.compile(r"#[A-Z/0]+[!?]?|Err:\d+")
 _DATE_SERIALS = range(36_526, 55_000)
+_NO_RATING = left_out("a cell that says that there is no rating", quietly=True)
+_MOST_WORDS = 24
+_NO_REASONS = ("", "", "")
 
 
 class RatingReader:
     def __init__(self, table: Table, scale: int) -> None:
-        self._table, self._log, self._scale = table, table.log, scale
+        self._table, self._log, self._scale, options = table, table.log, scale, table.options
         found = {(column.expert, column.role): column.index for column in table.columns}
         self.experts = list(dict.fromkeys(column.expert for column in table.columns if column.role in FACTORS))
         self._ratings = {expert: [found.get((expert, role)) for role in FACTORS] for expert in self.experts}
         self._reasons = {expert: [found.get((expert, role)) for role in REASONS] for expert in self.experts}
-        self._rpn = table.index_of("rpn")
-        self._labels = [table.labels.get(factor, ()) for factor in FACTORS]
+        self._has_reasons = any(column.role in REASONS for column in table.columns)
+        self._stated = StatedResults(table, scale)
+        self._labels = [options.labels.get(factor, ()) for factor in FACTORS]
+        self._levels = [
+            {word_key(word): level for word, level in options.levels.get(each, {}).items()} for each in FACTORS
+        ]
+        self._in_words = table.columns_in_words()
         self._parsed: list[dict[str, Belief | None]] = [{"": None} for _factor in FACTORS]
-        self._belief_count = 0
-        self._good: Counter[int] = Counter()
+        self._belief_count = self._highest_unreversed = 0
         self._large: dict[int, list[tuple[int, str]]] = {}
+        self._unknown_words: list[dict[str, tuple[int, int]]] = [{} for _factor in FACTORS]
         self._zero_rows: list[int] = []
 
     def read(self, row: Row, expert: str) -> SheetRating | None:
         """The ratings in the columns of `expert`, which is "" unless experts stand side by side."""
         if expert not in self._ratings:
             return None
-        columns = self._ratings[expert]
-        texts = ["" if column is None else row.cells[column] for column in columns]
-        s, o, d = ["" if column is None else str(row.cells[column]) for column in self._reasons[expert]]
-        if texts == ["0", "0", "" if columns[2] is None else "0"]:
+        columns, cells = self._ratings[expert], row.cells
+        texts = ["" if column is None else cells[column] for column in columns]
+        reasons = _NO_REASONS
+        if self._has_reasons:
+            s, o, d = ["" if column is None else str(cells[column]) for column in self._reasons[expert]]
+            reasons = s, o, d
+        if texts[0] == "0" and texts == ["0", "0", "" if columns[2] is None else "0"]:
             self._zero_rows.append(row.number)
+            self.leave_out(row, expert, _NO_RATING)
             return None
-        beliefs: list[Belief | None] = [None, None, None]
+        beliefs = list(map(dict.get, self._parsed, texts))
         invalid = [False, False, False]
-        for factor, (column, text) in enumerate(zip(columns, texts, strict=True)):
-            if text and column is not None:
-                try:
-                    beliefs[factor] = self._parse(text, factor)
-                    self._good[column] += 1
-                except BeliefError as error:
-                    invalid[factor] = True
-                    self._report(str(error), row, column)
+        for factor, column in enumerate(columns):
+            if column is not None and texts[factor] and (beliefs[factor] is None or type(texts[factor]) is not str):
+                beliefs[factor], invalid[factor] = self.read_cell(row, column, factor)
         if self._is_shifted(row, beliefs):
+            self.leave_out(row, expert, UNREADABLE)
             return SheetRating((None, None, None), invalid=(True, True, True))
-        self._belief_count += len(list(filter(None, beliefs)))
+        found = (beliefs[0] is not None) + (beliefs[1] is not None) + (beliefs[2] is not None)
+        self._belief_count += found
         if self._belief_count > MAX_BELIEFS:
-            raise WorksheetError(f"The worksheet has more than the limit of {MAX_BELIEFS:,} ratings.")
-        if not (any(beliefs) or any(invalid) or s or o or d):
+            raise too_many("ratings")
+        if not (found or any(invalid) or any(reasons)):
             return None
-        if stated := self._wrong_rpn(row, beliefs):
-            self._log.warn(stated, row.number, self._rpn)
-        return SheetRating((beliefs[0], beliefs[1], beliefs[2]), (s, o, d), (invalid[0], invalid[1], invalid[2]))
+        self._stated.check(row, beliefs)
+        return SheetRating((beliefs[0], beliefs[1], beliefs[2]), reasons, (invalid[0], invalid[1], invalid[2]))
+
+    def read_cell(self, row: Row, column: int, factor: int) -> tuple[Belief | None, bool]:
+        """The belief, and whether the cell is at fault."""
+        try:
+            belief = self._parse(row.cells[column], factor)
+        except BeliefError as error:
+            self._table.marks.cells[row.number, column] = UNREADABLE
+            self._report(str(error), row, column, factor)
+            return None, True
+        if belief is None:
+            self._table.marks.cells[row.number, column] = _NO_RATING
+        return belief, False
+
+    def belief_in(self, cell: str, factor: int) -> Belief | None:
+        """None also for a cell that cannot be read, of which nothing is said."""
+        try:
+            return self._parse(cell, factor)
+        except BeliefError:
+            return None
+
+    def whole_level(self, cell: str, factor: int) -> int | None:
+        belief = self.belief_in(cell, factor)
+        return belief.lowest if belief and belief.lowest == belief.highest and belief.shares[0].mass == 1 else None
+
+    def leave_out(self, row: Row, expert: str, fate: Fate) -> None:
+        columns = (*self._ratings.get(expert, ()), *self._reasons.get(expert, ()))
+        self._table.marks.cells |= {(row.number, at): fate for at in columns if at is not None}
+
+    def texts(self, factor: str) -> list[str]:
+        return list(self._parsed[FACTORS.index(factor)])[:50]
 
     def _parse(self, text: str, factor: int) -> Belief | None:
         parsed = self._parsed[factor]
-        if type(text) is str and text in parsed:
-            return parsed[text]
         if (kind := kind_of(text)) in _CAUSES:
             raise BeliefError(_CAUSES[kind].format(quoted(text)))
         if text not in parsed:
@@ -89,37 +130,37 @@ class RatingReader:
                 raise BeliefError(_CAUSES["time"].format(quoted(text)))
             if re.fullmatch(r"0\d\.(?:0[1-9]|1[0-2])\.?", text):
                 raise BeliefError(_CAUSES["date"].format(quoted(text)))
-            parsed[text] = parse_labelled(bare_rating(text), self._scale, self._labels[factor])
+            if (level := self._levels[factor].get(word_key(text))) is not None:
+                parsed[text] = parse_labelled(str(level or "?"), self._scale, ())
+                return parsed[text]
+            belief = parse_labelled(bare_rating(text), self._scale, self._labels[factor])
+            if belief and FACTORS[factor] in self._table.options.reverse:
+                self._highest_unreversed = max(self._highest_unreversed, belief.highest)
+                belief = _reversed(belief, self._scale)
+            parsed[text] = belief
         return parsed[text]
 
-    def _report(self, message: str, row: Row, column: int) -> None:
-        text = row.cells[column]
+    def _report(self, message: str, row: Row, column: int, factor: int) -> None:
+        text, words = row.cells[column], self._unknown_words[factor]
         if (number := as_number(text)) is not None and (15 <= number <= 100 or text.endswith("%")):
             self._large.setdefault(column, []).append((row.number, text))
-        # A merged cell is reported once, where it starts.
-        if column not in row.carried:
+        is_word = column in self._in_words and len(text) <= 40 and not kind_of(text) and any(map(str.isalpha, text))
+        if is_word and (text in words or len(words) < _MOST_WORDS):
+            words.setdefault(str(text), (row.number, column))
+        elif column not in row.carried:  # a merged cell is reported once, where it starts
             self._log.error(message, row.number, column)
-
-    def _wrong_rpn(self, row: Row, beliefs: list[Belief | None]) -> str:
-        if self._rpn is None or self._rpn in row.carried or not (stated := as_number(row.cells[self._rpn])):
-            return ""
-        means = [_mean(belief) for belief in beliefs if belief and not belief.unassigned and not belief.outside]
-        if len(means) < 3 or abs(prod(means) - stated) <= 0.5:
-            return ""
-        working = " x ".join(f"{mean:g}" for mean in means)
-        return f"The stated RPN is {stated:g}, but {working} is {prod(means):g}. The ratings are used."
 
     def _is_shifted(self, row: Row, beliefs: list[Belief | None]) -> bool:
         """In delimited text, a separator inside an unquoted cell pushes the cells after it to the right."""
-        grid, header = self._table.grid, self._table.block.rows
-        if not grid.encoding or not header or len(grid.rows[row.number]) <= self._header_width:
+        grid = self._table.grid
+        if len(grid.rows[row.number]) <= self._header_width:
             return False
         has_surplus = any(row.cells[self._header_width :])
         # Some programs end every row with a separator.
         if not has_surplus and len(grid.rows[row.number]) <= self._usual_width:
             return False
         last = max(column.index for column in self._table.columns if column.role in (*FACTORS, "rpn"))
-        if as_number(cell_at(row.cells, last + 1)) is None and not self._wrong_rpn(row, beliefs):
+        if as_number(cell_at(row.cells, last + 1)) is None and not self._stated.wrong_rpn(row, beliefs):
             if has_surplus:
                 self._log.warn("This row has more cells than the header. Check it for missing quotes.", row.number)
             return False
@@ -132,7 +173,8 @@ class RatingReader:
 
     @cached_property
     def _header_width(self) -> int:
-        return max(len(self._table.grid.rows.get(row, [])) for row in self._table.block.rows)
+        grid, header = self._table.grid, self._table.block.rows
+        return max(len(grid.rows.get(row, [])) for row in header) if grid.encoding and header else 1 << 20
 
     @cached_property
     def _usual_width(self) -> int:
@@ -140,8 +182,9 @@ class RatingReader:
 
     def finish(self) -> None:
         for column, large in self._large.items():
-            in_all_columns = sum(map(len, self._large.values()))
-            if len(large) >= self._good[column] and (len(large) >= 2 or in_all_columns >= 3):
+            factor = next(each.index(column) for each in self._ratings.values() if column in each)
+            good = sum(bool(self._parsed[factor].get(cell_at(each, column))) for each in self._table.grid.rows.values())
+            if len(large) >= good and (len(large) >= 2 or sum(map(len, self._large.values())) >= 3):
                 row, text = large[0]
                 raise WorksheetError(
                     f"The ratings are on a 0-100 or percentage scale: cell {column_letter(column)}{row + 1} holds "
@@ -149,12 +192,26 @@ class RatingReader:
                 )
         if self._zero_rows:
             self._log.warn(f"Ratings that are all 0 were read as not yet rated: row {list_rows(self._zero_rows)}.")
+        for factor, words in zip(FACTORS, self._unknown_words, strict=True):
+            if words:
+                self._ask_about_words(factor, words)
+        self._stated.finish()
+
+    def _ask_about_words(self, factor: str, words: dict[str, tuple[int, int]]) -> None:
+        key, (row, column) = f"words:{factor}", next(iter(words.values()))
+        distinct = sorted({word_key(word): word for word in words}.values())
+        listed = ", ".join(quoted(word) for word in distinct)
+        message = f"The {factor} is given in words or letters: {listed}. Which level from 1 to {self._scale} is each?"
+        self._log.error(message, row, column, key)
+        sheet, letter = self._table.grid.name, self._log.letter(column)
+        self._log.questions.append(Question(key, sheet, letter, message, (), factor, dict.fromkeys(distinct)))
 
     def suggested_scale(self) -> int:
-        if any(map(any, self._labels)):
+        table = self._table
+        if any(map(any, self._labels)) or any(self._levels):
             return self._scale
         highest = max((belief.highest for each in self._parsed for belief in each.values() if belief), default=0)
-        table = self._table
+        highest = self._highest_unreversed or highest
         headers = [
             table.grid.cell(row, column.index)[:200]
             for column in table.columns
@@ -167,5 +224,6 @@ class RatingReader:
         return max(highest, 4) if 0 < highest <= 5 else 10
 
 
-def _mean(belief: Belief) -> float:
-    return sum(float(share.mass) * (share.low + share.high) / 2 for share in belief.shares)
+def _reversed(belief: Belief, scale: int) -> Belief:
+    shares = (Share(scale + 1 - high, scale + 1 - low, mass) for low, high, mass in belief.shares)
+    return replace(belief, shares=tuple(sorted(shares)))

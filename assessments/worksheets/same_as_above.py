@@ -20,13 +20,19 @@ _DITTO = {
     "same as above",
     "as above",
     "wie oben",
+    "상동",
+    "то же",
+    "jw.",
+    "↑",
 }
+_DITTO |= {spelling for mark in _DITTO for spelling in (mark.upper(), mark.capitalize(), mark.title())}
 
 
 class SameAsAbove:
     def __init__(self, table: Table) -> None:
         self._at = {column.role: column.index for column in table.columns}
         self._outline = sorted([*table.outline, *(self._at[role] for role in ("item", "function") if role in self._at)])
+        self._effects = [column.index for column in table.columns if column.choice in ("effect", "further_effect")]
         self._dittoable = [column.index for column in table.columns if column.role != "ignore"]
         self._factors = [column.index for column in table.columns if column.role in FACTORS]
         self._above = [""] * (table.columns[-1].index + 1)
@@ -40,9 +46,9 @@ class SameAsAbove:
 
     def fill(self, cells: list[str]) -> None:
         above, at = self._above, self._at
-        if not _DITTO.isdisjoint(map(str.lower, cells)):
+        if not _DITTO.isdisjoint(cells):
             for index in self._dittoable:
-                if cells[index].lower() in _DITTO and above[index]:
+                if cells[index] in _DITTO and above[index]:
                     cells[index] = above[index]
         ref = cells[at["ref"]] if "ref" in at else ""
         has_new_item = "item" in at and cells[at["item"]] not in ("", above[at["item"]])
@@ -53,7 +59,10 @@ class SameAsAbove:
         elif not cells[name]:
             # With one row per expert, the later rows of a failure mode often hold nothing but the ratings.
             is_same_row = "expert" in at and not (ref or has_new_item or ("cause" in at and cells[at["cause"]]))
-            self._copy(cells, "name", "effect", *(("ref", "cause") if is_same_row else ()))
+            self._copy(cells, "name", *(("ref", "cause") if is_same_row else ()))
+            if not any(cells[index] for index in self._effects):
+                for index in self._effects:
+                    cells[index] = above[index]
         if ref:
             self._names_by_ref[ref] = cells[name]
         if "expert" in at and not cells[at["expert"]] and any(cells[index] for index in self._factors):

@@ -1,47 +1,19 @@
 """What the reader takes and gives."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from assessments.beliefs import FACTORS, Belief
 
-from .layout import Layout
+from .accounts import Account, LeftOut
+from .layout import Column, Layout
 from .problems import Problem
+from .questions import Question
 
 TEAM_DECISION = "Team decision"
-
-ROLES = {
-    "ref": "ID",
-    "item": "Item or process step",
-    "function": "Function",
-    "name": "Failure mode",
-    "effect": "Effect",
-    "cause": "Cause",
-    "prevention": "Prevention controls",
-    "detection_controls": "Detection controls",
-    "saving": "Saving if solved",
-    "expert": "Expert",
-    "severity": "Severity rating",
-    "occurrence": "Occurrence rating",
-    "detection": "Detection rating",
-    "severity_reason": "Reason for severity",
-    "occurrence_reason": "Reason for occurrence",
-    "detection_reason": "Reason for detection",
-    "severity_weight": "Expert's weight for severity",
-    "occurrence_weight": "Expert's weight for occurrence",
-    "detection_weight": "Expert's weight for detection",
-    "rpn": "Stated RPN (only checked)",
-    "action": "Recommended action",
-    "action_owner": "Action owner",
-    "action_due": "Action due date",
-    "action_status": "Action status",
-    "action_cost": "Action cost",
-    "extra": "Keep as it is",
-    "ignore": "Leave out",
-}
 
 Shape = Literal["single", "long", "wide"]
 
@@ -60,6 +32,46 @@ class ReadOptions:
     factors: int = 3
     # By factor, the label of each level from 1 up. A cell may hold these in place of numbers.
     labels: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    # By a column's `key`: its role, or `role:expert`, in every table that has it.
+    titled: Mapping[str, str] = field(default_factory=dict)
+    # By factor, the level that each word or letter stands for. 0 is no rating.
+    levels: Mapping[str, Mapping[str, int]] = field(default_factory=dict)
+    # The factors on whose scale 1 is the worst.
+    reverse: Collection[str] = ()
+    # An empty severity is that of the row above, within one failure mode.
+    fill_severity: bool = False
+    # By (sheet, row from 1): "data", "section" or "skip". The sheet "" is the one that is read first.
+    rows: Mapping[tuple[str, int], str] = field(default_factory=dict)
+    # Besides `sheet`: every visible one with ratings, and these, but never those.
+    all_sheets: bool = False
+    also_sheets: Collection[str] = ()
+    skip_sheets: Collection[str] = ()
+    # The keys of the questions whose reading is confirmed.
+    answered: Collection[str] = ()
+    # Whether `extra` keeps a cell that has become a part of the FMEA, or of an action.
+    parts_as_text: bool = True
+    actions_as_text: bool = True
+    # Gives H, M or L for whole levels of S, O and D, to check a stated Action Priority.
+    priority_of: Callable[[int, int, int], str] | None = None
+
+
+class RowNumber(int):
+    """A row of another table than the first, so that a message can name its sheet and columns."""
+
+    sheet: str
+    columns: list[Column]
+
+    @classmethod
+    def of(cls, number: int, sheet: str, columns: list[Column]) -> "RowNumber":
+        row = cls(number)
+        row.sheet, row.columns = sheet, columns
+        return row
+
+
+class SheetEffect(NamedTuple):
+    name: str
+    where: str = ""
+    severity: Belief | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -81,8 +93,10 @@ class SheetAction:
     due: date | None = None
     status: str = ""
     failure_mode_refs: list[str] = field(default_factory=list)
-    # From our own exports alone: its further fields, as the model holds them.
+    # Its further fields, as the model holds them.
     details: dict[str, Any] = field(default_factory=dict)
+    # By ID, or "" for the row that it stands on: the ratings that the file gives once it was done.
+    ratings_after: dict[str, list[int | None]] = field(default_factory=dict)
 
 
 @dataclass(slots=True)
@@ -103,14 +117,22 @@ class SheetFailureMode:
     ratings: dict[str, SheetRating] = field(default_factory=dict)
     decision: SheetRating | None = None
     actions: list[SheetAction] = field(default_factory=list)
-    # From our own exports alone: the row's further fields, and the keys of its effects in `Worksheet.parts`.
+    # The row's further fields, and the keys of its effects in `Worksheet.parts`.
     details: dict[str, str] = field(default_factory=dict)
     effect_keys: list[str] = field(default_factory=list)
+    # The elements above its item, the topmost first.
+    path: tuple[str, ...] = ()
+    # Where the file tells several effects apart. `effect` then has one to a line, and the severity is the worst.
+    effects: list[SheetEffect] = field(default_factory=list)
 
 
 @dataclass(kw_only=True)
 class _WithProblems:
     problems: list[Problem] = field(default_factory=list)
+    questions: list[Question] = field(default_factory=list)
+    # For each sheet, what became of each cell, and the same as a list of all that is not stored.
+    accounts: list[Account] = field(default_factory=list, compare=False, repr=False)
+    left_out: list[LeftOut] = field(default_factory=list)
 
     @property
     def errors(self) -> list[Problem]:
@@ -130,23 +152,25 @@ class Worksheet(_WithProblems):
     failure_modes: list[SheetFailureMode]
     weights: dict[str, tuple[Decimal, Decimal, Decimal]] = field(default_factory=dict)
     export: "Export | None" = None
+    # The title block, by the keys of `assessments.title_block`.
+    header: dict[str, str] = field(default_factory=dict)
+    # By key: the lines of shared effects (E1, ...), which hold their severities, and those of elements (P1, ...).
+    parts: dict[str, SheetFailureMode] = field(default_factory=dict)
+    # Elements and functions with nothing under them. Each `row` says where it stands among the failure modes.
+    bare_parts: list[SheetFailureMode] = field(default_factory=list)
 
     @property
     def factors(self) -> int:
         """2 if it has ratings of severity and occurrence, and no column for detection."""
         if self.export:
             return self.export.factors
-        roles = {column.role for column in self.layout.columns}
+        roles = {column.role for column in self.layout.columns_read}
         return 2 if roles & set(FACTORS) == set(FACTORS[:2]) else 3
-
-    @property
-    def parts(self) -> dict[str, SheetFailureMode]:
-        return self.export.parts if self.export else {}
 
     @property
     def lines(self) -> list[SheetFailureMode]:
         """All that may hold a text or a rating."""
-        return [*self.failure_modes, *self.parts.values(), *(self.export.bare_parts if self.export else ())]
+        return [*self.failure_modes, *self.parts.values(), *self.bare_parts]
 
 
 @dataclass
@@ -173,14 +197,9 @@ class Export:
     actions: ActionSheet | None
     # By expert: tells which member they are, whatever they are called by now.
     codes: dict[str, str] = field(default_factory=dict)
-    # By key: the lines of shared effects (E1, ...), which hold their severities, and those of elements (P1, ...).
-    parts: dict[str, SheetFailureMode] = field(default_factory=dict)
     doubt: str = "frame"
     factors: int = 3
     form: str = "plain"
     acceptability: list[list[str]] = field(default_factory=list)
-    # From a form: the title block, and that its ratings are the team's results and no single expert's.
-    header: dict[str, str] = field(default_factory=dict)
+    # A form's ratings are the team's results, and no single expert's.
     is_form: bool = False
-    # Elements and functions with nothing under them. Each `row` says where it stands among the failure modes.
-    bare_parts: list[SheetFailureMode] = field(default_factory=list)

@@ -20,20 +20,28 @@ _AMOUNT = {
 }
 _MAX_AMOUNT = 10**12
 _NUMERIC_DATE = re.compile(r"(\d{1,2})([-/.]) ?(\d{1,2})\2 ?(\d{4}|\d\d)(?: .*)?")
-_YEAR_FIRST = re.compile(r"(\d{4})[-/.年](\d{1,2})[-/.月](\d{1,2})日?(?:[ t].*)?")
+_YEAR_FIRST = re.compile(r"(\d{4})[-/.年] ?(\d{1,2})[-/.月] ?(\d{1,2})[日.]?(?:[ t].*)?")
+_QUARTER = re.compile(r"(\d{4})[-/ ]?q([1-4])|q([1-4])[-/ ]{0,3}(\d{4})")
+_TRAILING_DATE = re.compile(
+    r"(?<![\w./-])(\d{4}[-/.年]\d\d?[-/.月]\d\d?日?|\d\d?[-/.]\d\d?[-/.](?:\d{4}|\d\d)"
+    r"|\d\d?[ -][A-Za-z]{3,9}[ -]\d{4}|[A-Za-z]{3,9} \d\d?, \d{4})\)?$"
+)
 _MONTHS = (
     *("jan ene gen", "feb fev", "mar mrz", "apr avr abr", "may mai mag", "jun juin giu", "jul juil lug"),
     *("aug aou ago", "sep set", "oct okt out ott", "nov", "dec dez dic"),
 )
 _STATUSES = {
     "proposed": "proposed|open|new|idea|not started|to ?do|pending|decision pending|offen|vorgeschlagen|ouverte?|"
-    "proposee?|a faire|abiert[ao]|propuest[ao]|pendiente|abert[ao]|propost[ao]|pendente|apert[ao]|建议|未开始|待定",
+    "proposee?|a faire|abiert[ao]|propuest[ao]|pendiente|abert[ao]|propost[ao]|pendente|apert[ao]|"
+    "建议|未开始|待定|未着手|未対応|미착수|open?staand|otwart[ea]|acik|открыт[оа]?",
     "planned": "planned|scheduled|approved|implementation pending|geplant|planifiee?|prevue?|planificad[ao]|"
     "planejad[ao]|pianificat[ao]|计划中?|已计划",
     "in_progress": "in[ _-]?progress|ongoing|started|wip|underway|in (?:arbeit|bearbeitung|umsetzung)|laufend|en cours|"
-    "en (?:curso|proceso|progreso)|em (?:andamento|curso)|in corso|进行中",
+    "en (?:curso|proceso|progreso)|em (?:andamento|curso)|in corso|"
+    "进行中|対応中|実施中|진행 ?중|lopend|w trakcie|devam ediyor|в работе",
     "done": "done|completed?|closed|implemented|finished|erledigt|abgeschlossen|umgesetzt|faite?|terminee?|realisee?|"
-    "soldee?|hech[ao]|cerrad[ao]|completad[ao]|concluid[ao]|fechad[ao]|completat[ao]|chius[ao]|已?完成|已关闭",
+    "soldee?|hech[ao]|cerrad[ao]|completad[ao]|concluid[ao]|fechad[ao]|completat[ao]|chius[ao]|已?完成|已关闭|"
+    "完了|対応済み?|実施済み?|완료|gereed|afgerond|zakonczon[ea]|wykonan[eo]|tamamlandi|выполнен[оа]?|закрыт[оа]?",
     "dropped": "dropped|cancell?ed|rejected|not implemented|discarded|verworfen|abgelehnt|abandonnee?|annulee?|"
     "cancelad[ao]|descartad[ao]|annullat[ao]|已?取消",
 }
@@ -99,8 +107,17 @@ def parse_date(cell: str, day_first: bool | None = None) -> date | None:
         raise ValueError(f"{quoted(cell)} is not a date. Write it like 2027-03-31.") from None
 
 
+def split_date(cell: str) -> tuple[str, str]:
+    """A text, and the date that it ends in, if any."""
+    match = _TRAILING_DATE.search(cell, max(len(cell) - 40, 0))
+    return (cell[: match.start()].rstrip(" \n,;/-–(:"), match[1]) if match else (cell, "")
+
+
 def _date_parts(cell: str, day_first: bool | None) -> tuple[int, int, int]:
     text = fold(cell[:60])
+    if match := _QUARTER.fullmatch(text):  # due by its end
+        month = 3 * int(match[2] or match[3])
+        return int(match[1] or match[4]), month, 30 + (month in (3, 12))
     if match := _YEAR_FIRST.fullmatch(text):
         return int(match[1]), int(match[2]), int(match[3])
     if match := _NUMERIC_DATE.fullmatch(text):
@@ -122,8 +139,8 @@ def _date_parts(cell: str, day_first: bool | None) -> tuple[int, int, int]:
 def parse_status(cell: str) -> str:
     if is_blank(cell):
         return ""
-    text = " ".join(fold(cell[:60]).split())
+    text = " ".join(fold(cell[:60]).split()).strip(" .✅✔✓☑⏳🟢🟡🔴\ufe0f")
     for status, spellings in _STATUSES.items():
-        if re.fullmatch(spellings, text):
+        if re.fullmatch(fold(spellings), text):
             return status
     raise ValueError(f"{quoted(cell)} is not a status. Use proposed, planned, in progress, done or dropped.")

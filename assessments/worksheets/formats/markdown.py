@@ -32,6 +32,7 @@ _TABLE_TAG = re.compile(r"<(/?)table(?=[\s>]|$)", re.IGNORECASE)
 _LINK_DEFINITION = re.compile(r"^ {0,3}\[([^\]\n^][^\]\n]{0,200})\]: *+\S++(?: ++[\"'(].*+)? *+$", re.MULTILINE)
 _BAR = re.compile(r"(?<!\\)\|")
 _CODE_INDENT = 4
+_FENCED_TABLE_WIDTH = 4
 
 
 def is_markdown(text: str) -> bool:
@@ -113,7 +114,7 @@ class _Reader:
             self._margin = max(indent, self._least_margin)
         if fence := _FENCE.match(line):
             end = self._next_line(at + 1, re.compile(rf"^{fence[0][0]}{{{min(len(fence[0]), 999)},}}$"))
-            return self._add_verbatim(at + 1, end) + 1
+            return self._read_code(at + 1, end) + 1
         if line.startswith("<!--"):
             end = self._next_line(at, re.compile("-->"))
             self._add_text(end, "".join(self._lines[end : end + 1]).partition("-->")[2])
@@ -125,9 +126,7 @@ class _Reader:
             bare = title.rstrip("#")
             self._add_text(at, bare if bare[-1:] in " \t" else title, len(heading[1]))
         elif self._starts_table(at):
-            self._width = len(_cells(line))
-            self._add_cells(at)
-            return self._read_rows(at + 2, at + self._shift)
+            return self._read_table(at)
         elif self._goes_on_from_table(at):
             return self._read_rows(at, self._grid.tables.pop().start)
         elif not (_BREAK.fullmatch(line) or _LINK_DEFINITION.match(line)):
@@ -187,6 +186,18 @@ class _Reader:
             self._grid.add_row(at + self._shift, [text])
             if level:
                 self._grid.headings[at + self._shift] = level
+
+    def _read_code(self, at: int, end: int) -> int:
+        """People put a wide table between fences to keep its columns in line."""
+        while at < end:
+            is_table = self._starts_table(at) and len(_cells(self._lines[at])) >= _FENCED_TABLE_WIDTH
+            at = self._read_table(at) if is_table else self._add_verbatim(at, at + 1)
+        return end
+
+    def _read_table(self, at: int) -> int:
+        self._width = len(_cells(self._lines[at]))
+        self._add_cells(at)
+        return self._read_rows(at + 2, at + self._shift)
 
     def _add_verbatim(self, start: int, end: int) -> int:
         for at in range(start, end):

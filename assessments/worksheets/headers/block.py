@@ -1,12 +1,14 @@
 """Finds the rows that make up a header, and reads them down each column."""
 
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, pairwise
 
 from ..grid import Grid, cell_at
+from .field_labels import key_of_label
 from .guides import is_guide
 from .labels import FAIR, STRONG, read_label
 from .profiles import Content, content_of
+from .words import SCALE_HINT
 
 _SEARCHED_ROWS = 120
 _MAX_CANDIDATES = 12
@@ -142,6 +144,8 @@ def _heads_header(grid: Grid, rows: list[int], row: int) -> bool:
     if rows[0] - row > 2 or sum(cell.endswith((":", "：")) for cell in filled.values()) * 2 >= len(filled):
         return False
     labels = [read_label(cell) for cell in filled.values()]
+    if _holds_a_field(cells, grid.rows.get(rows[0], [])):
+        return False
     pure = sum(label.is_pure for label in labels)
     if rows[0] - row == 2:
         return pure >= 2 and any(label.factor for label in labels) and len(_factor_columns(grid, rows)) < 3
@@ -156,6 +160,16 @@ def _heads_header(grid: Grid, rows: list[int], row: int) -> bool:
     if any(label.is_after_action for label in labels) and min(filled) >= min(factor_columns, default=0):
         return True
     return pure * 2 >= len(filled) and (len(filled) > 1 or min(filled) > 1)
+
+
+def _holds_a_field(cells: list[str], below: list[str]) -> bool:
+    """A label with its value, as in a title block, over two titles that need nothing above them."""
+    for (at, label), (beside, value) in pairwise((at, cell) for at, cell in enumerate(cells) if cell):
+        titles = [read_label(cell_at(below, each)) for each in (at, beside)]
+        is_finished = all(each.factor or max(each.roles.values(), default=0) >= STRONG for each in titles)
+        if is_finished and key_of_label(label) and not read_label(value).concepts:
+            return True
+    return False
 
 
 def _stacks(grid: Grid, rows: list[int]) -> dict[int, list[str]]:
@@ -184,6 +198,8 @@ def _may_be_group(text: str, below: str, lowest_row: list[str]) -> bool:
     upper, lower = read_label(text), read_label(below)
     if upper.factor and len(below) == 1 and lowest_row.count(below) >= 3:
         return True
+    if not any(map(str.isalpha, text)) and SCALE_HINT.search(text):
+        return False
     if len(text) == 1 and len(below) == 1 and not lower.factor:
         return False
     return not (upper.factor and lower.is_pure and (lower.factor == upper.factor or not lower.factor))

@@ -2,11 +2,12 @@
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import groupby, islice, pairwise
 
 from ..grid import Grid, cell_at
+from ..problems import column_letter
 from .block import HeaderBlock
-from .labels import FAIR, WEAK, Label, read_label
+from .labels import FAIR, STRONG, WEAK, Label, read_label
 from .profiles import Content, column_content, content_of
 
 _SAMPLED_ROWS = 200
@@ -27,6 +28,7 @@ class Candidate:
     is_after_action: bool = False
     # Columns between the same two wholly empty ones.
     island: int = 0
+    key: str = ""
 
     @property
     def header(self) -> str:
@@ -56,7 +58,9 @@ def column_candidates(grid: Grid, block: HeaderBlock) -> list[Candidate]:
             candidates.append(Candidate(index, stack, cells, content, list(map(read_label, stack)), island=island))
         elif not any(merge.left < index <= merge.right for merge in grid.merges[:2000] if merge.top == block.last):
             island += 1
+    _join_islands(candidates)
     _drop_titles(candidates)
+    _give_keys(candidates)
     expert_letters = _letters_under_every_factor(candidates)
     widths = Counter(text for candidate in candidates for text in set(candidate.stack))
     for candidate in candidates:
@@ -66,6 +70,37 @@ def column_candidates(grid: Grid, block: HeaderBlock) -> list[Candidate]:
             _find_factor(candidate, expert_letters)
     _clear_stray_stages(candidates)
     return candidates
+
+
+def _give_keys(candidates: list[Candidate]) -> None:
+    seen: Counter[str] = Counter()
+    for candidate in candidates:
+        title = candidate.header[:200].casefold()
+        seen[title] += 1
+        repeat = f" #{seen[title]}" if seen[title] > 1 else ""
+        candidate.key = title + repeat if title else f"#{column_letter(candidate.index)}"
+
+
+def _join_islands(candidates: list[Candidate]) -> None:
+    """An empty column is only a spacer if both of its sides have titles and are filled in the same rows."""
+    sides = [list(columns) for _island, columns in groupby(candidates, lambda each: each.island)]
+    filled = [{row for each in side for row, cell in enumerate(each.cells) if cell} for side in sides]
+    for place, (left, right) in enumerate(pairwise(sides)):
+        shared, either = filled[place] & filled[place + 1], filled[place] | filled[place + 1]
+        is_alike = len(shared) > 1 and len(shared) >= 0.8 * len(either)
+        if is_alike and all(each.stack for each in (*left, *right)) and not (_is_scale(left) or _is_scale(right)):
+            for each in right:
+                each.island = left[-1].island
+
+
+def _is_scale(side: list[Candidate]) -> bool:
+    """Levels in a row, and what they mean."""
+    if any(label.concepts & {"failure", "id", "number", "step", "item"} for each in side for label in each.labels):
+        return False
+    columns = (
+        [int(cell) for cell in each.cells if cell.isascii() and cell.isdecimal() and len(cell) < 3] for each in side
+    )
+    return any(len(levels) > 3 and {b - a for a, b in pairwise(levels)} in ({1}, {-1}) for levels in columns)
 
 
 def _clear_stray_stages(candidates: list[Candidate]) -> None:
@@ -133,6 +168,13 @@ def _letters_under_every_factor(candidates: list[Candidate]) -> set[str]:
 def _text_roles(candidate: Candidate, widths: Counter[str]) -> dict[str, float]:
     """The lowest text is the most specific, unless it only finishes the one above, as "Mode" finishes "Failure"."""
     lowest, pair = candidate.labels[-1], read_label(" ".join(candidate.stack[-2:]))
+    is_recommended = any(label.is_pure and "recommended" in label.concepts for label in candidate.labels[:-1])
+    if (
+        is_recommended
+        and lowest.roles.keys() & {"prevention", "detection_controls"}
+        and candidate.content != Content.RATINGS
+    ):
+        return {"action": STRONG + 1}
     if lowest.factor or "priority" in lowest.concepts or len(candidate.stack) == 1:
         return lowest.roles
     if lowest.qualifier and not lowest.is_pure:

@@ -8,11 +8,14 @@ from itertools import groupby, takewhile
 from assessments.beliefs import FACTORS
 
 from .vocabulary import FACTOR_LETTERS
-from .words import SCALE_HINT, Word, split_words
+from .words import SCALE_HINT, UNSPACED, Word, split_words
 
 WEAK, FAIR, STRONG = 1, 2, 3
 _MAX_LABEL_LENGTH = 200
 _LETTER_AND_WORDS = re.compile(r"([SOD])\s*\([^()]{3,}\)|[^()]+[(（]([SOD])[)）]")
+# Where a title's translation begins: on a new line, in brackets, or in another script.
+_TRANSLATION = re.compile(r"\n|[(（]|(?<=[^\0-\u036f])[ /]*(?=[A-Za-z]{3})|(?<=[a-z])[ /]*(?=[^\0-\u036f\W])")
+_SUBJECTS = {"mode", "effect", "cause"}
 _GLUE = {"of", "filler", "rating"}
 _FACTOR_CONCEPTS = {*FACTORS, "probability"}
 _STAGE = {"before", "after", "target", "result", "action"}
@@ -41,7 +44,10 @@ def _read_label(text: str) -> Label:
         factor, strength = FACTOR_LETTERS[(match[1] or match[2]).lower()], FAIR
         factor_words = words[:1] if match[1] else words[-1:]
     rest = [word for word in words if word not in factor_words]
-    is_pure = all(word.concept or len(word.text) == 1 or word.text.isdigit() for word in rest)
+    is_pure = all(word.concept or len(word.typed) == 1 or word.text.isdigit() for word in rest)
+    # Any text in an unspaced script falls into single letters.
+    strays = sum(not word.concept and UNSPACED.match(word.typed) is not None for word in rest)
+    is_pure = is_pure and strays <= max(2, len(words) - strays)
     roles = _roles(words, concepts, factor, is_pure)
     if factor and not is_pure:
         strength = min(strength, FAIR)
@@ -61,6 +67,11 @@ def read_label(text: str) -> Label:
     if not any(map(str.isalpha, text[:_MAX_LABEL_LENGTH])) and text != "#":
         return Label(qualifier="" if SCALE_HINT.search(text[:20]) else text[:20])
     label = _read_label(text[:_MAX_LABEL_LENGTH])
+    if len(label.concepts & _SUBJECTS) > 1:
+        # A loose translation may name another subject than the title does.
+        own = _read_label(_TRANSLATION.split(text[:_MAX_LABEL_LENGTH], maxsplit=1)[0])
+        if own.is_pure and len(own.concepts & _SUBJECTS) == 1 and _is_translated(text):
+            return own
     # A header may explain itself after its first line or in brackets, in words that would mislead.
     title = re.split(r"\n|\(|:| - ", text[:_MAX_LABEL_LENGTH], maxsplit=1)[0]
     if len(text) - len(title) > 25 and not label.is_pure:
@@ -68,6 +79,10 @@ def read_label(text: str) -> Label:
         if short.factor or max(short.roles.values(), default=0) >= STRONG:
             return short
     return label
+
+
+def _is_translated(text: str) -> bool:
+    return "(" in text or len({letter < "\u0370" for letter in text if letter.isalpha()}) == 2
 
 
 def _factor(words: list[Word], concepts: frozenset[str]) -> tuple[str | None, int, list[Word]]:
@@ -127,7 +142,7 @@ def _roles(words: list[Word], concepts: frozenset[str], factor: str | None, is_p
     texts = {word.text for word in words}
     if "rpn" in concepts or {"risk", "priority"} <= concepts or set(FACTORS) <= concepts or set("sod") <= texts:
         return {"rpn": STRONG}
-    if "priority" in concepts:
+    if "priority" in concepts or ("special" in concepts and not concepts & {"function", "cause", "control"}):
         return {}
     if factor and concepts & {"weight", "reason"}:
         return {f"{factor}_{'weight' if 'weight' in concepts else 'reason'}": STRONG}

@@ -1,19 +1,23 @@
 """Gives every column of a table its role."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from assessments.beliefs import FACTORS
 
+from ..accounts import Marks
 from ..grid import Grid
-from ..layout import Column
+from ..layout import PARTS, REPEATABLE, ROLES, Column
 from ..problems import ProblemLog, WorksheetError, column_letter
-from ..types import ROLES, ReadOptions
+from ..regions import origins_of
+from ..types import ReadOptions
 from .block import HeaderBlock
 from .candidates import Candidate, accept_only_ratings, column_candidates
+from .doubts import ask_about_missing_factors, ask_about_name, ask_about_rivals, factors_of_a_product
 from .labels import FAIR, STRONG, WEAK
-from .profiles import Content
+from .letters import ask_about_letters, read_letters
+from .parts import find_parts, kind_of_action, where_of
+from .profiles import Content, column_content
 from .rating_columns import agreement, choose_ratings, expert_of
 
 REASONS = tuple(f"{factor}_reason" for factor in FACTORS)
@@ -26,7 +30,7 @@ _PICKING_ORDER = (
 )
 
 
-@dataclass
+@dataclass(eq=False)
 class Table:
     grid: Grid
     block: HeaderBlock
@@ -38,21 +42,52 @@ class Table:
     fitness: tuple[int, ...]
     is_filled: bool
     is_named: bool
-    labels: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    options: ReadOptions = field(default_factory=ReadOptions)
+    marks: Marks = field(default_factory=Marks)
 
     @property
     def has_ratings(self) -> bool:
         """A sheet of scales has columns for the factors too, but no failure modes."""
         return self.is_filled or (self.is_named and any(each.role in FACTORS and each.samples for each in self.columns))
 
+    @property
+    def titles(self) -> list[str]:
+        """The keys of the columns that have a role."""
+        return [column.key for column in self.columns if column.role not in ("extra", "ignore")]
+
+    @property
+    def rated_factors(self) -> set[str]:
+        return {column.role for column in self.columns if column.role in FACTORS and column.samples}
+
+    @property
+    def is_rated(self) -> bool:
+        """With two factors or three, in numbers or, under a column of failure modes, in words."""
+        return bool(self.fitness[0]) and (self.fitness[3] >= 2 or (self.is_named and len(self.rated_factors) >= 2))
+
+    def columns_in_words(self) -> set[int]:
+        rated = (column for column in self.columns if column.role in FACTORS)
+        return {each.index for each in rated if column_content(each.samples) <= Content.WORDS}
+
+    def chosen_rows(self) -> dict[int, str]:
+        return {row - 1: use for (sheet, row), use in self.options.rows.items() if sheet == self.grid.name}
+
+    def source_rows(self) -> set[int]:
+        """The sheet's rows that it stands on, from its header down."""
+        if (origins := origins_of(self.grid)) is not None:
+            return {row for cells in origins.values() for row, _column in cells}
+        return {row for row in self.grid.rows if row >= min(self.block.rows, default=0)}
+
     def index_of(self, role: str) -> int | None:
-        return next((column.index for column in self.columns if column.role == role), None)
+        return next((column.index for column in self.columns if role in (column.role, column.part)), None)
 
 
 def map_columns(grid: Grid, block: HeaderBlock, options: ReadOptions, or_later_ratings: bool = False) -> Table:
-    log = ProblemLog(grid.name)
+    log = ProblemLog(grid.name, origins_of(grid))
     candidates = column_candidates(grid, block)
-    by_hand = {each: options.columns[each.index] for each in candidates if each.index in options.columns}
+    read_letters(candidates)
+    options = _by_index(options, candidates)
+    chosen = {each: options.columns[each.index] for each in candidates if each.index in options.columns}
+    by_hand = {each: "extra" if role in (*PARTS, "text") else role for each, role in chosen.items()}
     free = [candidate for candidate in candidates if candidate not in by_hand]
     if accept_only_ratings(candidates, or_later_ratings):
         log.warn(
@@ -60,13 +95,16 @@ def map_columns(grid: Grid, block: HeaderBlock, options: ReadOptions, or_later_r
             "Check that they are the ones to rank."
         )
     experts = choose_ratings(candidates, log)
+    if len({each.factor for each in experts}) < 2 and not set(by_hand.values()) & set(FACTORS):
+        experts = factors_of_a_product(free, log) or experts
     if any(by_hand.get(column, column.factor) != column.factor for column in experts) or any(
         role in FACTORS and column not in experts for column, role in by_hand.items()
     ):
         # What was said about the automatic choice no longer holds.
-        log = ProblemLog(grid.name)
+        log = ProblemLog(grid.name, origins_of(grid))
     roles = _rating_roles(experts, by_hand, free, options)
-    is_wide = any(experts.get(column) for column in roles) or any(options.column_experts.values())
+    ask_about_letters(list(roles), log)
+    is_wide = any(options.column_experts.get(each.index, experts.get(each)) for each in roles | by_hand)
     if is_wide:
         _add_reasons_by_expert(free, roles, experts)
     roles |= by_hand
@@ -76,40 +114,57 @@ def map_columns(grid: Grid, block: HeaderBlock, options: ReadOptions, or_later_r
     if not named and any(role in FACTORS for role in roles.values()):
         _stand_in_for_name(free, roles, log)
     _leave_out_side_tables(free, roles)
+    if options.factors == 2:
+        _keep_detection_as_text(roles, log)
+    open_to_parts = [each for each in candidates if chosen.get(each, roles.get(each, "extra")) == "extra"]
+    parts = find_parts(open_to_parts, roles, {each: role for each, role in chosen.items() if role in PARTS})
+    unused = [each for each in free if each not in roles and each not in parts]
+    ask_about_rivals({column: role for column, role in roles.items() if column not in by_hand}, unused, log)
+    ask_about_missing_factors(roles, unused, options.factors, log)
 
-    columns = [
-        Column(
-            each.index,
-            column_letter(each.index),
-            each.header,
-            role := roles.get(each, "extra"),
-            options.column_experts.get(each.index, experts.get(each, "")).strip() if role in FACTORS + REASONS else "",
-            [str(cell)[:80] for cell in dict.fromkeys(each.cells) if cell][:3],
-        )
-        for each in candidates
-    ]
+    def column_of(each: Candidate) -> Column:
+        role, part = roles.get(each, "extra"), parts.get(each, "")
+        expert = options.column_experts.get(each.index, experts.get(each, "")) if role in FACTORS + REASONS else ""
+        samples = [str(cell)[:80] for cell in dict.fromkeys(each.cells) if cell][:3]
+        kind = kind_of_action(each) if "action" in (role, part.removeprefix("further_")) else ""
+        if "further_effect" in parts.values() and "effect" in (role, part.removeprefix("further_")):
+            kind = where_of(each)
+        letter = column_letter(each.index)
+        return Column(each.index, letter, each.header, role, expert.strip(), samples, part, each.key, kind)
+
     kept = [each for each in candidates if roles.get(each, "extra") == "extra"]
-    outline = [each.index for each in kept if "item" in each.roles and named and each.index < named.index]
+    placing = [each for each in kept if "item" in each.roles or parts.get(each) in ("parent", "requirement")]
+    outline = [each.index for each in placing if named and each.index < named.index]
     ratings = [column for column, role in roles.items() if role in FACTORS]
     filled = len({roles[column] for column in ratings if column.content in (Content.RATINGS, Content.NUMBERS)})
+    filled += filled == options.factors == 2
     has_rows = any(role == "name" and any(column.cells) for column, role in roles.items())
-    is_named = name_strength >= FAIR
+    is_named = name_strength >= (WEAK if filled >= 2 else FAIR)
     fitness = (has_rows, filled == 3, is_named, filled, len({roles[column] for column in ratings}))
-    return Table(grid, block, columns, log, outline, fitness, is_filled=has_rows and filled == 3, is_named=is_named)
+    columns = list(map(column_of, candidates))
+    return Table(grid, block, columns, log, outline, fitness, has_rows and filled == 3, is_named, options)
+
+
+def _by_index(options: ReadOptions, candidates: list[Candidate]) -> ReadOptions:
+    """With what is chosen by title among what is chosen by column."""
+    chosen = {each.index: options.titled[each.key].partition(":") for each in candidates if each.key in options.titled}
+    columns = {index: role for index, (role, _sign, _expert) in chosen.items()}
+    experts = {index: expert for index, (_role, sign, expert) in chosen.items() if sign}
+    return replace(options, columns=columns | options.columns, column_experts=experts | options.column_experts)
 
 
 def check_choices(options: ReadOptions, table: Table) -> None:
     """Refuses corrections that cannot be followed, rather than following some of them."""
     known = {column.index for column in table.columns}
-    for index, role in options.columns.items():
+    for role in (*options.columns.values(), *(each.partition(":")[0] for each in options.titled.values())):
         if role not in ROLES:
             raise WorksheetError(f"{role[:40]!r} is not a role for a column. Choose from: {', '.join(ROLES)}.")
-        if index not in known and role not in ("extra", "ignore"):
+    for index, role in options.columns.items():
+        if index not in known and role not in ("extra", "text", "ignore"):
             raise WorksheetError(f"Column {column_letter(max(index, 0))} is empty, so it cannot be: {ROLES[role]}.")
-    counts = Counter((column.role, column.expert) for column in table.columns if column.role not in ("extra", "ignore"))
-    for (role, expert), count in counts.items():
-        if count > 1:
-            letters = ", ".join(each.letter for each in table.columns if (each.role, each.expert) == (role, expert))
+    for (role, expert), count in Counter((column.choice, column.expert) for column in table.columns).items():
+        if count > 1 and role not in ("text", "ignore", *REPEATABLE):
+            letters = ", ".join(each.letter for each in table.columns if (each.choice, each.expert) == (role, expert))
             advice = "Keep one, or name a different expert for each." if role in FACTORS else "Keep one."
             raise WorksheetError(f"Columns {letters} all have the role: {ROLES[role]}. {advice}")
     named = [bool(column.expert) for column in table.columns if column.role in FACTORS]
@@ -164,10 +219,17 @@ def _pick_text_roles(free: list[Candidate], roles: dict[Candidate, str], is_wide
                     each.island in islands or each.roles[role] >= STRONG,
                     role != "name" or any(each.cells),
                     role not in ("name", "item") or each.content not in (Content.RATINGS, Content.NUMBERS),
+                    role in ("item", "function") and _is_middle_level(each, fitting),
                     each.roles[role],
                 ),
             )
             roles[best] = role
+
+
+def _is_middle_level(column: Candidate, rivals: list[Candidate]) -> bool:
+    """AIAG-VDA numbers its three levels, and the second is the one that is analysed."""
+    numbers = {each: next((text[:2] for text in each.stack[::-1] if text[:1].isdigit()), "") for each in rivals}
+    return numbers[column] == "2." and {"1.", "3."} <= set(numbers.values())
 
 
 def _fits(column: Candidate, role: str, roles: dict[Candidate, str], ratings: tuple[Candidate, ...]) -> bool:
@@ -232,7 +294,15 @@ def _stand_in_for_name(free: list[Candidate], roles: dict[Candidate, str], log: 
     before = sorted((each for each in unknown if each.index < first_rating), key=lambda each: -len(set(each.cells)))
     if stand_in := next(iter(before + known + unknown), None):
         roles[stand_in] = "name"
-        log.warn("No column is headed Failure mode, so this one was used for it.", column=stand_in.index)
+        ask_about_name(stand_in, free, log)
+
+
+def _keep_detection_as_text(roles: dict[Candidate, str], log: ProblemLog) -> None:
+    for column, role in list(roles.items()):
+        if role == "detection":
+            log.warn("The analysis has no detection, so this column is kept as text.", column=column.index)
+        if role in ("detection", "detection_reason", "detection_weight", "rpn"):
+            roles[column] = "extra"
 
 
 def _leave_out_side_tables(free: list[Candidate], roles: dict[Candidate, str]) -> None:

@@ -11,6 +11,7 @@ from ..grid import kind_of
 
 NUMBER = re.compile(r"[-+]?\d{1,15}(?:[.,]\d{1,20})?(?:[eE][-+]?\d{1,2})? ?%?")
 _FLAGS = "[*†‡ ⚠●⚪⚫\ufe0f🔴🔵🟠-🟫]{0,4}"
+_SCIENTIFIC = re.compile(r"\d(?:[.,]\d{1,20})?[eE]\+0?[01]")
 _FLAGGED = re.compile(rf"{_FLAGS}(\d{{1,2}}(?:[-–.,]\d{{1,2}})?){_FLAGS}")
 
 
@@ -32,6 +33,8 @@ def bare_rating(text: str) -> str:
     """Without the marks that stop a spreadsheet from making a date of 6-8, or that flag a level, as in 8*."""
     if flagged := _FLAGGED.fullmatch(text):
         return flagged[1]
+    if _SCIENTIFIC.fullmatch(text):  # as a spreadsheet writes 7 into a CSV file, if the cell had that format
+        return f"{float(text.replace(',', '.')):g}"
     return text[2:-1] if text.startswith('="') and text.endswith('"') else text.removeprefix("'")
 
 

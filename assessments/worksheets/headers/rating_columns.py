@@ -8,9 +8,10 @@ from math import prod
 from assessments.beliefs import FACTORS
 
 from ..problems import ProblemLog, column_letter
+from ..questions import Answer, titled
 from ..types import TEAM_DECISION
 from .candidates import Candidate
-from .labels import STRONG, WEAK, read_label
+from .labels import FAIR, STRONG, WEAK, read_label
 from .profiles import Content, as_number
 from .words import SCALE_HINT
 
@@ -29,10 +30,7 @@ def choose_ratings(columns: list[Candidate], log: ProblemLog) -> dict[Candidate,
     options = _plausible([column for column in columns if column.factor], columns)
     if by_expert := _side_by_side(options, columns):
         if not all(read_label(name).concepts & {"expert", "person"} for name in by_expert.values()):
-            log.warn(
-                f"The repeated rating columns were read as experts: {', '.join(dict.fromkeys(by_expert.values()))}. "
-                "If some are ratings after an action instead, change their columns."
-            )
+            _ask_about_experts(by_expert, log)
         _warn_of_possible_experts(list(by_expert), options, columns, log)
         return by_expert
     blocks = _blocks([option for option in options if not option.is_after_action], columns)
@@ -48,13 +46,35 @@ def choose_ratings(columns: list[Candidate], log: ProblemLog) -> dict[Candidate,
         if column.content == Content.RATINGS and not _between(chosen[-1], column, columns, "action")
     ]
     if len(unexplained) >= 2:
-        log.warn(
+        sets = (chosen, *(_best_of(block, columns, ProblemLog("")) for block in blocks[1:]))
+        as_experts = [
+            titled(each.key, f"{each.factor}:Expert {number}") for number, one in enumerate(sets, 1) for each in one
+        ]
+        log.ask(
+            f"repeats:{unexplained[0].key}",
             f"The ratings are taken from columns {_letters(chosen)}. Columns {_letters(unexplained)} repeat them, and "
-            "are kept as ratings after an action. If they are another expert's, name the expert for those columns."
+            "are kept as ratings after an action. Are they another expert's instead?",
+            Answer("No, they are those after an action"),
+            Answer("Yes, each set is another expert's", tuple(as_experts)),
         )
     elif all(_has_own_name(column) for column in chosen):
         _warn_of_possible_experts(chosen, options, columns, log)
     return dict.fromkeys(chosen, "")
+
+
+def _ask_about_experts(by_expert: dict[Candidate, str], log: ProblemLog) -> None:
+    first, *others = names = list(dict.fromkeys(by_expert.values()))
+    later = {others[0]: "new_"} | dict.fromkeys(others[1:])
+    stages = (
+        titled(each.key, f"{each.factor}:" if name == first else f"new_{each.factor}" if later[name] else "text")
+        for each, name in by_expert.items()
+    )
+    log.ask(
+        f"experts:{first.casefold()}",
+        f"The repeated rating columns were read as experts: {', '.join(names)}. Is that right?",
+        Answer("Yes, they are experts"),
+        Answer(f"No, {first} is before the actions, and {others[0]} after them", tuple(stages)),
+    )
 
 
 def _has_own_name(column: Candidate) -> bool:
@@ -107,7 +127,10 @@ def _plausible(options: list[Candidate], columns: list[Candidate]) -> list[Candi
     ]
     strong = [option for option in options if option.strength > WEAK]
     options = [option for option in options if option.strength > WEAK or not _is_outdone(option, strong, columns)]
-    return options if len({option.factor for option in options}) == 3 else strong
+    factors = {option.factor for option in options}
+    # Without detection, as in ISO 14971, a P beside the S is its probability.
+    is_pair = factors == set(FACTORS[:2]) and len(strong) > 0 and abs(options[0].index - options[1].index) == 1
+    return options if len(factors) == 3 or is_pair else strong
 
 
 def _is_outdone(weak: Candidate, strong: list[Candidate], columns: list[Candidate]) -> bool:
@@ -214,8 +237,12 @@ def _best_of(block: list[Candidate], columns: list[Candidate], log: ProblemLog) 
     for column, group in zip(chosen, rivals, strict=True):
         others = [other for other in group if other is not column and other.strength >= column.strength]
         if others and column.content == Content.RATINGS:
-            log.warn(
-                f"Column {_letters([column])} was read as {column.factor}, but column {_letters(others)} could be too.",
+            log.ask(
+                f"rivals:{column.key}",
+                f"Column {_letters([column])} was read as {column.factor}, but column {_letters(others)} could be too. "
+                "Is that right?",
+                Answer(f'Yes, "{column.header[:40]}"'),
+                *(Answer(f'No, "{each.header[:40]}"', (titled(each.key, str(each.factor)),)) for each in others),
                 column=column.index,
             )
     # In "S, O, R" the R is the product, not the Italian letter for detection.
@@ -233,8 +260,14 @@ def _completed_by_rpn(chosen: list[Candidate], columns: list[Candidate], log: Pr
             column.factor or column.is_after_action or column is stated
         )
         if stated and is_free and agreement((*chosen, column), stated) > max(0.8, agreement(tuple(chosen), stated)):
-            column.factor = missing
-            log.warn(f"This column was read as {missing}, because it completes the stated RPN.", column=column.index)
+            column.factor, column.strength = missing, FAIR
+            log.ask(
+                f"completes:{column.key}",
+                f'"{column.header[:40]}" was read as {missing}, because it completes the stated RPN. Is that right?',
+                Answer(f"Yes, it is {missing}"),
+                Answer("No, keep it as text", (titled(column.key, "text"),)),
+                column=column.index,
+            )
             return sorted([*chosen, column], key=lambda each: each.index)
     return chosen
 

@@ -1,6 +1,7 @@
 """The words of FMEA headers, by concept: English, German, French, Spanish, Portuguese, Italian, Chinese.
 
 Words are in lower case without accents. Plurals, compounds and single typos are derived in words.py.
+languages.py has further languages.
 """
 
 VOCABULARY = {
@@ -34,7 +35,8 @@ VOCABULARY = {
         maitrise metodo controllo controlli metodi 控制 方法 管制 手段""",
     "prevention": """prevention preventive preventative prevent prev vermeidung verhutung pravention vorbeugung
         prevencion preventivo preventiva prevencao prevenzione preventivi 预防 預防""",
-    "action": """action measure mitigation countermeasure recommendation remedy treatment massnahme abstell aktion
+    "action": """action measure mitigation minderung minimierung reduzierung gegenmassnahme mitigacion mitigacao
+        countermeasure recommendation remedy treatment massnahme abstell aktion
         mesure accion medida acao acoes azione azioni misura misure 措施 对策 對策""",
     "recommended": """recommended corrective proposed suggested empfohlene korrektur recommandee preconisee
         envisagee recomendada correctiva corretiva raccomandata raccomandate correttiva correttive consigliate 建议
@@ -65,8 +67,9 @@ VOCABULARY = {
     "status": "status statut etat estado situacao stato 状态 狀態",
     "cost": "cost price budget kosten cout coste costo custo costi 成本 费用 費用",
     "saving": "saving benefit einsparung ersparnis economie gain ahorro economia risparmio 节省 节约",
-    "reason": """reason rationale justification why comment note remark begrundung kommentar raison motivo
-        justificacion justificativa motivazione 理由 依据 备注""",
+    "reason": """reason rationale justification why comment note remark begrundung kommentar bemerkung anmerkung
+        remarque commentaire observacion observacoes 備註 raison motivo justificacion
+        justificativa motivazione 理由 依据 备注""",
     "weight": "weight gewicht gewichtung poids peso 权重 權重",
     "after": """after revised rev new post residual resulting final mitigated reassessed reassessment rescored re
         reevaluation optimization optimisation optimized improved updated future expected reduced adjusted modified
@@ -75,7 +78,10 @@ VOCABULARY = {
         apos depois novo nova otimizacao dopo nuovo nuova residuo residua rivisto rivista ottimizzazione 后 後 新
         nachher 优化 優化 改进 改善 残余 剩余""",
     "target": "target planned completion ziel soll cible prevue objetivo limite prevista previsto meta 目标 计划 目標",
-    "result": "result outcome taken ergebnis ergebnisse resultat resultado risultato risultati 结果 結果",
+    "result": """result outcome taken implemented ergebnis ergebnisse getroffene durchgefuhrte umgesetzte resultat prise
+        realisee resultado tomada realizada implementada risultato risultati intraprese attuate
+        结果 結果 采取 採取 採行""",
+    "special": "special besondere besonderes speciale especial especiais speciali 特殊特性 特性",
     "before": """before current initial original existing present pre inherent unmitigated baseline vor aktuell
         aktuelle aktueller derzeitig derzeitige derzeitiger ist anfang avant actuel actuelle initiale antes actual
         inicial atual atuais prima attuale attuali iniziale vorher 现行 当前 现有 初始 前 現行 現有""",

@@ -32,7 +32,7 @@ _RATED_TEXTS = {field for fields in RESTS_ON.values() for field in fields}
 
 class ModeChanges:
     def __init__(self, project: Project, sheet: Worksheet, id_clashes: str, report: Report) -> None:
-        self.report, self.export = report, sheet.export
+        self.report, self.export, self.bare_parts = report, sheet.export, sheet.bare_parts
         stored = list(project.failure_modes.all())
         self.roles = {each.role for each in sheet.layout.columns}
         self.matches = match_rows(sheet.failure_modes, stored, self.roles, id_clashes)
@@ -148,8 +148,8 @@ class ModeChanges:
             moved = {mode.pk for mode, each in self.edits if any(field in STRUCTURE_TEXTS for field, *_texts in each)}
             StructureBuilder(change, self.effects, ids).build(self.matches, moved)
         adopt_rows(change)
-        if self.export and self.export.bare_parts:
-            StructureBuilder(change, self.effects, ids).add_bare(self.export.bare_parts, self.matches)
+        if self.bare_parts:
+            StructureBuilder(change, self.effects, ids).add_bare(self.bare_parts, self.matches)
         if self.layout:
             project.imported_columns = self.layout
             project.save(update_fields=["imported_columns"])

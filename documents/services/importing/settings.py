@@ -70,7 +70,7 @@ def plan_settings(
         for field, value in wanted.items()
         if value != getattr(project, field)
     ]
-    if export and (header := _plan_header(project, export.header, report)):
+    if header := _plan_header(project, sheet.header, report):
         wanted["header"] = header
     return wanted if report.settings else {}
 

@@ -19,7 +19,8 @@ def test_the_table_of_actions_is_found_on_whichever_sheet_has_it():
     }
     sheet = read_actions(write(sheets, "xlsx"), "plan.xlsx")
     action = SheetAction(3, "Add a sensor", Decimal("1.125"), "Design", date(2027, 3, 1), "in_progress", ["FM1", "FM2"])
-    assert (sheet.actions, sheet.problems) == ([action], [])
+    assert sheet.actions == [action]
+    assert [(each.sheet, each.cells) for each in sheet.left_out] == [("Plan", ["A1"]), ("FMEA", ["A1:E2"])]
 
 
 def test_a_column_settles_its_own_ambiguous_values():
@@ -28,9 +29,9 @@ def test_a_column_settles_its_own_ambiguous_values():
     assert (first.cost, first.due, first.status) == (1200, date(2027, 2, 1), "done")
 
 
-def test_values_with_two_readings_are_named_and_left_empty():
+def test_values_with_two_readings_are_named_and_kept_in_the_description():
     sheet = read_actions(write("Action|Cost|Due|Status\nWeld|1.200|01/02/2027|maybe"), "")
-    assert sheet.actions == [SheetAction(2, "Weld")]
+    assert sheet.actions == [SheetAction(2, "Weld", details={"description": "Cost: 1.200\nDue: 01/02/2027\nStatus: maybe"})]
     assert [warning.column for warning in sheet.warnings] == ["B", "C", "D"]
 
 

@@ -164,9 +164,10 @@ def test_an_unusable_file_is_refused_with_its_cause(cause, make):
         read_bytes(make())
 
 
-def test_too_many_ratings_are_refused(monkeypatch):
-    monkeypatch.setattr("assessments.worksheets.ratings.MAX_BELIEFS", 2)
-    with pytest.raises(WorksheetError, match="limit of 2 ratings"):
+@pytest.mark.parametrize("counter", ["ratings", "limits_ahead"])
+def test_too_many_ratings_are_refused(monkeypatch, counter):
+    monkeypatch.setattr(f"assessments.worksheets.{counter}.MAX_BELIEFS", 2)
+    with pytest.raises(WorksheetError, match=r"limit of [\d,]+ ratings"):
         read(PLAIN)
 
 

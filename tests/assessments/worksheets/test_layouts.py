@@ -44,7 +44,7 @@ def test_a_form_keeps_its_texts_actions_and_later_ratings():
 
 
 def test_a_wrong_stated_rpn_is_a_warning_at_its_cell():
-    (warning,) = read_layout("staggered_header.xlsx").problems
+    warning, _legend = read_layout("staggered_header.xlsx").problems
     assert (warning.level, warning.column, warning.row) == ("warning", "G", 6)
     assert "100" in warning.message and "108" in warning.message
 

@@ -1,0 +1,1 @@
+"""What stands around the tables: the title block, the revisions and the legends."""
