@@ -1,5 +1,6 @@
 """The worksheet."""
 
+from collections.abc import Callable
 from typing import Any
 
 from rest_framework import serializers
@@ -11,7 +12,8 @@ from assessments.api.base import REWORDING_HELP, ProjectEndpoint, id_field
 from assessments.models import FailureMode
 from assessments.models.failure_mode import DETAIL_FIELDS, TEXT_FIELDS
 from assessments.services import failure_modes, searching
-from assessments.services.access import BELONG, CONTRIBUTE, EDIT, FACILITATE
+from assessments.services.access import BELONG, CONTRIBUTE, EDIT, FACILITATE, Access
+from assessments.services.baseline.columns import hidden_columns, without
 from fmea_site.core.api.base import Input, PageQuery, documented, ordering_field, page_of
 
 MAX_EXTRA_COLUMNS = 200
@@ -73,6 +75,15 @@ class FailureModeDetail(NewFailureMode):
         extra_kwargs = {}
 
 
+def _describer(access: Access) -> Callable[[FailureMode], dict[str, Any]]:
+    detail, hidden = FailureModeDetail(), hidden_columns(access)
+    return lambda mode: detail.to_representation(mode) | {"extra": dict(without(hidden, mode.extra))}
+
+
+def _described(access: Access, mode: FailureMode) -> dict[str, Any]:
+    return _describer(access)(mode)
+
+
 class FailureModeQuery(PageQuery):
     status = serializers.ChoiceField([*FailureMode.Status.values, "all"], default="active")
     search = serializers.CharField(required=False)
@@ -89,13 +100,13 @@ class FailureModes(ProjectEndpoint):
         query = self.query(FailureModeQuery)
         wanted = {name: value for name, value in query.items() if name not in ("page", "page_size")}
         modes = searching.search_modes(self.access, **wanted)
-        return self.paged(modes, FailureModeDetail().to_representation)
+        return self.paged(modes, _describer(self.access))
 
     @documented("add_failure_mode", FailureModeDetail, body=NewFailureMode, status=201)
     def post(self, request: Request) -> Response:
         """Without a `ref`, it gets the next of FM1, FM2, ..."""
         mode = failure_modes.add_failure_mode(self.access, **self.body(NewFailureMode, FailureModeDetail))
-        return Response(FailureModeDetail(mode).data, status=201)
+        return Response(_described(self.access, mode), status=201)
 
 
 class OneFailureMode(ProjectEndpoint):
@@ -103,7 +114,7 @@ class OneFailureMode(ProjectEndpoint):
 
     @documented("get_failure_mode", FailureModeDetail)
     def get(self, request: Request, mode_id: int) -> Response:
-        return Response(FailureModeDetail(failure_modes.find_mode(self.access, mode_id)).data)
+        return Response(_described(self.access, failure_modes.find_mode(self.access, mode_id)))
 
     @documented("change_failure_mode", FailureModeDetail, body=FailureModeEdit)
     def patch(self, request: Request, mode_id: int) -> Response:
@@ -112,7 +123,7 @@ class OneFailureMode(ProjectEndpoint):
         A changed `item`, `function`, `name` or `effect` changes this row alone. To change it for all, edit that part.
         """
         mode = failure_modes.edit_failure_mode(self.access, mode_id, **self.body(FailureModeEdit, FailureModeDetail))
-        return Response(FailureModeDetail(mode).data)
+        return Response(_described(self.access, mode))
 
     @documented("archive_failure_mode")
     def delete(self, request: Request, mode_id: int) -> Response:
@@ -127,7 +138,7 @@ def step_endpoint(step: str) -> type[ProjectEndpoint]:
 
         @documented(f"{step}_failure_mode", FailureModeDetail)
         def post(self, request: Request, mode_id: int) -> Response:
-            return Response(FailureModeDetail(failure_modes.take_step(self.access, mode_id, step)).data)
+            return Response(_described(self.access, failure_modes.take_step(self.access, mode_id, step)))
 
     return Step
 
@@ -142,7 +153,7 @@ class Move(ProjectEndpoint):
     @documented("move_failure_mode", FailureModeDetail, body=Place)
     def post(self, request: Request, mode_id: int) -> Response:
         mode = failure_modes.move_failure_mode(self.access, mode_id, self.body(Place)["place"])
-        return Response(FailureModeDetail(mode).data)
+        return Response(_described(self.access, mode))
 
 
 class Proposals(ProjectEndpoint):
@@ -152,4 +163,4 @@ class Proposals(ProjectEndpoint):
     def post(self, request: Request) -> Response:
         """List proposals with `failure-modes/?status=proposed`."""
         mode = failure_modes.propose_failure_mode(self.access, **self.body(Proposal))
-        return Response(FailureModeDetail(mode).data, status=201)
+        return Response(_described(self.access, mode), status=201)

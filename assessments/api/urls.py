@@ -1,6 +1,7 @@
 from django.urls import URLPattern, URLResolver, include, path
 
 from assessments.api import (
+    baseline,
     comments,
     deleting,
     discussion,
@@ -52,6 +53,7 @@ project: list[URLPattern | URLResolver] = [
     path("group/settle/", grouping.Settle.as_view(), name="settle-group"),
     path("proposals/", failure_modes.Proposals.as_view(), name="proposals"),
     path("ratings/", ratings.Ratings.as_view(), name="ratings"),
+    path("baseline/", baseline.Baseline.as_view(), name="baseline"),
     path("importance/", ratings.Importance.as_view(), name="importance"),
     path("decisions/", discussion.Decisions.as_view(), name="decisions"),
     path("history/", discussion.History.as_view(), name="history"),

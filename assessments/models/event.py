@@ -1,3 +1,4 @@
+from collections.abc import Collection
 from typing import Any, NoReturn
 
 from django.core.serializers.json import DjangoJSONEncoder
@@ -16,7 +17,7 @@ def _refuse(*args: Any, **kwargs: Any) -> NoReturn:
 
 
 class AppendOnly(models.QuerySet["Event"]):
-    """Three narrow exceptions, each of which leaves a line of its own in the history or in the accounts' log."""
+    """Four narrow exceptions, each of which leaves a line of its own in the history or in the accounts' log."""
 
     update = delete = _refuse
 
@@ -27,6 +28,16 @@ class AppendOnly(models.QuerySet["Event"]):
     def refile(self, taken_back: Round, under: Round) -> None:
         """For the lines of a round that is taken back."""
         super(AppendOnly, self.filter(project=under.project_id, round=taken_back)).update(round=under)
+
+    def forget_import(self, line: "Event", after: int, seats: Collection[int], actor: Member) -> None:
+        """For an import that is undone. Its own `line` stays, and those between the id `after` and that line go.
+
+        Later lines stay too, but cannot point at the `seats` that it brought. `actor` is the importer's former seat.
+        """
+        own = self.filter(project=line.project_id, pk__gt=after)
+        super(AppendOnly, own.filter(pk__lt=line.pk)).delete()
+        super(AppendOnly, own.filter(actor__in=seats)).update(actor=actor)
+        super(AppendOnly, own.filter(subject__in=seats)).update(subject=None)
 
     def delete_with(self, project: Project) -> None:
         super(AppendOnly, self.filter(project=project)).delete()
@@ -45,6 +56,7 @@ class Event(models.Model):
         EFFECT_PROPOSAL = "effect_offer", _("Proposed effects")
         ROUND = "round", _("Rounds")
         RATING = "rating", _("Ratings")
+        BASELINE = "baseline", _("Starting point")
         IMPORTANCE = "importance", _("Factor importance")
         DECISION = "decision", _("Team decisions")
         COMMENT = "comment", _("Comments")

@@ -16,6 +16,15 @@ class Role(models.TextChoices):
     VIEWER = "viewer", _("Viewer")
 
 
+# The role of the one seat that is nobody's. It holds the baseline, which so goes wherever ratings go.
+BASELINE = "baseline"
+
+
+class People(models.Manager["Member"]):
+    def get_queryset(self) -> "models.QuerySet[Member]":
+        return super().get_queryset().exclude(role=BASELINE)
+
+
 class Member(models.Model):
     """A seat in a project, with or without an account. The roster's order is the order of ids."""
 
@@ -41,9 +50,15 @@ class Member(models.Model):
     merged_into = models.ForeignKey("self", models.SET_NULL, null=True, blank=True, related_name="+")
     prevails = models.BooleanField(default=False)
 
+    objects = People()
+    with_baseline = models.Manager()  # noqa: DJ012  it is a manager
+
     class Meta:
         ordering = ["id"]
-        constraints = [models.UniqueConstraint(fields=["project", "user"], name="one_seat_per_account")]
+        constraints = [
+            models.UniqueConstraint(fields=["project", "user"], name="one_seat_per_account"),
+            models.UniqueConstraint(fields=["project"], condition=models.Q(role=BASELINE), name="one_baseline"),
+        ]
 
     def __str__(self) -> str:
         return self.name

@@ -65,12 +65,17 @@ class Project(models.Model):
     header = models.JSONField(default=list, blank=True)
     # The columns of the file that the project came from, as [role, title, header among the rows' own columns].
     imported_columns = models.JSONField(default=list, blank=True)
+    # Headers of the own columns that came with the baseline and give it away, such as its Action Priority.
+    baseline_columns = models.JSONField(default=list, blank=True)
     current_round = models.OneToOneField("Round", models.SET_NULL, null=True, blank=True, related_name="+")
     focus = models.ForeignKey("FailureMode", models.SET_NULL, null=True, blank=True, related_name="+")
     created_at = models.DateTimeField(default=timezone.now)
     archived_at = models.DateTimeField(null=True, blank=True)
 
     revision = models.PositiveBigIntegerField(default=0)
+    # The last revision that was more than an invitation or the like, and the last that undid an import.
+    content_revision = models.PositiveBigIntegerField(default=0)
+    undo_revision = models.PositiveBigIntegerField(default=0)
     changed_at = models.DateTimeField(default=timezone.now)
     # Renewed only by changes that every member may see, so that it tells a blind expert nothing.
     stamp = models.CharField(max_length=16, default=new_stamp)

@@ -111,8 +111,11 @@ def _by_cell(change: Change, entries: Entries, effect_cells: Mapping[int, Sequen
     return routed
 
 
-def store_ratings(change: Change, entries: Entries) -> Outcome:
-    """Store checked entries in the open round, with a history line each. Works on tuples, for speed."""
+def store_ratings(change: Change, entries: Entries, *, baseline: int | None = None) -> Outcome:
+    """Store checked entries in the open round, with a history line each. Works on tuples, for speed.
+
+    `baseline` is the id of the baseline's seat, if any entry is for that.
+    """
     access, now, outcome = change.access, timezone.now(), Outcome()
     round, actor = access.round, access.member.pk
     with planning_each_query():
@@ -139,11 +142,11 @@ def store_ratings(change: Change, entries: Entries) -> Outcome:
         verb = Event.Verb.ADDED if pk is None else Event.Verb.CHANGED if differences else Event.Verb.KEPT
         scribe = None if member == actor else actor
         rows.append((round.pk, mode, member, scribe, done, change.revision, now, outdated, *new))
-        events.append(
-            (round.project_id, round.pk, now, actor, member, mode, Event.Kind.RATING.value, verb.value, differences)
-        )
+        subject, kind = (None, Event.Kind.BASELINE) if member == baseline else (member, Event.Kind.RATING)
+        events.append((round.project_id, round.pk, now, actor, subject, mode, kind.value, verb.value, differences))
         gained += sum(map(is_opinion, new[:3])) - sum(map(is_opinion, old[:3]))
-        to_review |= {(mode, f) for f, a, b in differences if (mode, f) in decided and opinion(a) != opinion(b)}
+        if subject:
+            to_review |= {(mode, f) for f, a, b in differences if (mode, f) in decided and opinion(a) != opinion(b)}
 
     count_ratings(round, gained)
     # Nothing refers to a rating's id, so replacing rows is the quick way to update many.

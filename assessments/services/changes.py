@@ -60,16 +60,20 @@ class Change:
 
 
 @contextmanager
-def changing(access: Access, rule: Rule, *, private: bool = False, even_if_archived: bool = False) -> Iterator[Change]:
+def changing(
+    access: Access, rule: Rule, *, private: bool = False, aside: bool = False, even_if_archived: bool = False
+) -> Iterator[Change]:
     """One transaction that raises the revision, and announces the change once it has committed.
 
     Raising the revision locks the project's row, so writes to one project run one at a time. `access` is then
     brought up to date: whatever it says inside the block (role, phase, settings) holds until the commit.
     `private` marks what a blind expert must not notice, such as someone else's rating. It keeps the project's stamp,
     and so must change no role, phase or setting: an unchanged stamp is taken as proof that those still hold.
+
+    `aside` marks what leaves the project's content alone, such as inviting, so that an import can still be undone.
     """
     with write_transaction():
-        _raise_revision(access, private)
+        _raise_revision(access, private, aside)
         access.require(rule)
         if access.project.archived and not even_if_archived:
             raise Conflict(_("This project is archived. A facilitator can restore it."))
@@ -86,9 +90,11 @@ def holding_still(access: Access) -> Iterator[None]:
         yield
 
 
-def _raise_revision(access: Access, private: bool) -> None:
+def _raise_revision(access: Access, private: bool, aside: bool) -> None:
     project = Project.objects.filter(pk=access.project.pk)
     moved = {"revision": models.F("revision") + 1, "changed_at": timezone.now()}
+    if not aside:
+        moved["content_revision"] = moved["revision"]
     project.update(**moved, **({} if private else {"stamp": new_stamp()}))
     if private:
         # Every save passes here with the lock held, and these columns cost a third of what the whole seat does.

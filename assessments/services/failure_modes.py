@@ -16,6 +16,7 @@ from assessments import limits
 from assessments.models import Event, Failure, FailureMode
 from assessments.models.failure_mode import STRUCTURE_TEXTS
 from assessments.services.access import CONTRIBUTE, EDIT, FACILITATE, Access
+from assessments.services.baseline.columns import hidden_columns, keeping
 from assessments.services.changes import Change, Difference, apply, changing
 from assessments.services.scope import widen_scope
 from assessments.services.structure import branches, parts
@@ -131,6 +132,8 @@ def edit_failure_mode(
         mode = find_mode(access, mode_id)
         if mode.status in UNACCEPTED:
             access.require(FACILITATE)
+        if "extra" in fields and (hidden := hidden_columns(access)):
+            fields["extra"] = keeping(hidden, mode.extra, fields["extra"])
         before, moved = copy(mode), _move_to_failure(change, mode, fields)
         differences = moved + apply(mode, fields)
         if not differences:

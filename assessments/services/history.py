@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from assessments.models import Event
 from assessments.services.access import Access
+from assessments.services.baseline.columns import changes_without, hidden_columns
 from assessments.services.names import Names
 from assessments.services.structure.upkeep import UNACCEPTED
 from fmea_site.core.time_zones import end_of, start_of
@@ -27,6 +28,7 @@ OPEN_ALWAYS = (
 )
 OPEN_ONCE_REVEALED = (
     Kind.RATING,
+    Kind.BASELINE,
     Kind.IMPORTANCE,
     Kind.DECISION,
     Kind.COMMENT,
@@ -98,6 +100,8 @@ def sentence(event: Event) -> str:
         (Kind.COMMENT, Verb.REMOVED): _("withdrew a comment"),
         (Kind.ROUND, Verb.REMOVED): _("took back a round in which nothing had been done"),
         (Kind.IMPORT, Verb.ADDED): _("imported"),
+        (Kind.IMPORT, Verb.REMOVED): _("undid the import"),
+        (Kind.BASELINE, Verb.ADDED): _("set the starting point"),
         (Kind.ROUND, Verb.ADDED): _("started a round"),
         (Kind.PROJECT, Verb.ADDED): _("created the project"),
         (Kind.DECISION, Verb.ADDED): _("recorded a team decision"),
@@ -118,6 +122,7 @@ def sentence(event: Event) -> str:
         Kind.PROPOSAL: _("a proposal"),
         Kind.EFFECT_PROPOSAL: _("a proposed effect"),
         Kind.RATING: _("a rating"),
+        Kind.BASELINE: _("the starting point"),
         Kind.IMPORTANCE: _("the factors' importance"),
         Kind.DECISION: _("a team decision"),
         Kind.ACTION: _("an action"),
@@ -143,7 +148,7 @@ def sentence(event: Event) -> str:
 
 def describe(event: Event, names: Names) -> dict[str, Any]:
     by, for_member = names.of_event(event)
-    about = event.failure_mode
+    about, changes = event.failure_mode, changes_without(hidden_columns(names.access), event.changes)
     row, effect = (None, getattr(about, "stands_for", None)) if about and about.is_stand_in else (about, None)
     return {
         "at": event.at,
@@ -157,5 +162,5 @@ def describe(event: Event, names: Names) -> dict[str, Any]:
         "effect": effect and effect.pk,
         "effect_name": effect and effect.name,
         "topic": event.topic,
-        "changes": [{"field": field, "old": old, "new": new} for field, old, new in event.changes],
+        "changes": [{"field": field, "old": old, "new": new} for field, old, new in changes],
     }

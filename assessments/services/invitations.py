@@ -67,7 +67,7 @@ def has_just_registered(invitation: Invitation, username: str) -> bool:
 def invite(
     access: Access, *, role: str = Role.EXPERT, hours: int = DEFAULT_HOURS, member: int | None = None
 ) -> Invitation:
-    with changing(access, FACILITATE, private=True) as change:
+    with changing(access, FACILITATE, private=True, aside=True) as change:
         seat = members.present(access.project).filter(pk=member).first() if member is not None else None
         if member is not None and seat is None:
             raise ValidationError({"member": _("This project has no such member.")})
@@ -85,7 +85,7 @@ def invite(
 
 
 def revoke(access: Access, invitation_id: int) -> None:
-    with changing(access, FACILITATE, private=True) as change:
+    with changing(access, FACILITATE, private=True, aside=True) as change:
         invitation = get_object_or_404(open_invitations(access), pk=invitation_id)
         invitation.revoked_at = timezone.now()
         invitation.save()
@@ -105,7 +105,7 @@ def accept(invitation: Invitation, user: User) -> Member:
         held = project.members.filter(user=user).first()
         if invitation.member_id:
             seat = members.present(project).get(pk=invitation.member_id)
-            with changing(Access(seat), BELONG) as change:
+            with changing(Access(seat), BELONG, aside=held is None) as change:
                 members.give_seat(change, seat, user)
             return seat
         if held and held.merged_into_id:
@@ -118,5 +118,5 @@ def accept(invitation: Invitation, user: User) -> Member:
 def _seat_newcomer(project: Project, user: User, role: str) -> Member:
     # A change needs a member to act, and the newcomer is not one yet: a facilitator's link stands in for them.
     host = members.present(project).filter(role=Role.FACILITATOR).earliest("id")
-    with changing(Access(host), FACILITATE) as change:
+    with changing(Access(host), FACILITATE, aside=True) as change:
         return members.seat(change, user, by_link=True, role=role)

@@ -30,7 +30,7 @@ def find_member(access: Access, member_id: int) -> Member:
 
 def add_member(access: Access, *, username: str = "", **fields: Any) -> Member:
     """Seat an account or, with only a name, someone who has none."""
-    with changing(access, FACILITATE) as change:
+    with changing(access, FACILITATE, aside=True) as change:
         if not username and not fields.get("name"):
             raise ValidationError({"username": _("Give an account's name, or a name for a member without an account.")})
         return seat(change, _account(username) if username else None, **fields)

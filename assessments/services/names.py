@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from assessments.models import Event, Member, Role
 from assessments.services.access import Access
+from assessments.services.baseline.seat import baseline_seat
 
 
 def alias_letters(number: int) -> str:
@@ -30,10 +31,20 @@ class Names:
     def members(self) -> dict[int, Member]:
         return {member.pk: member for member in self.access.project.members.select_related("user")}
 
+    @cached_property
+    def baseline_id(self) -> int | None:
+        seat = baseline_seat(self.access.project.pk)
+        return seat.pk if seat else None
+
+    def _is_baseline(self, member_id: int) -> bool:
+        return member_id not in self.members and member_id == self.baseline_id
+
     def of(self, member_id: int | None, frozen_name: str | None = None) -> str:
         """The name beside an opinion: a rating, an estimate, a comment."""
         if member_id is None:
             return ""
+        if member_id != self.access.member.pk and self._is_baseline(member_id):
+            return _("Starting point")
         member = self.access.member if member_id == self.access.member.pk else self.members[member_id]
         if not self.hidden:
             return frozen_name or member.name
@@ -104,5 +115,7 @@ class Names:
         return None if self.hidden and member_id != self.access.member.pk else member_id
 
     def sort_key(self, member_id: int) -> tuple[int, int]:
+        if self._is_baseline(member_id):
+            return 2, 0
         alias = self.members[member_id].alias
         return (0, alias) if self.hidden and alias else (1, member_id)

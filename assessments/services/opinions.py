@@ -10,10 +10,11 @@ from assessments.beliefs import FACTORS
 from assessments.models import Decision, Rating, Round
 from assessments.models.rating import NO_OPINION
 from assessments.services.access import Access
+from assessments.services.baseline.seat import baseline_ratings
 from assessments.services.names import Names
 from assessments.services.ratings import visible_ratings
-from assessments.services.setup import Setup
-from assessments.services.stored_beliefs import REASONS, opinion
+from assessments.services.setup import Setup, worksheet_of
+from assessments.services.stored_beliefs import RATING_TEXTS, REASONS, opinion
 from assessments.services.structure.severities import with_severity
 from assessments.services.worksheet import Worksheet
 from fmea_site.core.database import batches
@@ -107,3 +108,26 @@ def opinions_by_cell(
                     }
                 )
     return cells
+
+
+def baseline_by_cell(access: Access, round: Round, ids: Collection[int]) -> dict[tuple[int, str], dict[str, Any]]:
+    """For each (id of a row or a stand-in, factor) that the baseline has."""
+    ratings = baseline_ratings(round).filter(failure_mode__in=ids if access.sees_results_of(round) else ())
+    return {
+        (rating.failure_mode_id, factor): {"belief": belief, "reason": reason, "outdated": factor in rating.outdated}
+        for rating in ratings.select_related("round")
+        for factor, belief, reason in zip(FACTORS, rating.beliefs, rating.reasons, strict=True)
+        if opinion(belief)
+    }
+
+
+def list_baseline(access: Access, round_number: int | None) -> list[dict[str, Any]]:
+    """The rows in the worksheet's order, and then the shared effects."""
+    round = access.results_round(round_number)
+    worksheet = worksheet_of(round)
+    stored = {row[0]: row[1:] for row in baseline_ratings(round).values_list("failure_mode", *RATING_TEXTS)}
+    return [
+        worksheet.place_of(cell) | dict(zip(RATING_TEXTS, stored[cell], strict=True))
+        for cell in (*worksheet.index, *worksheet.effects)
+        if cell in stored
+    ]

@@ -12,6 +12,7 @@ from assessments.models import Action, ActionLink, Event, FailureMode, Member, P
 from assessments.models.action import TARGETS
 from assessments.services import members
 from assessments.services.access import FACILITATE, Access
+from assessments.services.baseline.changing import copy_baseline
 from assessments.services.changes import apply, changing
 from assessments.services.project_settings import SETTINGS, change_settings, check_settings, header_with
 from assessments.services.structure.copying import copy_branch, whole_worksheet
@@ -51,7 +52,7 @@ def update_project(access: Access, **settings: Any) -> Project:
 
 
 def set_archived(access: Access, archived: bool) -> None:
-    with changing(access, FACILITATE, even_if_archived=True) as change:
+    with changing(access, FACILITATE, aside=True, even_if_archived=True) as change:
         project = access.project
         if archived != project.archived:
             project.archived_at = timezone.now() if archived else None
@@ -61,7 +62,7 @@ def set_archived(access: Access, archived: bool) -> None:
 
 def set_focus(access: Access, mode_id: int | None) -> None:
     """Tell the room which failure mode is being talked about."""
-    with changing(access, FACILITATE):
+    with changing(access, FACILITATE, aside=True):
         active = access.project.failure_modes.filter(status=FailureMode.Status.ACTIVE)
         if mode_id is not None and not active.filter(pk=mode_id).exists():
             raise ValidationError({"failure_mode": _("This project has no such failure mode.")})
@@ -70,7 +71,7 @@ def set_focus(access: Access, mode_id: int | None) -> None:
 
 
 def copy_project(access: Access, *, name: str, with_members: bool = True) -> Access:
-    """A fresh start from this project's settings, worksheet and actions. Nobody's opinions come along."""
+    """A fresh start from this project's settings, worksheet, baseline and actions. Nobody's opinions come along."""
     access.require(FACILITATE)
     source, user = access.project, access.member.user
     assert user is not None
@@ -80,9 +81,11 @@ def copy_project(access: Access, *, name: str, with_members: bool = True) -> Acc
         with changing(create_project(user, rates=access.rates, **settings), FACILITATE) as change:
             copy = change.access.project
             copy.columns, copy.imported_columns = source.columns, source.imported_columns
-            copy.save(update_fields=["columns", "imported_columns"])
+            copy.baseline_columns = source.baseline_columns
+            copy.save(update_fields=["columns", "imported_columns", "baseline_columns"])
             new_ids = copy_branch(change, whole_worksheet(source))[FailureMode]
             _copy_actions(source, copy, new_ids)
+            copy_baseline(change, access.round, new_ids)
             copy.members.update(key=access.member.key)
             if with_members:
                 for member in source.members.filter(removed_at=None).exclude(pk=access.member.pk):

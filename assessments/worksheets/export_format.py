@@ -63,6 +63,8 @@ _CLASSES = {"A": "acceptable", "T": "tolerable", "U": "unacceptable"}
 SEAT = "Code"
 # The last column of a table of ratings.
 EXPERT_CODE = "Expert code"
+# In the Expert column, on the baseline's lines. It needs no code, so it never votes, whichever columns are deleted.
+BASELINE = "Starting point (baseline)"
 RATINGS_MARK = "Quorum FMEA ratings"
 RATING_SHEET_MARK = "Quorum FMEA rating sheet"
 
@@ -90,6 +92,10 @@ def header_for_extra(header: str) -> str:
 
 def extra_for_header(header: str) -> str:
     return header.removeprefix(_KEPT)
+
+
+def is_baseline(expert: str) -> bool:
+    return " ".join(expert.casefold().split()) == BASELINE.casefold()
 
 
 def part_id(key: str) -> str:

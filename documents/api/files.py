@@ -16,7 +16,9 @@ from documents.api import schemas
 from documents.services import downloads, uploads
 from documents.services.findings import ExportChoice
 from documents.services.importing.options import ImportOptions
+from documents.services.undoing.steps import undo_import, undoing_of
 from fmea_site.core.api.base import documented
+from fmea_site.core.database import read_snapshot
 
 _REFUSED = OpenApiResponse(
     OpenApiTypes.OBJECT,
@@ -52,6 +54,22 @@ class Import(ProjectEndpoint):
         if report.blocks(options.skip_invalid):
             return Response({"detail": str(report.errors[0]), **answer}, status=400)
         return Response(answer)
+
+
+class UndoImport(ProjectEndpoint):
+    rules = {"get": FACILITATE, "post": FACILITATE}
+
+    @documented("get_import_undoing", schemas.ImportUndoing)
+    def get(self, request: Request) -> Response:
+        """Whether the last import can still be undone."""
+        with read_snapshot():
+            return Response(schemas.ImportUndoing(undoing_of(self.access)).data)
+
+    @documented("undo_import", body=schemas.UndoImport)
+    def post(self, request: Request) -> Response:
+        """Puts back all that the last import changed. 409, with the reason, once someone has built on it."""
+        undo_import(self.access, **self.body(schemas.UndoImport))
+        return Response(status=204)
 
 
 class _Export(ProjectEndpoint):

@@ -32,6 +32,7 @@ class ImportQuery(Input):
     skip_invalid = _flag("Leave out what has an error, and import the rest.")
     with_actions = _flag("Make actions of the worksheet's recommended actions.")
     group = _flag("Join repeated effects and failure modes, where nothing is lost and no score changes.")
+    baseline = _flag("Take a file's one set of ratings as the baseline, and not as a member's.")
     content = serializers.ChoiceField(CONTENTS, required=False, help_text="What to read the file as.")
     id_clashes = serializers.ChoiceField(
         ID_CLASHES, required=False, help_text="For a row whose ID belongs to a failure mode with other text."
@@ -48,7 +49,10 @@ class ImportQuery(Input):
     )
     encoding = serializers.CharField(max_length=40, required=False, help_text="Of a text file, such as cp1252.")
     column = _choices(f"`C=severity`, or `F=severity:Quality` for one expert's column. Roles: {', '.join(ROLES)}.")
-    expert = _choices("`Quality=12` gives that expert's ratings to member 12, and `Quality=new` to a new member.")
+    expert = _choices(
+        "`Quality=12` gives that expert's ratings to member 12, `Quality=new` to a new member, `Quality=baseline` to "
+        "the baseline, and `Quality=none` to nobody."
+    )
 
 
 class Upload(ImportQuery):
@@ -96,7 +100,7 @@ class ImportExpert(serializers.Serializer):
     name = _text(help_text="In the file.")
     member = serializers.IntegerField(allow_null=True, help_text="The member that was there already.")
     member_name = _text(allow_null=True)
-    outcome = _text(help_text="`matched`, `joins_roster`, `new` or `left_out`.")
+    outcome = _text(help_text="`matched`, `joins_roster`, `new`, `baseline` or `left_out`.")
     ratings = serializers.IntegerField(help_text="How many failure modes they rate.")
 
 
@@ -122,8 +126,22 @@ class ImportGrouping(serializers.Serializer):
     joins = GroupedParts(many=True, help_text="The first 50. In a dry run, the ids of what is new mean nothing.")
 
 
+class ImportUndoing(serializers.Serializer):
+    possible = serializers.BooleanField()
+    reason = _text(help_text="Why not; empty if it is possible.")
+    revision = serializers.IntegerField(allow_null=True, help_text="Names the import. Null if there is none to undo.")
+    filename = _text(source="line.topic", allow_null=True)
+    imported_at = serializers.DateTimeField(source="line.at", allow_null=True)
+    imported_by = _text(source="line.actor.name", allow_null=True)
+
+
+class UndoImport(Input):
+    revision = serializers.IntegerField(min_value=0, required=False, help_text="409 if the last import is another.")
+
+
 class ImportReport(serializers.Serializer):
     stored = serializers.BooleanField()
+    undo = ImportUndoing(allow_null=True, help_text="Null unless it was stored.")
     content = _text(help_text="`worksheet`, `rating_sheet`, `actions` or `project`; empty if it could not be read.")
     own_export = serializers.BooleanField()
     summary = ImportSummary(help_text="A rating here is one expert's row for one failure mode.")

@@ -4,6 +4,7 @@ from documents.api import checks, files, releases, waiting
 
 project = [
     path("import/", files.Import.as_view(), name="import"),
+    path("import/undo/", files.UndoImport.as_view(), name="undo-import"),
     path("export.xlsx", files.ExportWorkbook.as_view(), name="export-xlsx"),
     path("export.csv", files.ExportTable.as_view(), name="export-csv"),
     path("export.json", files.ExportProject.as_view(), name="export-json"),

@@ -1,4 +1,5 @@
+from documents.models.last_import import LastImport
 from documents.models.release import Approval, Release
 from documents.models.waiver import Waiver
 
-__all__ = ["Approval", "Release", "Waiver"]
+__all__ = ["Approval", "LastImport", "Release", "Waiver"]

@@ -13,6 +13,7 @@ from assessments.models.failure_mode import TEXT_FIELDS
 from assessments.services.setup import Setup
 from assessments.worksheets import TEAM_DECISION, guard_formula
 from assessments.worksheets.export_format import (
+    BASELINE,
     EXPERT_CODE,
     FACTS,
     HEADERS,
@@ -20,6 +21,7 @@ from assessments.worksheets.export_format import (
     RESULT_HEADERS,
     RULES,
     header_for_extra,
+    is_baseline,
     matrix_text,
 )
 from assessments.worksheets.headers.mapping import REASONS, WEIGHTS
@@ -81,6 +83,8 @@ def rows(findings: Findings) -> Iterator[tuple[int | None, list[Any]]]:
             for member, name, about in experts
             if member in given or is_first
         ]
+        if baseline := given.get(findings.names.baseline_id or 0):
+            lines.append([BASELINE, *baseline, *_UNRATED])
         if decided := findings.decisions.get(cell):
             texts = [getattr(decided.get(factor), part, "") for part in ("belief", "reason") for factor in FACTORS]
             lines.append([TEAM_DECISION, *texts, *_UNRATED])
@@ -102,7 +106,8 @@ def _results(findings: Findings, cell: int | None) -> tuple[list[Any], list[Any]
 
 
 def _expert_name(name: str) -> str:
-    return f"{name} (member)" if " ".join(name.casefold().split()) == TEAM_DECISION.casefold() else name
+    is_reserved = is_baseline(name) or " ".join(name.casefold().split()) == TEAM_DECISION.casefold()
+    return f"{name} (member)" if is_reserved else name
 
 
 def write_csv(file: IO[bytes], findings: Findings) -> None:

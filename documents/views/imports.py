@@ -3,8 +3,9 @@
 from typing import Any
 
 from django import forms
+from django.contrib import messages
 from django.core.exceptions import PermissionDenied, ValidationError
-from django.http import Http404, HttpRequest
+from django.http import Http404, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.template.loader import render_to_string
 from django.utils.translation import gettext as _
@@ -14,12 +15,14 @@ from assessments.beliefs import FACTORS
 from assessments.models import Role
 from assessments.services import members
 from assessments.services.access import FACILITATE, Access
+from assessments.services.baseline.changing import remove_baseline
 from assessments.services.stored_beliefs import REASONS
-from assessments.views.base import FORM, project_page, show
+from assessments.views.base import FORM, WRITE, go, go_back, number_in, project_page, show
 from assessments.worksheets import MAX_FILE_BYTES, ROLES, Layout, WorksheetError, column_letter
 from documents.services import uploads
 from documents.services.importing.options import CONTENTS, ID_CLASHES, ImportOptions
 from documents.services.importing.report import Progress, Report, unwatched
+from documents.services.undoing.steps import undo_import
 from documents.views.progress import MEDIA_TYPE, streamed
 from fmea_site.core.errors import Conflict
 
@@ -81,7 +84,7 @@ def import_page(request: HttpRequest, access: Access) -> HttpResponseBase:
         raise ValidationError([f"{form[name].label}: {errors[0]}" for name, errors in form.errors.items()])
     chosen = dict(form.cleaned_data)
     file, confirmed = chosen.pop("file"), chosen.pop("confirm")
-    data, options = file.read(MAX_FILE_BYTES + 1), ImportOptions(dry_run=not confirmed, **chosen)
+    data, options = file.read(MAX_FILE_BYTES + 1), ImportOptions(dry_run=not confirmed, baseline=True, **chosen)
 
     def preview(progress: Progress) -> dict[str, Any]:
         try:
@@ -97,10 +100,25 @@ def import_page(request: HttpRequest, access: Access) -> HttpResponseBase:
     return show(request, access, page, limit=MAX_FILE_BYTES, preview=preview(unwatched)["html"])
 
 
+@project_page(FACILITATE, WRITE)
+def undo(request: HttpRequest, access: Access) -> HttpResponse:
+    line = undo_import(access, number_in(request.POST, "revision"))
+    messages.success(request, _("The import of “%s” is undone. The project is as it was before.") % line.topic)
+    return go_back(request, access, "import")
+
+
+@project_page(FACILITATE, WRITE)
+def remove_starting_point(request: HttpRequest, access: Access) -> HttpResponse:
+    remove_baseline(access)
+    messages.success(request, _("The starting point is removed. What the team has not rated is now unrated."))
+    return go(access, "import")
+
+
 def _context(access: Access, report: Report, options: ImportOptions) -> dict[str, Any]:
     tallies = [(SUBJECT_LABELS[subject], tally) for subject, tally in report.summary.items()]
     return {
         "project": access.project,
+        "current_round": access.round,
         "report": report,
         "options": options,
         "blocked": report.blocks(options.skip_invalid),

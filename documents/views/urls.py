@@ -4,6 +4,8 @@ from documents.views import checks, exports, forms, imports, releases
 
 urlpatterns: list[URLPattern] = [
     path("import/", imports.import_page, name="import"),
+    path("import/undo/", imports.undo, name="undo-import"),
+    path("import/starting-point/remove/", imports.remove_starting_point, name="remove-baseline"),
     path("export/", exports.export_page, name="export"),
     path("export/download/", exports.download, name="download"),
     path("export/rating-sheet/", exports.rating_sheet, name="rating-sheet"),

@@ -6,17 +6,21 @@ import numpy as np
 
 from assessments.beliefs import parse_belief
 from assessments.worksheets import Worksheet, WorksheetError
+from assessments.worksheets.export_format import is_baseline
 from scoring.engine import Panel, Ranking, factor_weights, rank_rows
 from scoring.engine.effects import Links, score_with_effects
 
 
 def score_worksheet(worksheet: Worksheet, method: str, **rules: Any) -> tuple[np.ndarray, Ranking]:
     """`rules` are a panel's: the scale, the rule for doubt, the factors and the matrix."""
-    experts, export, lines = worksheet.experts, worksheet.export, worksheet.lines
+    export, lines = worksheet.export, worksheet.lines
+    baseline = next((name for name in worksheet.experts if export and is_baseline(name)), None)
+    experts = [name for name in worksheet.experts if name != baseline]
     panel = Panel.build(
         [[line.ratings[name].beliefs if name in line.ratings else None for name in experts] for line in lines],
         weights=np.array([worksheet.weights.get(name, (1, 1, 1)) for name in experts], float).reshape(-1, 3).T,
         decisions=[line.decision.beliefs if line.decision else None for line in lines],
+        baseline=[line.ratings[baseline].beliefs if baseline in line.ratings else None for line in lines],
         conflict_level=export.conflict_level if export else None,
         mode_names=[f"Row {line.row}" for line in lines],
         expert_names=experts,

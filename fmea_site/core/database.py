@@ -107,13 +107,49 @@ def copy_rows(table: str, columns: Sequence[str], rows: Iterable[Sequence[Any]])
 
 
 def update_column(model: type[models.Model], field: str, values: Iterable[tuple[Any, int]]) -> None:
-    """Set one number or text on many rows, from (value, id) pairs. bulk_update builds an expression for each."""
-    quote = connection.ops.quote_name
-    column = cast(models.Field, model._meta.get_field(field)).column
+    """Set one field on many rows, from (value, id) pairs. bulk_update builds an expression for each."""
+    quote, target = connection.ops.quote_name, cast(models.Field, model._meta.get_field(field))
+    table, column = quote(model._meta.db_table), quote(str(target.column))
+    convert = None if _is_plain(target) else _converter(target)
+    pairs = [(convert(value), pk) for value, pk in values] if convert else list(values)
+    if not pairs:
+        return
     with connection.cursor() as cursor:
-        cursor.executemany(
-            f"UPDATE {quote(model._meta.db_table)} SET {quote(str(column))} = %s WHERE id = %s", list(values)
-        )
+        if connection.vendor != "postgresql":
+            cursor.executemany(f"UPDATE {table} SET {column} = %s WHERE id = %s", pairs)
+            return
+        # A cast to the column's own length would cut an overlong text short, where the assignment refuses it.
+        kind = "text" if isinstance(target, models.CharField) else target.cast_db_type(connection)
+        given = f"unnest(%s::{kind}[], %s::bigint[]) AS given(value, id)"
+        columns = [list(each) for each in zip(*pairs, strict=True)]
+        cursor.execute(f"UPDATE {table} SET {column} = given.value FROM {given} WHERE {table}.id = given.id", columns)
+
+
+def delete_rows(model: type[models.Model], ids: Iterable[int]) -> None:
+    """Just these rows: whatever points at them is the caller's to see to before the commit."""
+    quote = connection.ops.quote_name
+    statement = f"DELETE FROM {quote(model._meta.db_table)} WHERE {quote(str(model._meta.pk.column))} IN"
+    with connection.cursor() as cursor:
+        for some in batches(ids, 5000):
+            cursor.execute(f"{statement} ({','.join(map('{:d}'.format, some))})")
+
+
+def retire_ids(model: type[models.Model], highest: int) -> None:
+    """No id up to `highest` is given out again.
+
+    Restoring a backup, or a migration that rebuilds the table, sets the counter back to the highest id in use.
+    """
+    if not highest or model._base_manager.filter(pk__gte=highest).exists():
+        return
+    table = model._meta.db_table
+    with connection.cursor() as cursor:
+        if connection.vendor == "postgresql":
+            sequence = "pg_get_serial_sequence(%s, 'id')"
+            cursor.execute(f"SELECT setval({sequence}, GREATEST(nextval({sequence}), %s))", [table, table, highest])
+        else:
+            cursor.execute("UPDATE sqlite_sequence SET seq = max(seq, %s) WHERE name = %s", [highest, table])
+            if not cursor.rowcount:
+                cursor.execute("INSERT INTO sqlite_sequence (name, seq) VALUES (%s, %s)", [table, highest])
 
 
 def _is_plain(field: models.Field) -> bool:

@@ -145,9 +145,11 @@ class Comparison(ResultEndpoint):
 class Movement(ResultEndpoint):
     @documented("compare_rounds", page_of(schemas.MovementRow, schemas.ResultPage), query=schemas.MovementQuery)
     def get(self, request: Request) -> Response:
-        """How ranks and disagreement moved. Empty for round 1."""
+        """How ranks and disagreement moved. Empty for round 1, unless it is compared with a baseline."""
         standings, query = self.read(schemas.MovementQuery)
-        movement = insights.movement_of(self.access, standings, query.get("since"))
+        movement = insights.movement_of(
+            self.access, standings, query.get("since"), baseline=query.get("baseline", False)
+        )
         if movement is None:
             return self.paged([], dict, **standings.freshness())
         both = standings, movement.before

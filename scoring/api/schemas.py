@@ -10,6 +10,9 @@ from fmea_site.core.api.base import Page, ordering_field
 from scoring import engine
 from scoring.services import selection
 
+_ON_BASELINE = "The value is the baseline's, since the team has neither rated nor decided."
+_BASELINE = "What was imported, as a whole number, whether or not the team has rated since."
+
 
 def _number(**options: Any) -> serializers.FloatField:
     return serializers.FloatField(allow_null=True, **options)
@@ -58,6 +61,7 @@ class ConflictQuery(SearchQuery):
 
 class MovementQuery(RoundPageQuery):
     since = id_field(required=False, help_text="The round to compare with; the one before by default.")
+    baseline = serializers.BooleanField(required=False, help_text="Compare with the baseline instead.")
 
 
 class Freshness(serializers.Serializer):
@@ -102,6 +106,8 @@ class RatedEffect(NamedEffect):
     severity = _number(help_text="Its `rpn` value: the decision, else the weighted mean. null if it is not rated.")
     governs = serializers.BooleanField()
     decided = serializers.BooleanField()
+    on_baseline = serializers.BooleanField(help_text=_ON_BASELINE)
+    baseline = _rank(help_text=_BASELINE)
     high_severity = serializers.BooleanField()
 
 
@@ -124,9 +130,13 @@ class Scored(serializers.Serializer):
     acceptability = _acceptability()
     record = RatingsOfRecord()
     flags = serializers.ListField(child=serializers.CharField())
+    on_baseline = serializers.ListField(
+        child=serializers.CharField(), help_text="The factors whose value is the baseline's, and not the team's."
+    )
 
 
 class RankingRow(AboutFailureMode, Scored):
+    baseline = RatingsOfRecord(allow_null=True, help_text="What was imported, whether or not the team has rated since.")
     chance_high_priority = _number(help_text="Of H or, with two factors, of unacceptable.")
     rpn_low = _number(help_text="The 5% point of S·O·D under the pooled ratings, whichever method ranks.")
     rpn_high = _number(help_text="The 95% point.")
@@ -156,6 +166,8 @@ class Cell(AboutFailureMode):
     highest_mean = _number()
     rating_of_record = _rank(help_text="For an undecided cell, the number that is proposed.")
     decided = serializers.BooleanField()
+    on_baseline = serializers.BooleanField(help_text=_ON_BASELINE)
+    baseline = _rank(help_text=_BASELINE)
 
 
 class ConflictCell(Cell):

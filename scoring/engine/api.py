@@ -49,10 +49,12 @@ def rank(
     doubt: str = "frame",
     factors: int = 3,
     acceptability: Matrix | None = None,
+    baseline: Mapping[Any, Triple] | None = None,
 ) -> list[RankedMode]:
     """Rank `{failure mode: {expert: (severity, occurrence, detection)}}`, riskiest first.
 
     With `factors=2`, give (severity, occurrence). The roster is the experts in order of first appearance.
+    `baseline` stands in the cells that have no decision and no rating that counts.
     Bad input raises ValueError, naming the place.
     """
     _check_mapping(ratings, "ratings", "failure mode")
@@ -63,6 +65,7 @@ def rank(
     weights = _known(weights, "weights", "expert", experts)
     importance = _known(importance, "importance", "expert", experts)
     decisions = _known(decisions, "decisions", "failure mode", names)
+    baseline = _known(baseline, "baseline", "failure mode", names)
 
     panel = Panel.build(
         [[ratings[name].get(expert) for expert in experts] for name in names],
@@ -71,6 +74,7 @@ def rank(
         .reshape(-1, 3)
         .T,
         decisions=[decisions.get(name) for name in names],
+        baseline=[baseline.get(name) for name in names],
         conflict_level=conflict_level,
         doubt=doubt,
         factors=factors,

@@ -162,10 +162,10 @@ CELLS_BY_DOUBT = {"frame": Cells, "own": CellsWithOwnDoubt}
 
 
 class Block:
-    """`own` holds what the experts said; `team` is the same with each decision as its cell's only belief.
+    """`own` holds what the experts said; `team` is the same with one belief alone in each `settled` cell.
 
-    The published methods read those. `rpn`, and all that rests on it, reads `rpn_own` and `rpn_team`, which follow the
-    panel's rule for doubt.
+    That belief is the decision or, where no rating counts, the baseline. The published methods read those two. `rpn`,
+    and all that rests on it, reads `rpn_own` and `rpn_team`, which follow the panel's rule for doubt.
     """
 
     def __init__(self, panel: Panel) -> None:
@@ -173,18 +173,29 @@ class Block:
         self.conflict_level = panel.conflict_level
         self._codes, self.weights, self.roster = _without_idle_experts(panel)
         self.decided = panel.decisions.ravel() >= 0
+        is_rated = ((self._codes >= 0) & (self.weights > 0)).any(axis=0)
+        self.on_baseline = (panel.baseline.ravel() >= 0) & ~self.decided & ~is_rated
+        self.settled = self.decided | self.on_baseline
         self.own, self.team = self._cells(Cells)
         kind = CELLS_BY_DOUBT[panel.doubt]
         self.rpn_own, self.rpn_team = (self.own, self.team) if kind is Cells else self._cells(kind)
 
     def _cells(self, kind: type[Cells]) -> tuple[Cells, Cells]:
-        panel, decided = self.panel, self.decided
+        panel, settled = self.panel, self.settled
         own = kind(panel.table, panel.scale, self._codes, self.weights)
-        if not decided.any():
+        if not settled.any():
             return own, own
-        codes = np.where(decided, -1, self._codes)
-        codes[0, decided] = panel.decisions.ravel()[decided]
-        return own, kind(panel.table, panel.scale, codes, np.where(decided, 1.0, self.weights))
+        codes = np.where(settled, -1, self._codes)
+        codes[0, settled] = np.where(self.decided, panel.decisions.ravel(), panel.baseline.ravel())[settled]
+        return own, kind(panel.table, panel.scale, codes, np.where(settled, 1.0, self.weights))
+
+
+def baseline_values(panel: Panel) -> np.ndarray:
+    """(modes, 3): the baseline's own `rpn` values, whether or not it stands. NaN where there is none."""
+    codes = panel.baseline.reshape(1, -1)
+    if not (codes >= 0).any():
+        return np.full(panel.baseline.shape, np.nan)
+    return CELLS_BY_DOUBT[panel.doubt](panel.table, panel.scale, codes, np.ones(codes.shape)).average.reshape(-1, 3)
 
 
 def blocks(panel: Panel) -> Iterator[tuple[slice, Block]]:

@@ -8,10 +8,11 @@ from typing import Self
 import numpy as np
 
 from scoring.engine import safety
-from scoring.engine.cells import blocks
+from scoring.engine.cells import baseline_values, blocks
 from scoring.engine.flags import HIGH_SEVERITY, PRIORITY_UNDERSTATED
 from scoring.engine.methods import d_topsis
 from scoring.engine.panel import Panel
+from scoring.engine.priority import whole_levels
 from scoring.engine.ranking import comparable, ranks_of
 from scoring.engine.rows import score_method, score_rows
 
@@ -73,12 +74,15 @@ def with_worst_effects(stored: Panel, links: Links) -> Panel:
     rows = np.arange(len(links.linked))
     panel, sources = stored.select(rows), np.where(links.linked, links.worst(values), rows)
     panel.codes[:, 0], panel.decisions[:, 0] = stored.codes[sources, 0], stored.decisions[sources, 0]
+    panel.baseline[:, 0] = stored.baseline[sources, 0]
     return panel
 
 
 def score_with_effects(stored: Panel, links: Links, methods: Iterable[str] | None = None) -> np.ndarray:
     """The rows' records. A warning about safety may come from any of a row's effects, not only from the worst."""
     records = score_rows(with_worst_effects(stored, links), methods)
+    if links and (stored.baseline >= 0).any():  # before the team rated, another effect may have been the worst
+        np.maximum.at(records["baseline"][:, 0], links.row, whole_levels(baseline_values(stored))[links.effect, 0])
     several = np.bincount(links.row, minlength=len(records))[links.row] > 1
     if several.any():
         row, (effects, place) = links.row[several], np.unique(links.effect[several], return_inverse=True)

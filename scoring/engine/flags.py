@@ -13,6 +13,7 @@ INCOMPLETE = 32
 TRUNCATED = 64
 PRIORITY_UNDERSTATED = 128
 FAR_FROM_MAJORITY = 256
+BASELINE = 512
 
 
 @dataclass(frozen=True)
@@ -102,6 +103,15 @@ FLAGS = {
             gettext_noop(
                 "This method puts a factor more than two levels from the middle expert's rating, so the score does "
                 "not reflect what most of the team said. Discuss it before relying on the score."
+            ),
+        ),
+        FlagInfo(
+            "baseline",
+            BASELINE,
+            gettext_noop("From the starting point"),
+            gettext_noop(
+                "On at least one factor the team has neither rated nor decided, so the rating from the imported "
+                "worksheet stands."
             ),
         ),
     )

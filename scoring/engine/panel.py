@@ -25,6 +25,7 @@ class Panel:
     `weights[factor, expert]` runs from 0 (left out) to 1. Experts are in roster order.
     `doubt` says where `rpn` puts a share that names no level. With two `factors`, detection keeps its place in every
     array and stays empty. `acceptability[severity - 1][occurrence - 1]` is a class of the risk matrix.
+    `baseline[mode, factor]` indexes `beliefs` too. It stands in a cell that has no decision and no rating that counts.
     """
 
     def __init__(
@@ -39,6 +40,7 @@ class Panel:
         doubt: str = "frame",
         factors: int = 3,
         acceptability: Matrix | None = None,
+        baseline: ArrayLike | None = None,
     ) -> None:
         _check_scale(scale)
         self.doubt, self.factors = doubt, factors
@@ -49,10 +51,11 @@ class Panel:
         self.codes = np.asarray(codes, np.int32)
         self.weights = np.asarray(weights, float)
         self.decisions = np.asarray(decisions, np.int32)
+        self.baseline = np.full_like(self.decisions, -1) if baseline is None else np.asarray(baseline, np.int32)
         self.conflict_level = self.scale // 2 + 1 if conflict_level is None else conflict_level
         self._check()
         used = np.zeros(len(beliefs) + 1, bool)
-        used[self.codes] = used[self.decisions] = True
+        used[self.codes] = used[self.decisions] = used[self.baseline] = True
         self.table = tabulate(beliefs, np.flatnonzero(used[:-1]), self.scale)
 
     @property
@@ -66,7 +69,7 @@ class Panel:
     def select(self, modes: slice | Sequence[int] | np.ndarray) -> Self:
         """The same panel with only these failure modes."""
         panel = copy.copy(self)
-        panel.codes, panel.decisions = self.codes[modes], self.decisions[modes]
+        panel.codes, panel.decisions, panel.baseline = self.codes[modes], self.decisions[modes], self.baseline[modes]
         return panel
 
     def without(self, expert: int) -> Self:
@@ -89,10 +92,12 @@ class Panel:
         doubt: str = "frame",
         factors: int = 3,
         acceptability: Matrix | None = None,
+        baseline: Sequence[Sequence[Rating] | None] | None = None,
     ) -> Self:
         """From `ratings[mode][expert] = (S, O, D)` and `decisions[mode] = (S, O, D)`; with two factors, (S, O).
 
-        `weights` has the shape (3, experts), or is one number per expert. The names appear in errors only.
+        `baseline` has the shape of `decisions`. `weights` has the shape (3, experts), or is one number per expert.
+        The names appear in errors only.
         """
         _check_scale(scale)
         experts = max(map(len, ratings), default=0)
@@ -103,31 +108,37 @@ class Panel:
             experts = weights.shape[1]
         if decisions is not None and len(decisions) != len(ratings):
             raise ValueError(f"There are decisions for {len(decisions)} failure modes but ratings for {len(ratings)}.")
+        if baseline is not None and len(baseline) != len(ratings):
+            raise ValueError(f"There is a baseline for {len(baseline)} failure modes but ratings for {len(ratings)}.")
         mode_names = mode_names or [f"Failure mode {mode + 1}" for mode in range(len(ratings))]
         expert_names = expert_names or [f"expert {expert + 1}" for expert in range(experts)]
 
         reader = RatingReader(scale, factors)
         codes = np.full((len(ratings), 3, experts), -1, np.int32)
-        decided = np.full((len(ratings), 3), -1, np.int32)
+        decided, starting = np.full((2, len(ratings), 3), -1, np.int32)
         for mode, name in enumerate(mode_names):
             for expert, triple in enumerate(ratings[mode]):
                 codes[mode, :, expert] = reader.codes(triple, f"{name}, {expert_names[expert]}")
             if decisions is not None:
                 decided[mode] = reader.codes(decisions[mode], f"{name}, team decision")
+            if baseline is not None:
+                starting[mode] = reader.codes(baseline[mode], f"{name}, baseline")
         rules: dict[str, Any] = {"doubt": doubt, "factors": factors, "acceptability": acceptability}
-        return cls(scale, reader.beliefs, codes, weights, decided, conflict_level, **rules)
+        return cls(scale, reader.beliefs, codes, weights, decided, conflict_level, baseline=starting, **rules)
 
     def _check(self) -> None:
         if self.codes.ndim != 3 or self.codes.shape[1] != 3:
             raise ValueError(f"codes needs the shape (failure modes, 3, experts), not {self.codes.shape}.")
         if self.weights.shape != (3, self.experts):
             raise ValueError(f"weights needs the shape (3, {self.experts}), not {self.weights.shape}.")
-        if self.decisions.shape != (self.modes, 3):
-            raise ValueError(f"decisions needs the shape ({self.modes}, 3), not {self.decisions.shape}.")
+        by_cell = {"decisions": self.decisions, "baseline": self.baseline}
+        for name, codes in by_cell.items():
+            if codes.shape != (self.modes, 3):
+                raise ValueError(f"{name} needs the shape ({self.modes}, 3), not {codes.shape}.")
         for factor, expert in np.argwhere(~((self.weights >= 0) & (self.weights <= 1))):
             weight = self.weights[factor, expert]
             raise ValueError(f"Expert {expert + 1}, {FACTORS[factor]}: a weight runs from 0 to 1, not {weight}.")
-        for name, codes in (("codes", self.codes), ("decisions", self.decisions)):
+        for name, codes in (("codes", self.codes), *by_cell.items()):
             if codes.size and not -1 <= codes.min() <= codes.max() < len(self.beliefs):
                 raise ValueError(f"{name} must be -1 or index one of the {len(self.beliefs)} beliefs.")
         if self.conflict_level not in range(1, self.scale + 1):
@@ -136,7 +147,7 @@ class Panel:
             raise ValueError(f"doubt is {' or '.join(map(repr, DOUBTS))}, not {self.doubt!r}.")
         if self.factors not in (2, 3):
             raise ValueError(f"factors is 2 or 3, not {self.factors!r}.")
-        if self.factors == 2 and max(self.codes[:, 2].max(initial=-1), self.decisions[:, 2].max(initial=-1)) >= 0:
+        if self.factors == 2 and any((codes[:, 2] >= 0).any() for codes in (self.codes, *by_cell.values())):
             raise ValueError("With two factors, detection takes no ratings or decisions.")
 
 

@@ -32,6 +32,8 @@ def _whole_numbers(trace: Trace, record: np.void) -> None:
         "Under any method, a form holds the team's decision or else the weighted average, with a half rounded up. "
         f"RPN of record = {' × '.join(map(str, levels))} = {ratings_of_record(record)['rpn']}."
     )
+    if standing := [name.lower() for name, on in zip(FACTOR_NAMES, record["on_baseline"], strict=True) if on]:
+        text += f" The team has not rated {' or '.join(standing)}, so the imported starting point stands there."
     if record["action_priority"]:
         text += f" For these levels, the Action Priority table gives {record['action_priority']}."
     if record["class"]:

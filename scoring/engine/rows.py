@@ -10,7 +10,7 @@ import numpy as np
 
 from assessments.beliefs.belief import FACTORS
 from scoring.engine import distribution
-from scoring.engine.cells import Block, blocks
+from scoring.engine.cells import Block, baseline_values, blocks
 from scoring.engine.conflict import MEASURES, measure_conflict
 from scoring.engine.methods import METHODS, method_index
 from scoring.engine.methods.base import Scores
@@ -20,7 +20,7 @@ from scoring.engine.safety import majority_flags, shared_flags
 
 # Raise this whenever the record's layout or any calculation changes, or when stored records may be wrong, so that
 # they are made again.
-ROW_VERSION = 3
+ROW_VERSION = 4
 ROW_DTYPE = np.dtype(
     [
         ("values", "<f8", (len(METHODS), 3)),
@@ -42,6 +42,9 @@ ROW_DTYPE = np.dtype(
         ("class", "<U1"),
         # Action Priority or, with two factors, the class. `chance_high` is the chance that this is H.
         ("priority", "<U1"),
+        # The baseline as whole numbers, 0 where there is none, and the cells in which it stands.
+        ("baseline", "u1", (3,)),
+        ("on_baseline", "?", (3,)),
     ]
 )
 
@@ -91,6 +94,7 @@ def _describe_team(records: np.ndarray, block: Block) -> None:
     records["rpn_interval"] = distribution.rpn_interval(joint)
     values = team.average.reshape(-1, 3)
     records["record"] = whole_levels(values)
+    records["baseline"], records["on_baseline"] = whole_levels(baseline_values(panel)), block.on_baseline.reshape(-1, 3)
     records["class"] = look_up(panel.classes, values[:, :2])
     records["priority"] = look_up(panel.priorities, values[:, : panel.factors])
     if panel.factors == 3:
@@ -103,8 +107,11 @@ def factors_of(rows: np.ndarray) -> int:
     return 2 if rows["two_factors"].any() else 3
 
 
-def ratings_of_record(record: np.void) -> dict[str, int | None]:
-    """S, O and D as a form holds them, and their product as `rpn`. None where there is no value."""
-    levels = record["record"].tolist()
+def ratings_of_record(record: np.void, part: str = "record") -> dict[str, int | None]:
+    """S, O and D as a form holds them, and their product as `rpn`. None where there is no value.
+
+    The `part` "baseline" gives the same for the baseline.
+    """
+    levels = record[part].tolist()
     rpn = math.prod(levels[:2] if record["two_factors"] else levels)
     return {name: level or None for name, level in zip((*FACTORS, "rpn"), (*levels, rpn), strict=True)}

@@ -6,7 +6,7 @@ import numpy as np
 
 from scoring.engine import distribution
 from scoring.engine.cells import Block
-from scoring.engine.flags import FAR_FROM_MAJORITY, HIGH_SEVERITY, PRIORITY_UNDERSTATED, UNRATED
+from scoring.engine.flags import BASELINE, FAR_FROM_MAJORITY, HIGH_SEVERITY, PRIORITY_UNDERSTATED, UNRATED
 from scoring.engine.methods.base import ROUNDING, per_mode
 from scoring.engine.panel import Panel
 from scoring.engine.priority import PRIORITY_SCALE, look_up
@@ -50,6 +50,7 @@ def high_severity_level(scale: int) -> int:
 def shared_flags(block: Block, records: np.ndarray) -> np.ndarray:
     """The same under every method. `records` must have their priority and its chance."""
     flags = (block.team.raters == 0).reshape(-1, 3)[:, : block.factors].any(axis=1) * UNRATED
+    flags |= per_mode(block.on_baseline * BASELINE)
     # A decision for a lower severity does not erase an expert's warning.
     severity = np.maximum(block.own.frame_high, block.team.frame_high)[::3]
     flags |= (severity >= high_severity_level(block.team.scale)) * HIGH_SEVERITY

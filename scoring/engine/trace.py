@@ -11,7 +11,7 @@ from scoring.engine.ranges import Ranges
 from scoring.engine.wording import show, show_range
 
 FACTOR_NAMES = tuple(factor.capitalize() for factor in FACTORS)
-TEAM_DECISION = "Team decision"
+TEAM_DECISION, BASELINE = "Team decision", "Starting point"
 
 
 @dataclass(frozen=True)
@@ -53,12 +53,16 @@ class Trace:
         return self.experts[self.block.roster[row, 0]] if self.experts else TEAM_DECISION
 
     def speaker(self, row: int, cell: int) -> str:
+        if self.block.on_baseline[cell]:
+            return BASELINE
         return TEAM_DECISION if self.block.decided[cell] else self.expert(row)
 
     def speakers(self, cell: int) -> list[tuple[int, str]]:
         return [(row, self.speaker(row, cell)) for row in np.flatnonzero(self.block.team.present[:, cell]).tolist()]
 
     def decision_text(self, cell: int) -> str:
+        if self.block.on_baseline[cell]:
+            return "Nobody on the team has a rating that counts here, so the imported starting point stands. "
         return "The team's decision replaces the experts' ratings. " if self.block.decided[cell] else ""
 
     def frame_text(self, cell: int) -> str:

@@ -79,5 +79,7 @@ def describe_cell(standings: Standings, cell: Cell, measure: str = "gap") -> dic
         "lowest_mean": number(record["lowest_mean"][cell.factor]),
         "highest_mean": number(record["highest_mean"][cell.factor]),
         "decided": bool(record["decided"][cell.factor]),
+        "on_baseline": bool(record["on_baseline"][cell.factor]),
+        "baseline": int(record["baseline"][cell.factor]) or None,
         "rating_of_record": int(record["record"][cell.factor]) or None,
     }

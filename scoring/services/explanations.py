@@ -39,6 +39,8 @@ def effects_of(standings: Standings, index: int) -> list[dict[str, Any]]:
                 "severity": value,
                 "governs": cell == governing and value is not None,
                 "decided": bool(record["decided"][0]),
+                "on_baseline": bool(record["on_baseline"][0]),
+                "baseline": int(record["baseline"][0]) or None,
                 "high_severity": bool(record["flags"][0] & HIGH_SEVERITY),
             }
         )

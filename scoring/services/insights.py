@@ -9,12 +9,14 @@ import numpy as np
 from assessments.beliefs import FACTORS
 from assessments.models import Effect
 from assessments.services.access import Access
+from assessments.services.baseline.seat import baseline_ratings
 from assessments.services.discussion import decisions_of
 from assessments.services.names import Names
 from scoring import engine
 from scoring.engine.discuss import discuss_with_effects
 from scoring.engine.priority import CLASSES
 from scoring.services.analyses import Analysis
+from scoring.services.baseline_standings import BaselineStandings
 from scoring.services.cell_lists import Cell, CellList, describe_cell
 from scoring.services.records import places_in
 from scoring.services.selection import largest
@@ -171,12 +173,16 @@ class Movement:
 
     def _side(self, standings: Standings, index: int, gaps: np.ndarray) -> dict[str, Any]:
         row = standings.ranking_row(index, self.method)
-        keys = "rank", "score", *FACTORS, "action_priority", "acceptability", "record", "flags"
+        keys = "rank", "score", *FACTORS, "action_priority", "acceptability", "record", "flags", "on_baseline"
         return {key: row[key] for key in keys} | {"gap": number(gaps[index])}
 
 
-def movement_of(access: Access, standings: Standings, since: int | None = None) -> Movement | None:
+def movement_of(
+    access: Access, standings: Standings, since: int | None = None, *, baseline: bool = False
+) -> Movement | None:
     number = standings.round.number
+    if baseline:
+        return Movement(BaselineStandings(standings), standings) if baseline_ratings(standings.round).exists() else None
     if number == 1 and since is None:
         return None
     return Movement(standings_for(access, since or number - 1), standings)

@@ -10,6 +10,7 @@ import numpy as np
 from assessments.beliefs import FACTORS, Belief, parse_belief
 from assessments.levels import IMPORTANCE_SCALE
 from assessments.models import Rating, Round
+from assessments.services.baseline.seat import baseline_ratings, baseline_seat
 from assessments.services.discussion import decisions_of
 from assessments.services.setup import Rater, Setup, worksheet_of
 from assessments.services.worksheet import Worksheet
@@ -75,25 +76,33 @@ class Cells:
         return engine.ranks_without_each(self.stored, method, importance)
 
 
-def load_cells(round: Round, setup: Setup, ids: Sequence[int], worksheet: Worksheet | None = None) -> Cells:
+def load_cells(
+    round: Round, setup: Setup, ids: Sequence[int], worksheet: Worksheet | None = None, *, team: bool = True
+) -> Cells:
+    """Without the `team`, just the baseline."""
     worksheet = worksheet or worksheet_of(round)
     cells = [row.effect_cells if (row := worksheet.find(each)) else () for each in ids]
     places = {each: place for place, each in enumerate(dict.fromkeys([*ids, *chain.from_iterable(cells)]))}
     links = Links.of([[places[cell] for cell in own] for own in cells])
-    return Cells(load_stored(round, setup, list(places)), links)
+    return Cells(load_stored(round, setup, list(places), team=team), links)
 
 
 def load_panel(round: Round, setup: Setup, ids: Sequence[int]) -> Panel:
     return load_cells(round, setup, ids).panel()
 
 
-def load_stored(round: Round, setup: Setup, mode_ids: Sequence[int]) -> Panel:
+def load_stored(round: Round, setup: Setup, mode_ids: Sequence[int], *, team: bool = True) -> Panel:
     """Just what is stored under each id, so a row with shared effects has no severity."""
     ratings, decisions = Rating.objects.filter(round=round), decisions_of(round)
+    if not team:
+        ratings, decisions = baseline_ratings(round), decisions.none()
     if len(mode_ids) <= FETCH_BY_ID:
         ratings, decisions = ratings.filter(failure_mode__in=mode_ids), decisions.filter(failure_mode__in=mode_ids)
     modes = {mode_id: index for index, mode_id in enumerate(mode_ids)}
     experts = {rater.id: index for index, rater in enumerate(setup.roster)}
+    # The baseline is read as one more expert, in a last place that is then split off.
+    if seat := baseline_seat(round.project_id):
+        experts[seat.pk] = len(setup.roster)
     beliefs: list[Belief] = []
     known: dict[str, int] = {}
 
@@ -105,7 +114,7 @@ def load_stored(round: Round, setup: Setup, mode_ids: Sequence[int]) -> Panel:
                 beliefs.append(belief)
         return known[text]
 
-    codes = np.full((len(modes), len(experts), 3), -1, np.int32)
+    codes = np.full((len(modes), len(setup.roster) + 1, 3), -1, np.int32)
     for mode, member, *texts in ratings.values_list("failure_mode", "member", *FACTORS).iterator(5000):
         if mode in modes and member in experts:
             codes[modes[mode], experts[member]] = [code(text) for text in texts]
@@ -116,11 +125,12 @@ def load_stored(round: Round, setup: Setup, mode_ids: Sequence[int]) -> Panel:
     return Panel(
         setup.scale,
         beliefs,
-        codes.transpose(0, 2, 1),
+        codes[:, :-1].transpose(0, 2, 1),
         weights_of(setup),
         decided,
         setup.conflict_level,
         doubt=setup.doubt,
         factors=setup.factors,
         acceptability=setup.acceptability,
+        baseline=codes[:, -1],
     )

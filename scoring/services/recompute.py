@@ -1,8 +1,8 @@
 """Bringing a round's stored ranking up to date.
 
 A row's record depends only on its own ratings and its effects', so the last result is patched with the rows that
-changed since its revision. A change of roster, weights or a setting that scoring reads redoes them all. Each shared
-effect has a record too.
+changed since its revision. A change of roster, weights or a setting that scoring reads redoes them all, and so does
+undoing an import, which brings back old revisions. Each shared effect has a record too.
 
 Every record of a result is right for that result's revision, also one whose row has left the worksheet: it may come
 back. The exception is such a row with shared effects, which is scored again when it does.
@@ -54,7 +54,7 @@ def update_ranking(round_id: int) -> None:
             setup = setup_of(round)
             worksheet = worksheet_of(round)
             ids = np.array([*worksheet.index, *worksheet.effects], np.int64)
-            afresh = previous.basis != basis_of(setup)
+            afresh = previous.basis != basis_of(setup) or previous.revision < round.project.undo_revision
             if not afresh:
                 missing = records.places_in(records.records_of(previous).ids, ids) < 0
                 changed = {*ids[missing].tolist(), *_changed_since(round, previous.revision)}

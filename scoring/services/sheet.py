@@ -27,10 +27,10 @@ _own, _team = StampedCache(64), StampedCache(8)
 
 def sheet_buckets(access: Access) -> Buckets:
     """Call it inside a `read_snapshot`, with an `access` that was read there."""
-    buckets = reading.structure(access.project) | reading.proposals(access) | reading.actions(access)
+    buckets = reading.structure(access) | reading.proposals(access) | reading.actions(access)
     standings = standings_for(access) if access.sees_current_results else None
     if standings and recompute.is_readable(result := standings.result):
-        buckets |= _team.get(access.round.pk, result.stamp, lambda: _team_values(result))
+        buckets |= _team.get(access.round.pk, result.stamp, lambda: _team_values(result) | _baseline_values(result))
     if access.rates:
         buckets |= _own_ratings(access)
     project = access.project
@@ -73,6 +73,14 @@ def _team_values(result: Result) -> Buckets:
     for place in np.flatnonzero(stored.rows["flags"][:, 0] & PRIORITY_UNDERSTATED):
         listed[place].append(1)
     return by_id("team", {cell: each for cell, each in zip(cells, listed, strict=True) if any(each)})
+
+
+def _baseline_values(result: Result) -> Buckets:
+    """By row or stand-in: the baseline's S, O and D, and then for each whether it stands."""
+    stored = records.records_of(result)
+    having = stored.rows["baseline"].any(axis=1)
+    listed = np.hstack([stored.rows["baseline"], stored.rows["on_baseline"]])[having].tolist()
+    return by_id("baseline", dict(zip(stored.ids[having].tolist(), listed, strict=True)))
 
 
 def _own_ratings(access: Access) -> Buckets:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from functools import cache, cached_property
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from assessments.beliefs import FACTORS
 from assessments.models import Round
 from assessments.services.access import Access
+from assessments.services.baseline.seat import baseline_ratings
 from assessments.services.lapsing import from_before_actions
 from assessments.services.setup import Setup, StampedCache, setup_of, worksheet_of
 from assessments.services.stored_beliefs import is_opinion
@@ -71,7 +73,22 @@ class Standings:
             return 0
         carried = self.round.ratings.filter(done=False, member__in=[rater.id for rater in self.setup.roster])
         carried = carried.filter(failure_mode__in=self._rerated_cells)
-        return sum(any(map(is_opinion, beliefs)) for beliefs in carried.values_list(*FACTORS))
+        baseline = baseline_ratings(self.round).filter(done=False, failure_mode__in=self._rerated_cells)
+        standing = sum(bool(self.on_baseline(cell)) for cell in baseline.values_list("failure_mode", flat=True))
+        return standing + sum(any(map(is_opinion, beliefs)) for beliefs in carried.values_list(*FACTORS))
+
+    def on_baseline(self, cell: int) -> list[str]:
+        """Of the factors that are rated under this row or stand-in, those in which the baseline stands."""
+        if cell in self.effect_index:
+            return list(compress(FACTORS, self.effect_rows["on_baseline"][self.effect_index[cell]]))
+        if (row := self.worksheet.find(cell)) is None:
+            return []
+        first = int(bool(row.effect_cells))
+        return list(compress(FACTORS[first:], self.rows["on_baseline"][self.worksheet.index[cell], first:]))
+
+    @cached_property
+    def has_baseline(self) -> bool:
+        return bool(self.rows["baseline"].any())
 
     @cached_property
     def decisions_before_actions(self) -> dict[str, int]:
@@ -221,6 +238,8 @@ class Standings:
             "chance_high_priority": number(record["chance_high"]),
             "rpn_low": low,
             "rpn_high": high,
+            "on_baseline": list(compress(FACTORS, record["on_baseline"])),
+            "baseline": engine.ratings_of_record(record, "baseline") if record["baseline"].any() else None,
             **self._effects_behind(index),
         }
 

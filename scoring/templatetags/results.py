@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from django import template
 from django.utils.html import format_html, format_html_join
-from django.utils.safestring import SafeString
+from django.utils.safestring import SafeString, mark_safe
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
@@ -100,12 +100,23 @@ def row_priority(row: Mapping[str, Any]) -> str:
 
 @register.simple_tag
 def level_cell(row: Mapping[str, Any], factor: str) -> SafeString:
-    """A rating of record, with the method's own value under it where that differs."""
+    """A rating of record. Under it stand the method's own value where that differs, and the baseline."""
     whole, fused = num(row["record"][factor], 0), num(row[factor], 2)
-    if fused == whole:
-        return format_html('<td class="number">{}<span class="sub">&nbsp;</span></td>', whole)
-    cell = '<td class="number">{}<span class="sub" title="{}">{}</span></td>'
-    return format_html(cell, whole, _("Combined value"), fused)
+    under = format_html('<span class="sub" title="{}">{}</span>', _("Combined value"), fused) if fused != whole else ""
+    if factor not in row["on_baseline"] and row["baseline"] and (before := row["baseline"][factor]):
+        under = format_html('{}<span class="sub nowrap">{}</span>', under, _("before %s") % before)
+    blank = mark_safe('<span class="sub">&nbsp;</span>')
+    return format_html('<td class="number">{}{}</td>', level_of_record(row, factor), under or blank)
+
+
+@register.filter
+def level_of_record(row: Mapping[str, Any], factor: str) -> str:
+    """Marked where it is the baseline's."""
+    whole = num(row["record"][factor], 0)
+    if factor not in row["on_baseline"]:
+        return whole
+    marked = '<span title="{1}">{0}<span aria-hidden="true">°</span><span class="hidden"> {1}</span></span>'
+    return format_html(marked, whole, _("From the starting point"))
 
 
 @register.simple_tag
@@ -121,7 +132,7 @@ def flag_tags(flags: list[str]) -> str:
 
 @cache
 def _flag_tags(keys: tuple[str, ...], language: str) -> SafeString:
-    tones = {"high_severity": "danger", "priority_understated": "danger", "unrated": ""}
+    tones = {"high_severity": "danger", "priority_understated": "danger", "unrated": "", "baseline": ""}
     tags = ((tones.get(key, "warning"), _(engine.FLAGS[key].explanation), _(engine.FLAGS[key].label)) for key in keys)
     return format_html_join(" ", '<span class="tag {}" title="{}">{}</span>', tags)
 

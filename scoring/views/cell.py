@@ -137,6 +137,8 @@ def cell(request: HttpRequest, access: Access, mode_id: int, factor: str) -> Htt
         factors=setup.rated_factors,
         cell=describe_cell(standings, place),
         opinions=said,
+        baseline=opinions.baseline_by_cell(access, round, [key[0]]).get(key),
+        team_is_silent=not decision and not any(each["weight"] and each["belief"] for each in said),
         proposal=None if decision else proposal(said, factor, setup),
         lapsed=stored and stored.lapsed,
         predates_actions=decision and round.after_actions and decision.decided_at < round.opened_at,

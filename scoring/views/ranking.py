@@ -80,6 +80,7 @@ def _summary(standings: Standings, method: str) -> dict[str, Any]:
         "modes": len(standings.ids),
         "all": count_text(len(standings.ids), standings.worksheet.failure_count),
         "passed_over": int(np.count_nonzero(standings.passed_over)),
+        "on_baseline": int(np.count_nonzero(standings.rows["on_baseline"].any(axis=1))),
         "ranked": int(np.count_nonzero(ranking.rank)),
         **standings.priority_counts(),
         "to_discuss": int(np.count_nonzero(agenda.matters)),
@@ -93,6 +94,7 @@ def why(request: HttpRequest, access: Access, mode_id: int) -> HttpResponse:
     explained = explanations.explain_rank(standings, names, mode_id, method)
     governing = standings.governing_cell(explained.index)
     said = opinions.opinions_by_cell(access, standings.round, standings.setup, [mode_id, governing], names)
+    baseline = opinions.baseline_by_cell(access, standings.round, [mode_id, governing])
     decided = discussion.decisions_of(standings.round).filter(failure_mode__in=[mode_id, governing])
     decisions = {(each.failure_mode_id, each.factor): each for each in decided}
     keys = zip((governing, mode_id, mode_id), standings.setup.rated_factors, strict=False)
@@ -105,6 +107,8 @@ def why(request: HttpRequest, access: Access, mode_id: int) -> HttpResponse:
             "level": result["record"][factor],
             "opinions": said[under, factor],
             "decision": decisions.get((under, factor)),
+            "baseline": baseline.get((under, factor)),
+            "on_baseline": factor in result["on_baseline"],
         }
         | about_effect(standings.worksheet, under)
         | _fused(cell, standings.setup.scale)
@@ -161,7 +165,9 @@ def compare(request: HttpRequest, access: Access) -> HttpResponse:
 @project_page(BELONG)
 def movement(request: HttpRequest, access: Access) -> HttpResponse:
     standings = asked_standings(request, access)
-    moved = insights.movement_of(access, standings, number_in(request.GET, "since"))
+    since = number_in(request.GET, "since")
+    baseline = since is None and standings.has_baseline and (standings.round.number == 1 or "baseline" in request.GET)
+    moved = insights.movement_of(access, standings, since, baseline=baseline)
     if moved is None:
         return show_results(request, access, standings, "results/movement.html")
     page = page_of(request, standings.ranking().order)
@@ -171,7 +177,7 @@ def movement(request: HttpRequest, access: Access) -> HttpResponse:
             row["rise"] = row["before"]["rank"] - row["after"]["rank"]
             row["fall"] = -row["rise"]
     context: dict[str, Any] = {"moved": moved, "page": page, "rows": rows, "summary": moved.summary()}
-    return show_results(request, access, standings, "results/movement.html", **context)
+    return show_results(request, access, standings, "results/movement.html", from_baseline=baseline, **context)
 
 
 class MethodForm(EditForm):

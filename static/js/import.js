@@ -18,6 +18,7 @@ function startOver() {
   [file, options, columns, experts] = [null, new Map(), new Map(), new Map()];
   part("file").value = "";
   part("source").hidden = false;
+  part("so-far")?.removeAttribute("hidden");
   part("chosen").hidden = part("working").hidden = true;
   preview.replaceChildren();
   fail(null);
@@ -37,6 +38,7 @@ async function choose(chosen) {
   part("chosen-name").textContent = file.name;
   part("chosen").hidden = false;
   part("source").hidden = true;
+  part("so-far")?.setAttribute("hidden", "");
   send();
 }
 
@@ -75,8 +77,9 @@ async function send(confirm = false) {
   // What is on the page no longer says what an import would do.
   if (part("confirm")) part("confirm").disabled = true;
   try {
-    const { html } = await upload(requestBody(confirm), { signal, onSent, onStep: showStep });
+    const { html, stored } = await upload(requestBody(confirm), { signal, onSent, onStep: showStep });
     setBusy(false);
+    if (stored) part("so-far")?.remove(); // it tells of the import before this one
     redraw(html, confirm);
   } catch (error) {
     if (signal.aborted) return;

@@ -41,7 +41,7 @@ PAGES = {
     **_all(MEMBERS, "get", "project pulse worksheet history mode-history actions my-actions action plans export"),
     **_all(MEMBERS, "get", "archived-rows worksheet-borrow"),
     **_all(MEMBERS, "get post", "worksheet-sync"),
-    **_all(FACILITATORS, "post", "step-part"),
+    **_all(FACILITATORS, "post", "step-part undo-import remove-baseline"),
     **_all(RATERS, "get", "rate rate-mode grid importance estimate"),
     **_all(CONTRIBUTORS, "get", "rating-sheet"),
     **_all(CONTRIBUTORS, "get post", "new-mode"),
@@ -90,7 +90,7 @@ API = {
     **_all(FACILITATORS, "post", "move-failure-mode restore-failure-mode accept-failure-mode decline-failure-mode"),
     **_all(FACILITATORS, "post", "reopen discard delete-project"),
     **_all(FACILITATORS, "patch delete", "comment"),  # its author, who is the facilitator in the world
-    **_all(FACILITATORS, "get post", "invitations"),
+    **_all(FACILITATORS, "get post", "invitations undo-import"),
     **_all(FACILITATORS, "put", "focus saving"),
     **_all(FACILITATORS, "delete", "invitation"),
     **{
@@ -115,6 +115,7 @@ API = {
     "ratings": {"get": MEMBERS, "post": CONTRIBUTORS},
     "decision": {"get": RESULTS, "put": FACILITATORS, "delete": FACILITATORS},
     "comments": {"get": RESULTS, "post": DISCUSSANTS},
+    "baseline": {"get": RESULTS, "delete": FACILITATORS},
     "plan": {"get": RESULTS, "delete": FACILITATORS},
 }
 

@@ -11,6 +11,7 @@ from assessments.models import Event, FailureMode
 from assessments.numbers import read_number, write_number
 from assessments.services import failure_modes
 from assessments.services.access import EDIT
+from assessments.services.baseline.columns import hidden_columns
 from assessments.services.project_settings import change_settings
 from assessments.services.sheet import limits as sheet_limits
 from assessments.services.sheet.batch import Batch
@@ -69,10 +70,16 @@ def refuse_clashes(stored: Texts, was: Texts) -> None:
         raise Conflict(_("It was changed elsewhere in the meantime."), current=clashing)
 
 
+def _refuse_hidden(batch: Batch, *headers: str) -> None:
+    if hidden := hidden_columns(batch.access).intersection(headers):
+        raise Conflict(_("The column “%s” is hidden until the ratings are revealed.") % min(hidden)[:40])
+
+
 def set_cells(batch: Batch, *, key: str, values: Texts, was: Texts, rewording: bool = False) -> None:
     batch.access.require(EDIT)
     node = batch.find(key, "efmxr")
     key = key_of(node)
+    _refuse_hidden(batch, *(field.removeprefix(EXTRA) for field in values if field.startswith(EXTRA)))
     fields = stored_values(key[0], node, values)
     old = {field: text for field in values if not _same(field, text := shown(node, field), values[field])}
     refuse_clashes(old, was)
@@ -92,6 +99,7 @@ def set_column(batch: Batch, *, text: str = "", header: str = "") -> None:
     """Adds a column, or renames `header`. Without a text, it removes that column if it is empty."""
     batch.access.require(EDIT)
     project, text = batch.project, " ".join(text.split())
+    _refuse_hidden(batch, header, text)
     rows = list(project.failure_modes.exclude(extra=[]).only("extra", "version", "project"))
     headers = list(dict.fromkeys([*project.columns, *(name for row in rows for name, _text in row.extra)]))
     if len(text) > sheet_limits.HEADER_LENGTH or not (text or header):
@@ -116,7 +124,9 @@ def set_column(batch: Batch, *, text: str = "", header: str = "") -> None:
         for role, title, kept in project.imported_columns
         if text or kept != header or role != "extra"
     ]
-    project.save(update_fields=["columns", "imported_columns"])
+    renamed = [text if name == header else name for name in project.baseline_columns]
+    project.baseline_columns = list(filter(None, renamed))
+    project.save(update_fields=["columns", "imported_columns", "baseline_columns"])
     batch.change.record(Event.Kind.PROJECT, Event.Verb.CHANGED, [("column", header or None, text or None)])
     batch.undo.append({"do": "column", "header": text, "text": header})
 

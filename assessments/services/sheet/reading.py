@@ -10,6 +10,7 @@ from assessments.models.failure_mode import DETAIL_FIELDS
 from assessments.numbers import write_number
 from assessments.services.access import Access
 from assessments.services.action_owners import owner_label, owns
+from assessments.services.baseline.columns import hidden_columns, without
 from assessments.services.failure_modes import visible_modes
 from assessments.services.names import Names
 from assessments.services.setup import StampedCache
@@ -34,14 +35,15 @@ _structures, _actions = StampedCache(8), StampedCache(64)
 _readers = [threading.Lock() for _each in range(16)]
 
 
-def structure(project: Project) -> Buckets:
+def structure(access: Access) -> Buckets:
+    project, hidden = access.project, hidden_columns(access)
     with _readers[project.pk % len(_readers)]:
-        return _structures.get(project.pk, project.stamp, lambda: _read_structure(project))
+        return _structures.get((project.pk, hidden), project.stamp, lambda: _read_structure(project, hidden))
 
 
-def _read_structure(project: Project) -> Buckets:
+def _read_structure(project: Project, hidden: frozenset[str]) -> Buckets:
     """Empty fields are left out. So are positions, as one new row moves thousands: a parent lists its children."""
-    outline, headers = Outline(), dict.fromkeys(project.columns)
+    outline, headers = Outline(), dict.fromkeys(header for header in project.columns if header not in hidden)
     records: dict[str, dict[int, dict[str, Any]]] = {kind: {} for kind in MODELS}
     for kind, (parent_field, _above) in PARENTS.items():
         fields = (*FIELDS[kind], "extra") if kind == "r" else FIELDS[kind]
@@ -53,7 +55,7 @@ def _read_structure(project: Project) -> Buckets:
     for record in records["r"].values():
         if "saving" in record:
             record["saving"] = write_number(record["saving"])
-        for header, text in record.pop("extra"):
+        for header, text in without(hidden, record.pop("extra")):
             headers[header] = None
             record[EXTRA + header] = text
     outline.sort()

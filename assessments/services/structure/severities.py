@@ -7,6 +7,7 @@ from fractions import Fraction
 from assessments.beliefs import parse_belief
 from assessments.models import Decision, Effect, FailureMode, Project, Rating, Round
 from assessments.models.failure_mode import factors_rated_on
+from assessments.services.baseline.seat import baseline_ratings
 from assessments.services.setup import setup_of, worksheet_of
 from assessments.services.team_values import named_mean, said_about, team_mean
 
@@ -60,6 +61,11 @@ def worst_cell(round: Round, cells: Sequence[int]) -> int:
         return cells[0]
     setup = setup_of(round)
     said = said_about(round, setup, cells, "severity")
+    if unrated := [cell for cell in cells if not said[cell]]:
+        for cell, text in (
+            baseline_ratings(round).filter(failure_mode__in=unrated).values_list("failure_mode", "severity")
+        ):
+            said[cell] = [(belief, 1)] if (belief := parse_belief(text)) else []
     decisions = Decision.objects.filter(round=round, failure_mode__in=cells, factor="severity", belief__gt="")
     for cell, text in decisions.values_list("failure_mode", "belief"):
         said[cell] = [(belief, 1)] if (belief := parse_belief(text)) else []

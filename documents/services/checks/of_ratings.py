@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 
 from assessments.beliefs import FACTORS
 from assessments.models import Action, Factor, Form
+from assessments.services.baseline.seat import baseline_ratings
 from assessments.services.structure.outdated import RESTS_ON
 from assessments.services.worksheet import Row
 from documents.services.checks.finding import Finding, found, quoted
@@ -191,6 +192,9 @@ class RatingChecks:
             for cell, marks in stored.values_list("failure_mode", "rated_texts")
             for factor in marks or ()
         }
+        baseline = baseline_ratings(self.results.round).filter(rated_texts__isnull=False)
+        for cell, marks in baseline.values_list("failure_mode", "rated_texts"):
+            marked |= {(cell, factor) for factor in self.standings.on_baseline(cell) if factor in (marks or ())}
         message = _("%s was rated for a text that has changed since.")
         for effect in self.effects if marked else ():
             if (effect.cell, "severity") in marked:

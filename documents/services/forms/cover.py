@@ -12,6 +12,7 @@ from assessments.models import Project
 from documents.models import Approval, Release
 from documents.services.forms.layout import Layout
 from documents.services.forms.lines import Marked
+from documents.services.record.baseline_note import baseline_note
 from documents.services.record.content import Data
 from documents.services.releases.reading import Status, releases_of
 
@@ -117,6 +118,9 @@ def notes_of(content: Data, layout: Layout) -> str:
             "not_rerated"
         ],
     }
+    rows = ((row["ref"], row["on_baseline"]) for row in content["rows"] if row["place"] is not None)
+    if note := baseline_note(rows, content["factors"]):
+        notes[note] = True
     if texts := ", ".join(each.title for each in layout.columns if each.kept):
         notes[_("Text from the imported file, which does not follow later ratings, may stand in: %s.") % texts] = True
     return " ".join(note for note, holds in notes.items() if holds)

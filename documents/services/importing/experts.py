@@ -10,9 +10,11 @@ from django.utils.translation import gettext as _
 from assessments.beliefs import FACTORS
 from assessments.models import Member, Project, Role
 from assessments.services import members
+from assessments.services.baseline.seat import baseline_seat
 from assessments.worksheets import Worksheet
+from assessments.worksheets.export_format import is_baseline
 from documents.services.importing.identities import NAME_LENGTH, Identities, Unsure
-from documents.services.importing.options import NOBODY
+from documents.services.importing.options import BASELINE, NOBODY, ImportOptions
 from documents.services.importing.report import Report
 from documents.services.importing.settings import is_from_earlier_round
 from fmea_site.accounts.models import name_key
@@ -27,6 +29,8 @@ class Seat:
     name: str
     member: Member | None = None
     left_out: bool = False
+    # Then `member` is the baseline's seat, if the project has one yet.
+    is_baseline: bool = False
     # The member's fields that the file changes.
     fields: dict[str, Any] = field(default_factory=dict)
 
@@ -35,15 +39,37 @@ class Seat:
         return self.member is None or self.member.removed_at is not None
 
     @property
+    def is_member(self) -> bool:
+        return not (self.left_out or self.is_baseline)
+
+    @property
     def outcome(self) -> str:
+        if self.is_baseline:
+            return "baseline"
         if self.left_out or self.is_newcomer:
             return "left_out" if self.left_out else "new"
         return "joins_roster" if "rates" in self.fields else "matched"
 
 
-def match_experts(project: Project, sheet: Worksheet, chosen: dict[str, int | str], report: Report) -> dict[str, Seat]:
+def baseline_in(sheet: Worksheet, options: ImportOptions) -> str | None:
+    """The name under which the file has the ratings that become the baseline."""
+    chosen, export = options.chosen_members(), sheet.export
+    if len(names := [name for name, choice in chosen.items() if choice == BASELINE]) > 1:
+        raise ValidationError({"expert": _("Only one set of ratings can be the starting point.")})
+    unchosen = [name for name in sheet.experts if name not in chosen]
+    if export and not export.is_form:
+        names += filter(is_baseline, unchosen)
+    elif options.baseline and sheet.shape == "single":
+        names += unchosen
+    if len(names) > 1:
+        message = _("The file has a starting point already. To choose another, leave “%s” out.")
+        raise ValidationError({"expert": message % names[1]})
+    return names[0] if names else None
+
+
+def match_experts(project: Project, sheet: Worksheet, options: ImportOptions, report: Report) -> dict[str, Seat]:
     """By the name in the file, in the file's order."""
-    identities = Identities(project, sheet)
+    identities, chosen, baseline = Identities(project, sheet), options.chosen_members(), baseline_in(sheet, options)
     present = {pk: member for pk, member in identities.seats.items() if member.removed_at is None}
     if strangers := [member for member in chosen.values() if isinstance(member, int) and member not in present]:
         raise ValidationError({"expert": _("This project has no member %s.") % strangers[0]})
@@ -61,6 +87,11 @@ def match_experts(project: Project, sheet: Worksheet, chosen: dict[str, int | st
         if row is None and (sheet.shape == "single" or not (sheet.export or name in sheet.weights)):
             continue
         seat = Seat(name[:NAME_LENGTH].strip())
+        if name == baseline:
+            if row is not None:
+                seats[name] = Seat(seat.name, baseline_seat(project.pk), is_baseline=True)
+                _check_baseline(project, seat.name, identities, report)
+            continue
         if name in chosen:
             choice = chosen[name]
             seat.member, seat.left_out = present[choice] if isinstance(choice, int) else None, choice == NOBODY
@@ -76,7 +107,7 @@ def match_experts(project: Project, sheet: Worksheet, chosen: dict[str, int | st
                 report.unplaced.add(name)
         seats[name] = seat
     for name, seat in seats.items():
-        if seat.member is None and not seat.left_out and name not in chosen:
+        if seat.member is None and seat.is_member and name not in chosen:
             _check_newcomer(project, seat, sheet, list(seats.values()), report)
     return seats
 
@@ -128,6 +159,18 @@ def _fields(sheet: Worksheet, name: str, member: Member | None) -> dict[str, Any
     importance = sheet.export.importance.get(name, ()) if sheet.export else ()
     fields |= {f"{factor}_importance": text for factor, text in zip(FACTORS, importance, strict=False) if text}
     return {key: value for key, value in fields.items() if member is None or getattr(member, key) != value}
+
+
+def _check_baseline(project: Project, name: str, identities: Identities, report: Report) -> None:
+    """The same file may have come in as a member before."""
+    for seat in identities.seats.values():
+        is_namesake = seat.rates and not seat.removed_at and name_key(seat.name) == name_key(name)
+        if is_namesake and seat.ratings.filter(round=project.current_round_id).exists():
+            message = _(
+                "The member %s has ratings, which count instead of the starting point. "
+                "If this file replaces them, choose that member, or remove them on the Team page."
+            )
+            report.warn(message % seat.name)
 
 
 def _check_newcomer(project: Project, seat: Seat, sheet: Worksheet, seats: list[Seat], report: Report) -> None:

@@ -10,6 +10,7 @@ from assessments import limits
 from assessments.beliefs.errors import quoted
 from assessments.models import Event, FailureMode, Project
 from assessments.models.failure_mode import DETAIL_FIELDS, STRUCTURE_TEXTS, TEXT_FIELDS
+from assessments.services.baseline.columns import changes_without
 from assessments.services.changes import Change, Difference
 from assessments.services.scope import widen_scope
 from assessments.services.structure.flat import adopt_rows, follow_texts
@@ -131,9 +132,12 @@ class ModeChanges:
     def store(self, change: Change) -> dict[str, int]:
         """Returns the id of every failure mode by its ID."""
         access, project = change.access, change.access.project
+        # An edit of the baseline's columns alone is part of the baseline, and no blind member must notice it.
+        unseen = {mode.pk for mode, each in self.edits if not changes_without(project.baseline_columns, each)}
         for mode, differences in self.edits:
             values = {field: new for field, _old, new in differences}
-            FailureMode.objects.filter(pk=mode.pk).update(**values, version=mode.version + 1, edited_by=access.member)
+            signed = {} if mode.pk in unseen else {"version": mode.version + 1, "edited_by": access.member}
+            FailureMode.objects.filter(pk=mode.pk).update(**values, **signed)
         added = [self._values(match) for match in self.new]
         insert_rows(
             FailureMode,
@@ -158,14 +162,16 @@ class ModeChanges:
             project.save(update_fields=["columns"])
         widen_scope(access.round, [ids[match.ref] for match in self.new])
 
-        lines: list[tuple[int, str, list[Difference]]] = [
-            (mode.pk, Event.Verb.CHANGED.value, differences) for mode, differences in self.edits
+        kind = Event.Kind.FAILURE_MODE.value
+        lines: list[tuple[int, str, str, list[Difference]]] = [
+            (mode.pk, Event.Kind.BASELINE.value if mode.pk in unseen else kind, Event.Verb.CHANGED.value, differences)
+            for mode, differences in self.edits
         ]
         for values in added:
             filled = [(field, None, value) for field, value in values.items() if value not in ("", None, [])]
-            lines.append((ids[values["ref"]], Event.Verb.ADDED.value, list(filled)))
-        shared = (project.pk, access.round.pk, timezone.now(), access.member.pk, Event.Kind.FAILURE_MODE.value)
-        fields = ["project_id", "round_id", "at", "actor_id", "kind", "failure_mode_id", "verb", "changes"]
+            lines.append((ids[values["ref"]], kind, Event.Verb.ADDED.value, list(filled)))
+        shared = (project.pk, access.round.pk, timezone.now(), access.member.pk)
+        fields = ["project_id", "round_id", "at", "actor_id", "failure_mode_id", "kind", "verb", "changes"]
         insert_rows(Event, fields, ((*shared, *line) for line in lines))
         return ids
 

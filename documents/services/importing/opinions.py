@@ -33,6 +33,7 @@ class OpinionChanges:
         self.ratings: dict[tuple[Target, str], Texts] = {}
         self.decisions: list[tuple[Target, str, str, str, Decision | None]] = []
         self._members = {name: seat.member and seat.member.pk for name, seat in seats.items() if not seat.left_out}
+        self._baseline = next((name for name, seat in seats.items() if seat.is_baseline), "")
         self._gained = 0
         self._is_old = is_from_earlier_round(sheet, round.project)
         self._is_export = sheet.export is not None and not sheet.export.is_rating_sheet
@@ -163,7 +164,7 @@ class OpinionChanges:
             return mode_ids[ref] if target.slot is None else int(cells[ref][target.slot])
 
         entries = {(cell_of(target), member_ids[name]): texts for (target, name), texts in self.ratings.items()}
-        store_ratings(change, entries)
+        store_ratings(change, entries, baseline=member_ids.get(self._baseline))
         for (target, name), texts in self.ratings.items():
             read = self.modes.rated_texts.get(target.match.ref, {}) if target.slot is None else {}
             if marks := {factor: text for factor, text in read.items() if factor in texts}:

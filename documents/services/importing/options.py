@@ -11,7 +11,7 @@ from assessments.worksheets import ReadOptions, column_index
 
 CONTENTS = ("worksheet", "actions")
 ID_CLASHES = ("add", "replace")
-NEW_MEMBER, NOBODY = "new", "none"
+NEW_MEMBER, NOBODY, BASELINE = "new", "none", "baseline"
 
 
 @dataclass(frozen=True)
@@ -21,6 +21,8 @@ class ImportOptions:
     with_actions: bool = False
     # None: yes, unless the file is one of our own exports, which states its structure.
     group: bool | None = False
+    # A file with one set of ratings gives the baseline, and no member.
+    baseline: bool = False
     content: str = ""
     id_clashes: str = ""
     scale: int | None = None
@@ -30,7 +32,7 @@ class ImportOptions:
     encoding: str = ""
     # `C=severity`, or `F=severity:Quality` for one expert's column
     column: Iterable[str] = field(default_factory=list)
-    # `Quality=12` for a member's id, `Quality=new`, or `Quality=none` to leave those ratings out
+    # `Quality=12` for a member's id, `Quality=new`, `Quality=baseline`, or `Quality=none` to leave those ratings out
     expert: Iterable[str] = field(default_factory=list)
 
     def for_reader(self, scale: int, project: Project) -> ReadOptions:
@@ -51,13 +53,13 @@ class ImportOptions:
         return ReadOptions(*where, scale, self.encoding or None, factors, labels)
 
     def chosen_members(self) -> dict[str, int | str]:
-        """By the name in the file: a member's id, NEW_MEMBER or NOBODY."""
+        """By the name in the file: a member's id, NEW_MEMBER, NOBODY or BASELINE."""
         chosen: dict[str, int | str] = {}
         for choice in self.expert:
             name, _sign, member = choice.rpartition("=")
             is_id = member.isdecimal() and len(member) < 10
-            if not name or not (is_id or member in (NEW_MEMBER, NOBODY)):
-                message = _("Write it like Quality=12, with a member's id, or Quality=new, or Quality=none.")
+            if not name or not (is_id or member in (NEW_MEMBER, NOBODY, BASELINE)):
+                message = _("Write it like Quality=12, with a member's id, or with new, baseline or none.")
                 raise ValidationError({"expert": message})
             chosen[name] = int(member) if is_id else member
         return chosen

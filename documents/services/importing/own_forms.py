@@ -13,12 +13,12 @@ from documents.services.importing.report import Report
 from fmea_site.accounts.models import name_key
 
 
-def plan_form(access: Access, sheet: Worksheet, report: Report) -> None:
+def plan_form(access: Access, sheet: Worksheet, report: Report, *, as_baseline: bool) -> None:
     if access.project.failure_modes.exists():
         report.warn(
             _("The form's texts and actions replace those here, also ones that were changed since it was made.")
         )
-    if not (access.round.rating_count or access.round.closed):
+    if not access.round.closed and (as_baseline or not access.round.rating_count):
         if any(RERATED in row.extra for row in sheet.failure_modes):
             message = _("The ratings from before the actions are imported. Those after them are kept in a column “%s”.")
             report.warn(message % RERATED)
@@ -26,7 +26,6 @@ def plan_form(access: Access, sheet: Worksheet, report: Report) -> None:
     # As one more expert's, the team's own results would count twice.
     if sheet.experts:
         report.warn(_("The form's ratings are left out: they are a team's results, and this project has its own."))
-    sheet.experts = []
     for line in sheet.lines:
         line.ratings = {}
         line.extra.pop(RERATED, None)

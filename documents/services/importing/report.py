@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 from assessments.worksheets import Layout, Problem, WorksheetError
 from assessments.worksheets.limits import MAX_LISTED_PROBLEMS
 from assessments.worksheets.problems import Level
+from documents.services.undoing.steps import Undoing
 
 # Told, in words for the user, which step has begun.
 Progress = Callable[[str], None]
@@ -35,6 +36,7 @@ class Report:
     # "worksheet", "rating_sheet", "actions" or "project"; empty if the file could not be read
     content: str = ""
     stored: bool = False
+    undo: Undoing | None = None
     # The file as a whole is unusable, so `skip_invalid` cannot help.
     refused: bool = False
     summary: dict[str, Tally] = field(default_factory=lambda: {subject: Tally() for subject in SUBJECTS})
@@ -79,6 +81,10 @@ class Report:
     def changes_something(self) -> bool:
         groups = bool(self.grouping and self.grouping["joins"])
         return groups or bool(self.settings) or any(tally.added or tally.updated for tally in self.summary.values())
+
+    @property
+    def has_baseline(self) -> bool:
+        return any(expert["outcome"] == "baseline" for expert in self.experts)
 
     def blocks(self, skip_invalid: bool) -> bool:
         return self.refused or (bool(self.errors) and not skip_invalid)

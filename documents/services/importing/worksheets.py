@@ -12,6 +12,8 @@ from assessments import limits
 from assessments.models import Event, FailureMode, Member
 from assessments.services import members
 from assessments.services.access import FACILITATE, Access, refresh
+from assessments.services.baseline.columns import note_columns
+from assessments.services.baseline.seat import make_baseline_seat
 from assessments.services.changes import Change, changing
 from assessments.services.grouping.describing import describe_joins, questions_of
 from assessments.services.grouping.planning import plan_grouping
@@ -21,7 +23,7 @@ from assessments.services.project_settings import change_settings
 from assessments.services.structure.upkeep import UNACCEPTED
 from assessments.worksheets import ActionSheet, SheetAction, Worksheet, WorksheetError
 from documents.services.importing.action_lists import ActionChanges, linked_actions, with_possible_details
-from documents.services.importing.experts import Seat, match_experts
+from documents.services.importing.experts import Seat, baseline_in, match_experts
 from documents.services.importing.modes import ModeChanges
 from documents.services.importing.opinions import OpinionChanges
 from documents.services.importing.options import ImportOptions
@@ -31,6 +33,8 @@ from documents.services.importing.settings import plan_settings
 from documents.services.importing.sizes import fit_worksheet
 from documents.services.importing.source import read_file
 from documents.services.importing.structure import check_structure
+from documents.services.undoing.journal import undoable
+from documents.services.undoing.steps import undoing_of
 from fmea_site.accounts.models import name_key
 from fmea_site.core.database import read_snapshot
 from fmea_site.core.errors import Conflict
@@ -84,7 +88,9 @@ def import_worksheet(
                 raise Conflict(_closed(access))
             if plan.report.blocks(options.skip_invalid):
                 raise _Blocked
-            plan.store(change, progress)
+            with undoable(change):
+                plan.store(change, progress)
+            plan.report.undo = undoing_of(access)
     except _Blocked:
         return plan.report
     plan.report.stored = True
@@ -163,7 +169,7 @@ class _Plan:
         report.problems += sheet.problems
         fit_worksheet(sheet, report)
         if export and export.is_form:
-            plan_form(access, sheet, report)
+            plan_form(access, sheet, report, as_baseline=baseline_in(sheet, self.options) is not None)
         check_structure(sheet, report)
         self.groups = export is None if self.options.group is None else self.options.group
         self.settings = plan_settings(access, sheet, scale, self.options.factors, report)
@@ -193,20 +199,20 @@ class _Plan:
 
     def _plan_seats(self, sheet: Worksheet) -> None:
         project, report, tally = self.access.project, self.report, self.report.summary["members"]
-        self.seats = match_experts(project, sheet, self.options.chosen_members(), report)
+        self.seats = match_experts(project, sheet, self.options, report)
         counts = Counter(name for row in sheet.failure_modes for name in row.ratings)
         for name, seat in self.seats.items():
-            known = None if seat.is_newcomer else seat.member
+            known = None if seat.is_newcomer or seat.is_baseline else seat.member
             member = {"member": known.pk, "member_name": known.name} if known else {}
             described = {"name": name, "member": None, "member_name": None, "outcome": seat.outcome}
             report.experts.append(described | member | {"ratings": counts[name]})
-            if not seat.left_out:
+            if seat.is_member:
                 tally.added += known is None
                 tally.updated += bool(known and seat.fields)
                 tally.unchanged += bool(known and not seat.fields)
         limits.check_members(members.present(project).count() + tally.added)
         # New members join the end of the roster.
-        seated = [seat for seat in self.seats.values() if not seat.left_out]
+        seated = [seat for seat in self.seats.values() if seat.is_member]
         order = [(seat.member is None, seat.member.pk if seat.member else 0) for seat in seated]
         if sheet.export and order != sorted(order):
             report.warn(
@@ -222,6 +228,8 @@ class _Plan:
             change_settings(change, self.settings)
         if self.modes and self.opinions:
             progress(_("Storing %s failure modes…") % f"{len(self.modes.matches):,}")
+            if any(seat.is_baseline for seat in self.seats.values()):
+                note_columns(project, dict.fromkeys(name for match in self.modes.matches for name in match.row.extra))
             mode_ids = self.modes.store(change)
             member_ids = {name: _take_seat(change, seat) for name, seat in self.seats.items() if not seat.left_out}
             progress(_("Storing %s ratings…") % f"{len(self.opinions.ratings):,}")
@@ -254,6 +262,8 @@ def _group(change: Change, refs: set[str], rehearsing: bool) -> dict[str, Any]:
 
 
 def _take_seat(change: Change, seat: Seat) -> int:
+    if seat.is_baseline:
+        return make_baseline_seat(change.access.project).pk
     # Every member may read the history of seats, but importance is an opinion, hidden while the round is blind.
     importance = {field: text for field, text in seat.fields.items() if field.endswith("_importance")}
     fields = {field: value for field, value in seat.fields.items() if field not in importance}

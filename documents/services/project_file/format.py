@@ -34,7 +34,7 @@ from assessments.models import (
 from assessments.models.action import DETAILS
 from assessments.models.failure_mode import DETAIL_FIELDS
 from assessments.services.setup import LATER_SETTINGS
-from documents.models import Approval, Release, Waiver
+from documents.models import Approval, LastImport, Release, Waiver
 from scoring.models import Plan, Record, Result
 
 FORMAT = "quorum-fmea-project"
@@ -68,7 +68,7 @@ PROJECT = Table(
     "project",
     Project,
     "name description method scale conflict_level top_n anonymous currency levels focus created_at "
-    "experts_edit columns header imported_columns " + " ".join(LATER_SETTINGS),
+    "experts_edit columns header imported_columns baseline_columns " + " ".join(LATER_SETTINGS),
 )
 _PLACE = "status archived_in position"
 _ROW_IN_STRUCTURE = (*DETAIL_FIELDS, "failure", "effect_cells")
@@ -76,6 +76,7 @@ _ACTION_ON_RECORD = (*DETAILS, "on_record", "deleted_at")
 
 # A table comes after those that it points into. Ids are the file's own, and a round's id is its number.
 TABLES = (
+    # After the members comes the seat that holds the baseline, if there is one.
     Table(
         "members",
         Member,
@@ -149,7 +150,7 @@ ADDED_IN = {
         *("elements", "functions", "failures", "effects", "effect_links", "waivers", "releases", "approvals"),
         *("project.header", "project.imported_columns", *(f"actions.{name}" for name in _ACTION_ON_RECORD)),
         *("project.experts_edit", "project.columns", "snapshots.effects", "ratings.rated_texts", "decisions.lapsed"),
-        *(f"project.{name}" for name in LATER_SETTINGS),
+        *(f"project.{name}" for name in (*LATER_SETTINGS, "baseline_columns")),
         *(f"failure_modes.{name}" for name in (*_ROW_IN_STRUCTURE, "archived_in", "position")),
     }
 }
@@ -160,6 +161,8 @@ LEFT_OUT: dict[type[models.Model], dict[str, str]] = {
         "current_round": "It is the last round.",
         "archived_at": "An imported project is there to be worked on.",
         "revision": "Counts this installation's writes.",
+        "content_revision": "Counts this installation's writes.",
+        "undo_revision": "Counts this installation's writes.",
         "changed_at": "The import is the latest change.",
         "stamp": "Names a cache entry.",
     },
@@ -181,6 +184,7 @@ LEFT_OUT: dict[type[models.Model], dict[str, str]] = {
 MODELS_LEFT_OUT: dict[type[models.Model], str] = {
     TypingTimes: "Orders saves from open pages.",
     Invitation: "A link is a secret, and works only where it was made.",
+    LastImport: "It holds this database's ids.",
     Result: "Computed again from the ratings and the snapshots.",
     Record: "Part of a result.",
 }

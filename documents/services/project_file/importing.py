@@ -1,6 +1,5 @@
 """Brings a project file into an empty project, under new ids."""
 
-import json
 from collections.abc import Iterator
 from typing import Any
 
@@ -22,6 +21,8 @@ from documents.services.project_file.rules import check_rules, plan_of, rating_c
 from documents.services.project_file.seating import Seating
 from documents.services.project_file.snapshots import renumbered
 from documents.services.project_file.values import Fault
+from documents.services.undoing.journal import undoable
+from documents.services.undoing.steps import undoing_of
 from fmea_site.core.database import insert_rows, update_column
 from fmea_site.core.errors import Conflict
 
@@ -55,9 +56,11 @@ def import_project(access: Access, data: bytes, filename: str, dry_run: bool, pr
         with changing(access, FACILITATE) as change:
             seating = _plan(access, file, report)
             progress(_("Storing %s ratings, and the history…") % f"{len(file.tables['ratings']):,}")
-            _Storer(change, file).store(seating)
             counts = [(name.replace("_", " "), None, len(rows)) for name, rows in file.tables.items() if rows]
-            change.record(Event.Kind.IMPORT, Event.Verb.ADDED, counts, topic=filename)
+            with undoable(change):
+                _Storer(change, file).store(seating)
+                change.record(Event.Kind.IMPORT, Event.Verb.ADDED, counts, topic=filename)
+            report.undo = undoing_of(access)
     except Fault as fault:
         where = _("At %s: ") % fault.place if fault.place else ""
         return Report.refusal(filename, WorksheetError(where + fault.message))
@@ -125,7 +128,7 @@ class _Storer:
         parents = [(row["parent"], row["id"]) for row in self.file.tables["elements"] if row["parent"]]
         update_column(Element, "parent", ((elements[parent], elements[child]) for parent, child in parents))
         rows = [row for row in self.file.tables["failure_modes"] if row["effect_cells"]]
-        cells = ((json.dumps([modes[cell] for cell in row["effect_cells"]]), modes[row["id"]]) for row in rows)
+        cells = (([modes[cell] for cell in row["effect_cells"]], modes[row["id"]]) for row in rows)
         update_column(FailureMode, "effect_cells", cells)
 
     def _carry_severities(self) -> None:

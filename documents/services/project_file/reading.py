@@ -11,8 +11,9 @@ from django.utils.translation import gettext as _
 from assessments import limits
 from assessments.beliefs import FACTORS
 from assessments.levels import IMPORTANCE_SCALE
-from assessments.models import Acceptability, FailureMode
+from assessments.models import Acceptability, FailureMode, Role
 from assessments.models.failure_mode import STAND_IN
+from assessments.models.member import BASELINE
 from assessments.services.setup import FIRST_SETTINGS, LATER_SETTINGS
 from assessments.services.structure.upkeep import UNACCEPTED
 from assessments.services.worksheet import Row as WorksheetRow
@@ -91,6 +92,8 @@ class _Reader:
         self.cells: set[int] = set()
         self.cell = values.reference(self.cells, _("failure modes on the worksheet"))
         self.member = values.reference(self.ids["members"], "members")
+        # With the baseline's, to which only ratings can point.
+        self.seats: set[int] = set()
         self.scale = 10
 
     def read(self) -> ProjectFile:
@@ -105,6 +108,9 @@ class _Reader:
             rows = self.file.tables[table.name] = checked(self._table(table), self.document.pop(table.name), table.name)
             if len(table.unique) == 1:
                 self.ids[table.name].update(row[table.unique[0]] for row in rows)
+            if table.name == "members":
+                self.seats.update(self.ids["members"])
+                self.ids["members"] -= {row["id"] for row in rows if row["role"] == BASELINE}
             if table.name == "failure_modes":
                 self.cells.update(row["id"] for row in rows if row["status"] not in UNACCEPTED)
                 self.stand_ins.update(row["id"] for row in rows if row["status"] == STAND_IN)
@@ -184,6 +190,7 @@ class _Reader:
                 "labels": record(dict.fromkeys(FACTORS, list_of(values.text(), self.scale)), partial=True),
                 "acceptability": list_of(list_of(values.one_of(Acceptability.values), self.scale), self.scale),
                 "columns": list_of(values.text(), _MOST_EXTRA_COLUMNS),
+                "baseline_columns": list_of(values.text(), _MOST_EXTRA_COLUMNS),
                 "header": releases.HEADER,
                 "imported_columns": releases.IMPORTED_COLUMNS,
             },
@@ -191,13 +198,14 @@ class _Reader:
             | {"row_ids": list_of(values.optional(self.mode), releases.MOST_LINES)},
             # A merge may point to a later row, so the rules check it.
             "members": {f"{factor}_importance": importance for factor in FACTORS}
-            | {"merged_into": values.optional(values.whole_number)},
+            | {"merged_into": values.optional(values.whole_number), "role": values.one_of([*Role.values, BASELINE])},
             # These too may point to later rows.
             "elements": {"parent": values.optional(values.whole_number)},
             "failure_modes": {"extra": extra} | (self._structured_row() if self.file.version > 1 else {}),
             "effects": {"stand_in": values.optional(self.stand_in)},
             "rounds": {"scope": list_of(self.mode, limits.FAILURE_MODES)},
             "ratings": dict.fromkeys(FACTORS, belief)
+            | {"member": values.reference(self.seats, "members")}
             | {"failure_mode": self.cell, "rated_texts": values.optional(lambda value: marks(value) or None)},
             "decisions": {"failure_mode": self.cell, "belief": belief, "lapsed": belief},
             "comments": {"failure_mode": self.cell},

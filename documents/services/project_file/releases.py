@@ -65,6 +65,7 @@ def _content(action_count: int) -> Check:
         "extra": list_of(_PAIR, _MOST_COLUMNS),
         "place": optional(_count(0, MOST_LINES)),
         "risk": record(risk),
+        "on_baseline": list_of(one_of(FACTORS), 3),
         "before": optional(record(risk | {"severities": list_of(level, limits.EFFECTS_PER_FAILURE)})),
         "actions": list_of(record(link), action_count),
     }

@@ -13,6 +13,7 @@ from assessments.beliefs import FACTORS
 from assessments.models import Phase, Project, Role
 from assessments.models.action import TARGETS
 from assessments.models.failure_mode import STAND_IN
+from assessments.models.member import BASELINE
 from assessments.models.rating import NO_OPINION
 from assessments.services.project_settings import check_settings
 from assessments.services.stored_beliefs import is_opinion
@@ -25,6 +26,7 @@ from fmea_site.core.text import caseless
 from scoring.models import Plan
 
 _NO_ROWS = (*UNACCEPTED, STAND_IN)
+_OF_PEOPLE = ("rates", "alias", "removed_at")
 _PLAN_FIELDS = ("model", "objective", "limit", "status", "value", "inputs", "solution", "curve")
 
 
@@ -33,11 +35,14 @@ def check_rules(file: ProjectFile) -> None:
     scale, rounds, repeated = file.project["scale"], file.tables["rounds"], _("An earlier row has the same one.")
     _check_settings(file.project, "project")
 
-    refuse("members", "name", _repeats(lambda row: None if row["removed_at"] else caseless(row["name"])), repeated)
+    refuse("members", "name", _repeats(lambda row: caseless(row["name"]) if is_on_team(row) else None), repeated)
+    refuse("members", "role", _repeats(lambda row: row["role"] == BASELINE or None), repeated)
+    no_member = _("The baseline is no member: it is not on the roster, has no alias and is not removed.")
+    refuse("members", "role", lambda row: row["role"] == BASELINE and any(map(row.get, _OF_PEOPLE)), no_member)
     refuse("members", "alias", _repeats(lambda row: row["alias"]), repeated)
     refuse("members", "alias", lambda row: row["rates"] and not row["alias"], _("A member who rates needs one."))
     refuse("members", "rates", lambda row: row["rates"] and row["role"] == Role.VIEWER, _("A viewer cannot rate."))
-    seats = {row["id"]: row for row in file.tables["members"]}
+    seats = {row["id"]: row for row in file.tables["members"] if row["role"] != BASELINE}
     no_merge = _("A merged seat must be removed, and point to a seat that was still there at the time.")
     refuse("members", "merged_into", lambda row: row["merged_into"] is not None and not _is_merge(row, seats), no_merge)
     refuse("failure_modes", "ref", _repeats(lambda row: row["ref"] or None), repeated)
@@ -91,6 +96,10 @@ def check_rules(file: ProjectFile) -> None:
             check(count)
         except ValidationError as error:
             raise Fault(error.messages[0], table) from None
+
+
+def is_on_team(seat: Row) -> bool:
+    return not seat["removed_at"] and seat["role"] != BASELINE
 
 
 def _exceeds(name: str, highest: int, row: Row) -> bool:

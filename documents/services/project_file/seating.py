@@ -10,13 +10,14 @@ from assessments.services.members import shuffle_aliases
 from documents.services.importing.identities import NAME_LENGTH
 from documents.services.importing.report import Report
 from documents.services.project_file.reading import ProjectFile, Row
+from documents.services.project_file.rules import is_on_team
 from fmea_site.accounts.models import name_key
 
 
 class Seating:
     def __init__(self, access: Access, file: ProjectFile, report: Report) -> None:
         self.access, self.rows = access, file.tables["members"]
-        present = [row for row in self.rows if not row["removed_at"]]
+        present = [row for row in self.rows if is_on_team(row)]
         self.own = self._own_seat(file, present)
         self.others = list(
             access.project.members.exclude(pk=access.member.pk) if self.own else access.project.members.all()

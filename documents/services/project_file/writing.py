@@ -9,7 +9,7 @@ from decimal import Decimal
 from itertools import chain
 from typing import IO, Any
 
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -24,6 +24,7 @@ from assessments.models import (
     Estimate,
     Event,
     FailureMode,
+    Member,
     Rating,
     Role,
     Round,
@@ -32,6 +33,7 @@ from assessments.models import (
 from assessments.models.failure_mode import STAND_IN
 from assessments.services import history
 from assessments.services.action_owners import owner_label
+from assessments.services.baseline.columns import changes_without, hidden_columns, visible_layout, without
 from assessments.services.estimates import visible_estimates
 from assessments.services.failure_modes import visible_modes
 from assessments.services.names import Names
@@ -80,6 +82,12 @@ class _Writer:
         self.names, self.access, self.project = names, names.access, names.access.project
         self.rounds = self.project.rounds.filter(number__lte=last_round.number)
         member_ids = sorted(names.members, key=names.sort_key) + ([_FACILITATOR] if names.hidden else [])
+        # A baseline that came in a later round is not told of.
+        self.baseline = Member.with_baseline.filter(
+            Exists(Rating.objects.filter(round__in=self.rounds, member=OuterRef("pk"))), pk=names.baseline_id or 0
+        )
+        member_ids += self.baseline.values_list("id", flat=True)
+        self.hidden_columns = hidden_columns(self.access)
         self.stand_ins = FailureMode.with_stand_ins.filter(project=self.project, status=STAND_IN).order_by("id")
         self.parts: dict[str, QuerySet[Any]] = {
             "elements": self.project.elements.all(),
@@ -114,6 +122,9 @@ class _Writer:
 
     def project_row(self) -> Row:
         row = {name: getattr(self.project, PROJECT.field(name).attname) for name in PROJECT.fields}
+        for name in ("columns", "baseline_columns"):
+            row[name] = [header for header in row[name] if header not in self.hidden_columns]
+        row["imported_columns"] = visible_layout(self.access)
         return _in_factor_order(row) | {"focus": self.ids["failure_modes"].get(row["focus"])}
 
     def fields(self, table: Table) -> list[str]:
@@ -175,6 +186,9 @@ class _Writer:
         return ("member__alias",) if self.names.hidden else ("member_id",)
 
     def _prepare_members(self, stored: Iterator[Row]) -> Iterator[Row]:
+        return chain(self._people(stored), self.baseline.values(*TABLE["members"].fields))
+
+    def _people(self, stored: Iterator[Row]) -> Iterator[Row]:
         rows = sorted(stored, key=lambda row: self.ids["members"][row["id"]])
         no_importance = {f"{factor}_importance": "" for factor in FACTORS}
         for row in rows:
@@ -199,6 +213,7 @@ class _Writer:
 
     def _prepare_failure_modes(self, stored: Iterator[Row]) -> Iterator[Row]:
         for row in chain(stored, self.stand_ins.values(*TABLE["failure_modes"].fields)):
+            row["extra"] = without(self.hidden_columns, row["extra"])
             yield row | {"effect_cells": [self.ids["failure_modes"][cell] for cell in row["effect_cells"]]}
 
     def _prepare_effects(self, stored: Iterator[Row]) -> Iterator[Row]:
@@ -252,10 +267,11 @@ class _Writer:
             yield row
 
     def _prepare_history(self, stored: Iterator[Row]) -> Iterator[Row]:
-        if not self.names.hidden:
-            yield from stored
-            return
         for row in stored:
+            row["changes"] = changes_without(self.hidden_columns, row["changes"])
+            if not self.names.hidden:
+                yield row
+                continue
             author = row["subject"] if row["kind"] == Event.Kind.COMMENT else None
             if author and self.names.betrays_facilitator(author, row["round"], row["at"]):
                 row["subject"] = _FACILITATOR

@@ -5,6 +5,7 @@ It holds the team's results alone: no single expert's rating, no comment, no pro
 
 from collections import defaultdict
 from functools import cached_property
+from itertools import compress
 from math import prod
 from typing import Any, NamedTuple
 
@@ -16,6 +17,7 @@ from assessments.beliefs import FACTORS
 from assessments.models import Action
 from assessments.models.action import TARGETS
 from assessments.models.failure_mode import DETAIL_FIELDS
+from assessments.services.baseline.columns import visible_layout
 from assessments.services.worksheet import Row
 from documents.services.findings import Findings
 from documents.services.record.rerating import Rerating
@@ -57,7 +59,7 @@ def record_of(results: Findings) -> Record:
         "levels": setup.worded_levels,
         "header": project.header,
         "team": _team(results),
-        "imported_columns": project.imported_columns,
+        "imported_columns": visible_layout(results.access),
         "not_rerated": results.standings.not_rerated,
         "rows": [row for _id, row in placed],
         "actions": [action_data(entry) for entry in results.actions],
@@ -111,7 +113,7 @@ class _Builder:
         if self.results.round.closed and not self.results.choice.as_it_stands:
             return [(row.id, tree.place_of_frozen(row) | self._row(row)) for row in rows]
         bare: Data = dict.fromkeys(ROW_TEXTS, "") | {"effects": [], "extra": [], "place": None, "history": ""}
-        bare |= {"risk": self._risk([0, 0, 0]), "before": None, "actions": []}
+        bare |= {"risk": self._risk([0, 0, 0]), "on_baseline": [], "before": None, "actions": []}
         failures = tree.failures_without_rows()
         return [
             (int(key[1:]), tree.place_of(key) | self._row(self.worksheet.row(int(key[1:]))))
@@ -133,6 +135,7 @@ class _Builder:
             "place": place,
             "history": "",
             "risk": risk,
+            "on_baseline": list(compress(FACTORS, self.standings.rows["on_baseline"][place])),
             "before": self._before(row, effects),
             "actions": [self._link(row, at, action, self.levels[place]) for at, action in self.actions.get(row.id, ())],
         }

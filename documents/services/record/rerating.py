@@ -5,6 +5,7 @@ from collections import defaultdict
 from django.db.models import Max
 
 from assessments.models import Action, Decision, Rating
+from assessments.models.member import BASELINE
 from assessments.services.worksheet import Row
 from documents.services.findings import Findings
 from fmea_site.core.database import batches
@@ -21,7 +22,9 @@ class Rerating:
         opened = dict(rounds.values_list("id", "opened_at")) if cells else {}
         for some in batches(cells):
             wanted = {"round__in": list(self.numbers), "failure_mode__in": some}
-            rated = Rating.objects.filter(done=True, **wanted).values_list("failure_mode")
+            rated = (
+                Rating.objects.filter(done=True, **wanted).exclude(member__role=BASELINE).values_list("failure_mode")
+            )
             self.latest.update(rated.annotate(Max("round__number")))
             decided = Decision.objects.filter(**wanted).exclude(belief="")
             for cell, round_id, at in decided.values_list("failure_mode", "round", "decided_at"):

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import compress
 from typing import Any, cast
 
 import numpy as np
@@ -9,9 +10,11 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from assessments import title_block
+from assessments.beliefs import FACTORS
 from assessments.models import Action, FailureMode, Role
 from assessments.services.worksheet import Row
 from documents.services.findings import Findings
+from documents.services.record.baseline_note import baseline_note
 from documents.services.workbook.effects import effects_text
 from documents.services.workbook.sheets import Book, Column, Sheet, Styled
 from documents.services.workbook.verdicts import colour_verdicts, verdict_columns, verdict_note, verdicts
@@ -56,6 +59,9 @@ def add_form(book: Book, findings: Findings) -> None:
         sheet.paragraph(
             _("Where a row has several effects, each shows its own severity, and S is the worst one's."), 13
         )
+    resting = (list(compress(FACTORS, each)) for each in findings.standings.rows["on_baseline"].tolist())
+    if note := baseline_note(zip((mode.ref for mode in findings.modes), resting, strict=True), findings.setup.factors):
+        sheet.paragraph(note, 13)
     if count := findings.standings.not_rerated:
         sheet.paragraph(_("Ratings from before the actions that still count, not yet re-rated: %s.") % count, 13)
     sheet.print_up_to(first - len(form.others) - 1)

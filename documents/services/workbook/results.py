@@ -73,6 +73,8 @@ def _add_ranking(book: Book, findings: Findings) -> None:
     columns += [Column(letter, 5.5, "level") for letter in letters]
     columns += [Column(_("RPN from*"), 10, "whole"), Column(_("RPN to*"), 9, "whole"), Column(_("Flags"), 20)]
     columns += [Column(_("%s of record") % name, 8, "centred") for name in (*letters, _("RPN"))]
+    has_baseline = findings.standings.has_baseline
+    columns += [Column(_("From the starting point"), 12, "centred"), Column(_("Before"), 12, "centred")] * has_baseline
     sheet = Sheet(book, "Ranking", _("Ranking"), columns)
     sheet.line(_basis(findings))
     sheet.line(_("* The middle 90% of the RPNs that the experts' pooled ratings allow."))
@@ -84,6 +86,7 @@ def _add_ranking(book: Book, findings: Findings) -> None:
             *(result[key] for key in (*setup.rated_factors, "rpn_low", "rpn_high")),
             ", ".join(_(engine.FLAGS[flag].label) for flag in result["flags"]),
             *(result["record"][key] for key in (*setup.rated_factors, "rpn")),
+            *(_baseline_cells(result, dict(zip(setup.rated_factors, letters, strict=True))) if has_baseline else ()),
         ]
         for result in map(findings.result, findings.ranking.order.tolist())
     )
@@ -91,6 +94,13 @@ def _add_ranking(book: Book, findings: Findings) -> None:
     top = [result for result in map(findings.result, findings.ranking.order[:_BARS].tolist()) if result["rank"]]
     if top:
         _add_chart(sheet, rows[0], top, score, findings.has_siblings)
+
+
+def _baseline_cells(result: dict[str, Any], letters: dict[str, str]) -> list[str]:
+    """The factors that rest on the baseline, and its ratings for those that no longer do."""
+    before, standing = result["baseline"] or {}, result["on_baseline"]
+    replaced = (f"{letter} {before[key]}" for key, letter in letters.items() if before.get(key) and key not in standing)
+    return [", ".join(letters[key] for key in standing), ", ".join(replaced)]
 
 
 def _add_chart(sheet: Sheet, first_row: int, top: list[dict[str, Any]], score: Column, with_causes: bool) -> None:

@@ -17,18 +17,18 @@ SPREAD_ENTROPY = -sum(share * math.log2(share) for _, share in SPREAD)
 
 
 def calculate(block: Block, trace: Trace | None = None) -> Scores:
-    own, team, decided = block.own, block.team, block.decided
+    own, team, settled = block.own, block.team, block.settled
     shape = (-1, block.modes, 3)
     plain_average = own.means.sum(axis=0) / np.where(own.raters > 0, own.raters, np.nan)
     own_entropy = _entropy(own)
     team_entropy = own_entropy if team is own else _entropy(team)
-    means = np.where(decided, team.means[0], np.where(own.present, own.means, plain_average)).reshape(shape)
-    entropy = np.where(decided, team_entropy[0], own_entropy).reshape(shape)
+    means = np.where(settled, team.means[0], np.where(own.present, own.means, plain_average)).reshape(shape)
+    entropy = np.where(settled, team_entropy[0], own_entropy).reshape(shape)
 
     taking_part = own.present.reshape(shape).max(axis=2)
-    # Where there are only decisions, the first row speaks for the team.
+    # Where there are only decisions and the baseline, the first row speaks for the team.
     taking_part[0] |= ~taking_part.any(axis=0)
-    filled = (~own.present & ~decided & (own.raters > 0)).reshape(shape) & taking_part[:, :, None]
+    filled = (~own.present & ~settled & (own.raters > 0)).reshape(shape) & taking_part[:, :, None]
     weights = entropy.sum(axis=2) * taking_part
     say = weights / np.where(weights.any(axis=0), weights.sum(axis=0), np.nan)
     rpns = means[..., : block.factors].prod(axis=2)
@@ -54,7 +54,9 @@ def _average(values: np.ndarray, say: np.ndarray) -> np.ndarray:
 
 
 def _name(trace: Trace, row: int) -> str:
-    return trace.expert(row) if trace.block.own.present[row].any() else "Team decision"
+    if trace.block.own.present[row].any():
+        return trace.expert(row)
+    return " and ".join(dict.fromkeys(trace.speaker(row, cell) for cell, _factor in trace.rated_cells()))
 
 
 def _record_cells(
@@ -64,7 +66,7 @@ def _record_cells(
     for cell, name in trace.rated_cells():
         table, mixture = [], np.zeros(team.ranges.size)
         for row in rows:
-            source = 0 if trace.block.decided[cell] else row
+            source = 0 if trace.block.settled[cell] else row
             if team.present[source, cell]:
                 masses = team.resolved[:, source, cell]
                 rating = show_masses(team.ranges, masses)

@@ -1,0 +1,66 @@
+"""Text columns that came with the baseline and give it away, such as its RPN. They follow the blind rule too."""
+
+from collections.abc import Collection, Iterable, Sequence
+from typing import Any
+
+from assessments.models import Project
+from assessments.services.access import Access
+from assessments.worksheets.headers.labels import read_label
+
+Pairs = Iterable[Sequence[str]]
+
+
+def reads_as_rating(header: str) -> bool:
+    label = read_label(header)
+    # "Detection method" and "Cause of occurrence" name a factor too, but hold words.
+    is_factor = label.factor is not None and (label.is_pure or label.is_after_action or not label.roles)
+    return is_factor or "rpn" in label.roles or not label.concepts.isdisjoint({"rpn", "priority"})
+
+
+def note_columns(project: Project, headers: Iterable[str]) -> None:
+    """For the own columns of a file that brings the baseline. An import takes a header in any case of letters."""
+    if telling := {header.casefold(): header for header in headers if reads_as_rating(header)}:
+        stored = (header for extra in project.failure_modes.values_list("extra", flat=True) for header, _text in extra)
+        alike = [header for header in dict.fromkeys(stored) if header.casefold() in telling]
+        project.baseline_columns = list(dict.fromkeys([*project.baseline_columns, *telling.values(), *alike]))
+        project.save(update_fields=["baseline_columns"])
+
+
+def hidden_columns(access: Access) -> frozenset[str]:
+    return frozenset(() if access.sees_current_results else access.project.baseline_columns)
+
+
+def visible_layout(access: Access) -> list[list[str]]:
+    hidden = hidden_columns(access)
+    return [[role, title, kept] for role, title, kept in access.project.imported_columns if kept not in hidden]
+
+
+def without(hidden: Collection[str], extra: Pairs) -> list[list[str]]:
+    return [[header, text] for header, text in extra if header not in hidden]
+
+
+def keeping(hidden: Collection[str], stored: Pairs, edited: Pairs) -> list[list[str]]:
+    """A row's own columns after an edit by someone who cannot see all of them, and so can change only the rest."""
+    texts = {header: text for header, text in edited if header not in hidden}
+    kept = [[name, text if name in hidden else texts.pop(name)] for name, text in stored if name in {*hidden, *texts}]
+    return kept + [[header, text] for header, text in texts.items()]
+
+
+def changes_without(hidden: Collection[str], changes: Sequence[Sequence[Any]]) -> Sequence[Sequence[Any]]:
+    """A line of the history."""
+    if not hidden:
+        return changes
+    shown = []
+    for field, *values in changes:
+        if field == "extra":
+            values = [_visible(hidden, value) for value in values]
+        if field != "extra" or (values[0] or None) != (values[1] or None):
+            shown.append([field, *values])
+    return shown
+
+
+def _visible(hidden: Collection[str], value: Any) -> Any:
+    """A project file may have brought any JSON here."""
+    if not isinstance(value, list):
+        return value
+    return [pair for pair in value if not (isinstance(pair, list) and pair and str(pair[0]) in hidden)]
