@@ -18,6 +18,8 @@ from unittest import mock
 import django
 
 EXPERTS = 10
+# For an import of 5,000 failure modes, from the file to the commit.
+TARGET_SECONDS = 5
 
 
 def invented_worksheet(modes: int, seed: int, *, repeats: bool = False) -> bytes:
@@ -41,12 +43,13 @@ def invented_worksheet(modes: int, seed: int, *, repeats: bool = False) -> bytes
 
 
 @contextmanager
-def timed(label: str) -> Iterator[None]:
+def timed(label: str, target: float | None = None) -> Iterator[None]:
     started, cpu_started = time.perf_counter(), time.process_time()
     yield
     seconds, cpu = time.perf_counter() - started, time.process_time() - cpu_started
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
-    print(f"{label:<34} {seconds:6.1f} s {cpu:6.1f} s of CPU   peak so far {peak} MB", flush=True)
+    verdict = "" if target is None else f"   {'meets' if seconds < target else 'MISSES'} the target of {target} s"
+    print(f"{label:<34} {seconds:6.1f} s {cpu:6.1f} s of CPU   peak so far {peak} MB{verdict}", flush=True)
 
 
 def measure(modes: int) -> None:
@@ -57,14 +60,16 @@ def measure(modes: int) -> None:
     from documents.services.findings import ExportChoice
     from documents.services.importing.options import ImportOptions
     from documents.services.uploads import import_file
+    from documents.services.undoing.steps import undo_import
     from fmea_site.accounts.services import new_account, save_account
     from scoring.services.recompute import update_ranking
 
+    target = TARGET_SECONDS if modes == 5000 else None
     user = save_account(new_account("Facilitator"))
 
     def take(label: str, data: bytes, access: Access | None = None, *, dry_run: bool = False) -> Access:
         access = access or create_project(user, name="Invented")
-        with timed(f"{label} ({len(data) / 2**20:.1f} MB)"):
+        with timed(f"{label} ({len(data) / 2**20:.1f} MB)", target):
             report = import_file(access, data, "invented", ImportOptions(dry_run=dry_run))
         assert not report.problems and sum(vars(report.summary["ratings"]).values()) == modes * EXPERTS, report.problems
         return access
@@ -79,6 +84,8 @@ def measure(modes: int) -> None:
             files[format] = export(access, format, ExportChoice()).getvalue()
     take("Import it again", worksheet, access)
     take("Change every rating", invented_worksheet(modes, seed=1), access)
+    with timed("Undo that import"):
+        undo_import(access)
     for format, data in files.items():
         take(f"Import exported {format.upper()}", data)
 
@@ -87,6 +94,10 @@ def measure(modes: int) -> None:
         import_file(
             create_project(user, name="Invented"), repeating, "invented", ImportOptions(dry_run=True, group=True)
         )
+    with timed("Import CSV with grouping"):
+        assert import_file(
+            create_project(user, name="Invented"), repeating, "invented", ImportOptions(group=True)
+        ).stored
     access = take("Import CSV with repeats", repeating)
     with timed("Preview the grouping"):
         preview_grouping(access)
@@ -96,7 +107,7 @@ def measure(modes: int) -> None:
     for format in files:
         with timed(f"Export grouped {format.upper()}"):
             data = export(access, format, ExportChoice()).getvalue()
-        with timed(f"Import grouped {format.upper()}"):
+        with timed(f"Import grouped {format.upper()}", target):
             assert import_file(create_project(user, name="Invented"), data, "invented", ImportOptions()).stored
 
 

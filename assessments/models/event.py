@@ -77,12 +77,16 @@ class Event(models.Model):
     # Among a removed decision's changes, if nobody withdrew it.
     LAPSED = "lapsed"
 
-    project = models.ForeignKey(Project, models.PROTECT, related_name="events", db_index=False)
-    round = models.ForeignKey(Round, models.PROTECT, related_name="+", db_index=False)
+    # These four are protected by Django alone. Each line is written under its project's lock, and PostgreSQL's own
+    # check of them would take a second of a large import.
+    project = models.ForeignKey(Project, models.PROTECT, related_name="events", db_index=False, db_constraint=False)
+    round = models.ForeignKey(Round, models.PROTECT, related_name="+", db_index=False, db_constraint=False)
     at = models.DateTimeField(default=timezone.now)
-    actor = models.ForeignKey(Member, models.PROTECT, related_name="+", db_index=False)
+    actor = models.ForeignKey(Member, models.PROTECT, related_name="+", db_index=False, db_constraint=False)
     # Whose rating, estimate or seat it is. Differs from the actor when a facilitator acted for them.
-    subject = models.ForeignKey(Member, models.PROTECT, null=True, blank=True, related_name="+", db_index=False)
+    subject = models.ForeignKey(
+        Member, models.PROTECT, null=True, blank=True, related_name="+", db_index=False, db_constraint=False
+    )
     failure_mode = models.ForeignKey(FailureMode, models.PROTECT, null=True, blank=True, related_name="events")
     kind = models.CharField(max_length=14, choices=Kind)
     verb = models.CharField(max_length=8, choices=Verb)

@@ -35,7 +35,10 @@ class Rating(models.Model):
     detection_reason = long_text()
     # All that is asked here is answered in this round. A copy from the last is not, until kept or changed.
     done = models.BooleanField(default=False)
-    entered_by = models.ForeignKey(Member, models.SET_NULL, null=True, blank=True, related_name="+", db_index=False)
+    # Unchecked by the database, as the history's pointers are.
+    entered_by = models.ForeignKey(
+        Member, models.SET_NULL, null=True, blank=True, related_name="+", db_index=False, db_constraint=False
+    )
     revision = models.PositiveBigIntegerField(default=0)
     updated_at = models.DateTimeField(default=timezone.now)
     # {field: when it was last typed, in seconds}, which orders saves. Bulk writes leave it to `updated_at`.

@@ -2,9 +2,12 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from itertools import compress
+from operator import gt, ne
+from typing import Any
 
 from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -20,32 +23,23 @@ from assessments.services.stored_beliefs import (
     RATING_TEXTS,
     canonical_rating,
     count_ratings,
-    is_opinion,
     opinion,
+    opinions_in,
 )
 from assessments.services.structure.outdated import still_outdated
 from assessments.services.structure.severities import factors_by_id, own_mean
-from fmea_site.core.database import batches, insert_rows, planning_each_query
+from fmea_site.core.database import batches, delete_rows, insert_rows, planning_each_query
 
 # (id of a row or a stand-in, member id) -> the fields to set, beliefs in canonical notation
 Entries = Mapping[tuple[int, int], Mapping[str, str]]
 
 ERRORS_SHOWN = 100
-
-
-class _Stored(NamedTuple):
-    id: int | None
-    done: bool
-    rated_texts: dict[str, str] | None
-    texts: Sequence[str]
-
-    @property
-    def severity(self) -> str:
-        return self.texts[0]
-
-
-BLANK = ("",) * len(RATING_TEXTS)
-_UNSTORED = _Stored(None, False, None, BLANK)
+# A rating's id, `done`, `rated_texts`, and its RATING_TEXTS.
+_Stored = tuple[int | None, bool, dict[str, str] | None, tuple[str, ...]]
+StoredRatings = dict[tuple[Any, Any], _Stored]
+UNSTORED: _Stored = (None, False, None, ("",) * len(RATING_TEXTS))
+_ADDED, _CHANGED, _KEPT = Event.Verb.ADDED.value, Event.Verb.CHANGED.value, Event.Verb.KEPT.value
+_RATING, _BASELINE = Event.Kind.RATING.value, Event.Kind.BASELINE.value
 
 
 @dataclass
@@ -100,7 +94,7 @@ def _by_cell(change: Change, entries: Entries, effect_cells: Mapping[int, Sequen
             for cell in cells:
                 routed.setdefault((cell, member), {})
         if severity:
-            cell = max(cells, key=lambda cell: own_mean(stored.get((cell, member), _UNSTORED).severity))
+            cell = max(cells, key=lambda cell: own_mean(stored.get((cell, member), UNSTORED)[3][0]))
             earlier = routed.setdefault((cell, member), {})
             if field := next(
                 (field for field in severity if earlier.get(field, severity[field]) != severity[field]), ""
@@ -111,71 +105,65 @@ def _by_cell(change: Change, entries: Entries, effect_cells: Mapping[int, Sequen
     return routed
 
 
-def store_ratings(change: Change, entries: Entries, *, baseline: int | None = None) -> Outcome:
+def store_ratings(
+    change: Change, entries: Entries, *, baseline: int | None = None, known: StoredRatings | None = None
+) -> Outcome:
     """Store checked entries in the open round, with a history line each. Works on tuples, for speed.
 
-    `baseline` is the id of the baseline's seat, if any entry is for that.
+    `baseline` is the id of the baseline's seat, if any entry is for that. `known` saves reading what is stored, for a
+    caller who has just done so.
     """
-    access, now, outcome = change.access, timezone.now(), Outcome()
+    access, outcome = change.access, Outcome()
     round, actor = access.round, access.member.pk
-    with planning_each_query():
-        stored = _stored(change, entries)
-    rated_on = factors_by_id(access.project)
+    stored = _stored(change, entries) if known is None else known
+    rated_on = {pk: tuple(each in own for each in FACTORS) for pk, own in factors_by_id(access.project).items()}
     decided = set(decisions_of(round).values_list("failure_mode", "factor"))
     rows, events, replaced, to_review, gained = [], [], [], set(), 0
-    for (mode, member), values in entries.items():
-        pk, was_done, marks, old = stored.get((mode, member), _UNSTORED)
-        new = [values.get(field, text) for field, text in zip(RATING_TEXTS, old, strict=True)]
-        answered = {factor for factor, belief in zip(FACTORS, new, strict=False) if belief}
-        if not answered.issubset(rated_on[mode]):
-            raise ValueError(f"{mode} is rated on {rated_on[mode]} only")
-        done, outdated = len(answered) == len(rated_on[mode]), marks and still_outdated(marks, values)
-        if new == list(old) and (done, outdated) == (was_done, marks):
+    for key, values in entries.items():
+        mode, member = key
+        pk, was_done, marks, old = stored.get(key, UNSTORED)
+        new = tuple(map(values.get, RATING_TEXTS, old))
+        answered = new[0] != "", new[1] != "", new[2] != ""
+        if not (done := answered == rated_on[mode]) and any(map(gt, answered, rated_on[mode])):
+            raise ValueError(f"{mode} is not rated on all of these factors")
+        outdated = marks and still_outdated(marks, values)
+        if new == old and (done, outdated) == (was_done, marks):
             outcome.unchanged += 1
             continue
-        differences = [[field, a, b] for field, a, b in zip(RATING_TEXTS, old, new, strict=True) if a != b]
-        if pk is None:
-            outcome.added += 1
-        else:
-            outcome.changed += 1
+        differences = list(compress(zip(RATING_TEXTS, old, new, strict=True), map(ne, old, new)))
+        if pk:
             replaced.append(pk)
-        verb = Event.Verb.ADDED if pk is None else Event.Verb.CHANGED if differences else Event.Verb.KEPT
-        scribe = None if member == actor else actor
-        rows.append((round.pk, mode, member, scribe, done, change.revision, now, outdated, *new))
-        subject, kind = (None, Event.Kind.BASELINE) if member == baseline else (member, Event.Kind.RATING)
-        events.append((round.project_id, round.pk, now, actor, subject, mode, kind.value, verb.value, differences))
-        gained += sum(map(is_opinion, new[:3])) - sum(map(is_opinion, old[:3]))
-        if subject:
+        verb = _ADDED if pk is None else _CHANGED if differences else _KEPT
+        rows.append((mode, member, None if member == actor else actor, done, outdated, *new))
+        # The baseline is nobody's, and has no bearing on a decision.
+        events.append((mode, *((None, _BASELINE) if member == baseline else (member, _RATING)), verb, differences))
+        gained += opinions_in(new) - opinions_in(old)
+        if decided and member != baseline:
             to_review |= {(mode, f) for f, a, b in differences if (mode, f) in decided and opinion(a) != opinion(b)}
 
     count_ratings(round, gained)
     # Nothing refers to a rating's id, so replacing rows is the quick way to update many.
-    with planning_each_query():
-        for ids in batches(replaced):
-            Rating.objects.filter(pk__in=ids).delete()
-    fields = [
-        "round_id",
-        "failure_mode_id",
-        "member_id",
-        "entered_by_id",
-        "done",
-        "revision",
-        "updated_at",
-        "rated_texts",
-    ]
-    insert_rows(Rating, [*fields, *RATING_TEXTS], rows)
-    fields = ["project_id", "round_id", "at", "actor_id", "subject_id", "failure_mode_id", "kind", "verb", "changes"]
-    insert_rows(Event, fields, events)
+    delete_rows(Rating, replaced)
+    now, fields = timezone.now(), ["failure_mode_id", "member_id", "entered_by_id", "done", "rated_texts"]
+    insert_rows(Rating, [*fields, *RATING_TEXTS], rows, round_id=round.pk, revision=change.revision, updated_at=now)
+    fields = ["failure_mode_id", "subject_id", "kind", "verb", "changes"]
+    if not change.rehearsed:
+        insert_rows(Event, fields, events, project_id=round.project_id, round_id=round.pk, at=now, actor_id=actor)
     unsettle(change, to_review)
+    outcome.added, outcome.changed = len(rows) - len(replaced), len(replaced)
     return outcome
 
 
-def _stored(change: Change, entries: Iterable[tuple[int, int]]) -> dict[tuple[int, int], _Stored]:
-    columns = Rating.objects.filter(round=change.access.round).values_list(
-        "failure_mode", "member", "id", "done", "rated_texts", *RATING_TEXTS
-    )
-    return {
-        row[:2]: _Stored(row[2], row[3], row[4], row[5:])
-        for ids in batches({mode for mode, _member in entries})
-        for row in columns.filter(failure_mode__in=ids)
-    }
+def _stored(change: Change, entries: Iterable[tuple[int, int]]) -> StoredRatings:
+    stored: StoredRatings = {}
+    with planning_each_query():
+        for ids in batches({mode for mode, _member in entries}):
+            stored |= read_ratings(Rating.objects.filter(round=change.access.round, failure_mode__in=ids))
+    return stored
+
+
+def read_ratings(found: QuerySet[Rating]) -> StoredRatings:
+    """By (id of a row or a stand-in, member id). The few marks are read apart, as JSON is slow even if null."""
+    marks = dict(found.filter(rated_texts__isnull=False).values_list("id", "rated_texts"))
+    rows = found.values_list("failure_mode", "member", "id", "done", *RATING_TEXTS)
+    return {row[:2]: (row[2], row[3], marks.get(row[2]), row[4:]) for row in rows}

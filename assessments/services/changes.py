@@ -23,6 +23,8 @@ Difference = tuple[str, Any, Any]
 @dataclass
 class Change:
     access: Access
+    # It is going to be rolled back, so a long history need not be written.
+    rehearsed: bool = False
 
     @property
     def revision(self) -> int:

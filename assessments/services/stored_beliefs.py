@@ -13,6 +13,7 @@ from assessments.models.rating import NO_OPINION
 
 REASONS = tuple(f"{factor}_reason" for factor in FACTORS)
 RATING_TEXTS = (*FACTORS, *REASONS)
+_NO_BELIEF = ("", NO_OPINION)
 
 
 def canonical(
@@ -51,7 +52,12 @@ def no_detection() -> str:
 
 
 def is_opinion(stored: str) -> bool:
-    return stored not in ("", NO_OPINION)
+    return stored not in _NO_BELIEF
+
+
+def opinions_in(texts: Sequence[str]) -> int:
+    """Of a rating's RATING_TEXTS. Spelt out, since an import asks this of every rating."""
+    return (texts[0] not in _NO_BELIEF) + (texts[1] not in _NO_BELIEF) + (texts[2] not in _NO_BELIEF)
 
 
 def opinion(stored: str) -> str:

@@ -15,6 +15,7 @@ from documents.services.importing.report import Progress, Report, unwatched
 from documents.services.importing.worksheets import import_worksheet
 from documents.services.project_file.importing import import_project
 from documents.services.project_file.reading import looks_like_json
+from fmea_site.core.garbage import collecting_later
 
 
 def import_file(
@@ -28,9 +29,10 @@ def import_file(
             data, filename = _unzipped(data), filename.removesuffix(".gz")
     except WorksheetError as error:
         return Report.refusal(filename, error)
-    if looks_like_json(data):
-        return import_project(access, data, filename, options.dry_run, progress)
-    return import_worksheet(access, data, filename, options, progress)
+    with collecting_later():
+        if looks_like_json(data):
+            return import_project(access, data, filename, options.dry_run, progress)
+        return import_worksheet(access, data, filename, options, progress)
 
 
 def _unzipped(data: bytes) -> bytes:

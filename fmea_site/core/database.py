@@ -71,15 +71,15 @@ def one_or_none(rows: "models.QuerySet[Row]") -> Row | None:
     return next(iter(rows), None)
 
 
-def insert_rows(model: type[models.Model], fields: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+def insert_rows(model: type[models.Model], fields: Sequence[str], rows: Iterable[Sequence[Any]], **shared: Any) -> None:
     """Insert already validated rows without model objects: several times faster than bulk_create.
 
-    Columns left out of `fields` take their defaults.
+    Columns left out of `fields` take their value in `shared`, or else their default.
     """
     by_name = {field.attname: field for field in model._meta.concrete_fields}
     rest = [field for name, field in by_name.items() if name not in fields and not field.primary_key]
     given = [by_name[name] for name in fields]
-    defaults = [_converter(field)(field.get_default()) for field in rest]
+    defaults = [_converter(field)(shared.get(field.attname, field.get_default())) for field in rest]
     converters = [(index, _converter(field)) for index, field in enumerate(given) if not _is_plain(field)]
 
     def prepared() -> Iterator[list[Any]]:
@@ -158,5 +158,6 @@ def _is_plain(field: models.Field) -> bool:
 
 def _converter(field: models.Field) -> Any:
     if isinstance(field, models.JSONField):
-        return lambda value: None if value is None else json.dumps(value, cls=field.encoder)
+        encode = (field.encoder or json.JSONEncoder)(check_circular=False).encode
+        return lambda value: None if value is None else encode(value)
     return lru_cache(maxsize=64)(partial(field.get_db_prep_save, connection=connection))

@@ -13,7 +13,7 @@ from assessments.services.grouping.opinions import gather_opinions
 from assessments.services.grouping.repeats import ACTIVE, RepeatedEffect, RepeatedFailure
 from assessments.services.structure.flat import archive_emptied
 from assessments.services.structure.upkeep import UNACCEPTED, settle
-from fmea_site.core.database import batches, insert_rows, update_column
+from fmea_site.core.database import batches, delete_rows, insert_rows, update_column
 
 _REFS_RECORDED = 50
 
@@ -89,7 +89,8 @@ def _move_causes(change: Change, homes: dict[int, int]) -> None:
 
 def _remove(change: Change, model: Any, deleted: set[int], archived: set[int]) -> None:
     for ids in batches(deleted):
-        model.objects.filter(pk__in=ids).delete()
+        EffectLink.objects.filter(**{f"{model._meta.model_name}__in": ids}).delete()
+    delete_rows(model, deleted)  # all else that hung on them has moved
     for ids in batches(archived):
         model.objects.filter(pk__in=ids).update(status=FailureMode.Status.ARCHIVED, archived_in=change.revision)
 

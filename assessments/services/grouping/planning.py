@@ -79,7 +79,8 @@ def _reasons_fit(effects: Sequence[RepeatedEffect]) -> bool:
     reasons = defaultdict(list)
     for effect in effects:
         for member, rating in effect.ratings.items():
-            reasons[member].append(rating.reason)
+            if rating.reason:
+                reasons[member].append(rating.reason)
     decided = [effect.decision.reason for effect in effects if effect.decision]
     return all(len(joined_reasons(each)) <= limits.TEXT_LENGTH for each in (*reasons.values(), decided))
 

@@ -14,7 +14,7 @@ from assessments.services.changes import Change, changing
 from assessments.services.grouping.joining import effects_of_all, join, refs_of, topic_of
 from assessments.services.grouping.planning import Plan, plan_grouping
 from assessments.services.grouping.repeats import rated_repeats
-from fmea_site.core.database import batches, read_snapshot
+from fmea_site.core.database import batches, planning_each_query, read_snapshot
 
 KINDS = ("effect", "failure")
 KEEP_APART, JOIN = ACTIONS = ("keep_apart", "join")
@@ -45,8 +45,9 @@ def group(access: Access) -> Plan:
 
 def join_safely(change: Change, only: Collection[int] | None = None) -> Plan:
     """`only` limits it to the texts that concern one of these failures."""
-    plan = plan_grouping(rated_repeats(change.access.round, only))
-    join(change, plan.effect_joins, plan.failure_joins)
+    with planning_each_query():
+        plan = plan_grouping(rated_repeats(change.access.round, only))
+        join(change, plan.effect_joins, plan.failure_joins)
     return plan
 
 

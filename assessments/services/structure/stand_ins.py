@@ -8,6 +8,7 @@ from django.db.models import Q
 
 from assessments.models import Decision, Effect, FailureMode, Rating
 from assessments.models.failure_mode import STAND_IN
+from assessments.models.rating import NO_OPINION
 from assessments.services.changes import Change
 from assessments.services.stored_beliefs import count_ratings, is_opinion
 from assessments.services.structure.outdated import still_outdated
@@ -40,12 +41,13 @@ def copy_severities(change: Change, sources: Mapping[int, int]) -> None:
     decisions = []
     for ids in batches(targets):
         given = Rating.objects.filter(round=round, failure_mode__in=ids).exclude(severity="", severity_reason="")
-        for each in given:
+        copied = ("member", "entered_by", "updated_at", "severity", "severity_reason", "done", "rated_texts")
+        for cell, member, scribe, at, belief, reason, done, marks in given.values_list("failure_mode", *copied):
             # A rating that was carried over keeps its old time, and is still to be confirmed.
-            done = bool(each.severity) and (each.done or round.number == 1 or each.updated_at > round.opened_at)
-            marks = {key: text for key, text in (each.rated_texts or {}).items() if key == "severity"} or None
-            said = each.member_id, each.entered_by_id, each.updated_at, each.severity, each.severity_reason, done, marks
-            rows += [(round.pk, change.revision, target, *said) for target in targets[each.failure_mode_id]]
+            done = bool(belief) and (done or round.number == 1 or at > round.opened_at)
+            marks = {key: text for key, text in (marks or {}).items() if key == "severity"} or None
+            said = member, scribe, at, belief, reason, done, marks
+            rows += [(round.pk, change.revision, target, *said) for target in targets[cell]]
         decided = Decision.objects.filter(round=round, failure_mode__in=ids, factor="severity", belief__gt="")
         kept = ("round_id", "factor", "belief", "reason", "needs_review", "decided_by_id", "decided_at")
         for source, *values in decided.values_list("failure_mode", *kept):
@@ -70,7 +72,7 @@ def clear_own_severities(change: Change, row_ids: Collection[int] | None = None)
         row_ids = list(once_flat.values_list("row", flat=True))
     for ids in batches(row_ids):
         ratings = Rating.objects.filter(round=round, failure_mode__in=ids)
-        count_ratings(round, -sum(map(is_opinion, ratings.values_list("severity", flat=True))))
+        count_ratings(round, -ratings.exclude(severity__in=("", NO_OPINION)).count())
         for pk, marks in ratings.filter(rated_texts__has_key="severity").values_list("id", "rated_texts"):
             ratings.filter(pk=pk).update(rated_texts=still_outdated(marks, {"severity": ""}))
         ratings.exclude(severity="", severity_reason="").update(severity="", severity_reason="")

@@ -85,7 +85,7 @@ def _write_rows(change: Change, rows: list[dict[str, Any]], effects: dict[int, l
             "id", "function__element__name", "function__name", "name"
         )
     }
-    new_texts, new_cells = defaultdict(list), defaultdict(list)
+    new_texts, new_cells = defaultdict(list), []
     for row in rows:
         own = effects[row["failure"]]
         texts = (*names[row["failure"]], "\n".join(effect.name for effect in own if effect.name))
@@ -94,11 +94,11 @@ def _write_rows(change: Change, rows: list[dict[str, Any]], effects: dict[int, l
                 new_texts[field].append((text, row["id"]))
         cells = [] if row["id"] in flat or row["status"] in UNACCEPTED else [effect.stand_in_id for effect in own]
         if cells != row["effect_cells"]:
-            new_cells[tuple(cells)].append(row["id"])
+            new_cells.append((cells, row["id"]))
     for field, pairs in new_texts.items():
         update_column(FailureMode, field, pairs)
     for ids in batches({pk for pairs in new_texts.values() for _text, pk in pairs}):
         FailureMode.objects.filter(pk__in=ids).update(version=F("version") + 1, edited_by=change.access.member)
-    for alike, row_ids in new_cells.items():
-        for ids in batches(row_ids):
-            FailureMode.objects.filter(pk__in=ids).update(effect_cells=list(alike), cells_revision=change.revision)
+    update_column(FailureMode, "effect_cells", new_cells)
+    for ids in batches(pk for _cells, pk in new_cells):
+        FailureMode.objects.filter(pk__in=ids).update(cells_revision=change.revision)

@@ -47,7 +47,8 @@ class _Matcher:
         self.fold = lru_cache(maxsize=None)(name_key)
 
     def match(self, id_clashes: str) -> list[Match]:
-        self._match_by_id(id_clashes)
+        if self.stored:
+            self._match_by_id(id_clashes)
         # The effect tells apart rows that are otherwise the same; what is still the same pairs up in order.
         self._match_by_text([*self.identity, "effect"])
         self._match_by_text(self.identity)
@@ -55,7 +56,7 @@ class _Matcher:
         return self.matches
 
     def _key(self, mode: FailureMode | SheetFailureMode, fields: Sequence[str]) -> tuple[str, ...]:
-        return tuple(self.fold(getattr(mode, field)) for field in fields)
+        return tuple([self.fold(getattr(mode, field)) for field in fields])
 
     def _match_by_id(self, id_clashes: str) -> None:
         by_ref = {mode.ref: mode for mode in self.stored}
@@ -94,6 +95,8 @@ class _Matcher:
 
     def _match_by_text(self, fields: Sequence[str]) -> None:
         claimed = {match.stored.pk for match in self.matches if match.stored}
+        if len(claimed) == len(self.stored):
+            return
         free: dict[tuple[str, ...], deque[FailureMode]] = defaultdict(deque)
         for mode in self.stored:
             for key in self._keys(mode, fields) if mode.pk not in claimed else ():

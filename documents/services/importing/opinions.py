@@ -1,5 +1,6 @@
 """The ratings and team decisions that an import adds and changes."""
 
+from functools import cache
 from typing import Any
 
 from django.utils import timezone
@@ -9,10 +10,10 @@ from assessments import limits
 from assessments.beliefs import FACTORS
 from assessments.beliefs.errors import quoted
 from assessments.models import Decision, Event, FailureMode, Round
-from assessments.services.bulk_ratings import BLANK, store_ratings
+from assessments.services.bulk_ratings import UNSTORED, read_ratings, store_ratings
 from assessments.services.changes import Change
 from assessments.services.setup import read_worksheet
-from assessments.services.stored_beliefs import RATING_TEXTS, is_opinion
+from assessments.services.stored_beliefs import RATING_TEXTS, opinions_in
 from assessments.worksheets import TEAM_DECISION, Worksheet
 from documents.services.importing.experts import Seat
 from documents.services.importing.matching import Match
@@ -40,9 +41,7 @@ class OpinionChanges:
         # Handing in an unchanged rating keeps one that was carried over from the last round. An export merely lists it.
         self._confirms = not (self._is_old or self._is_export)
         known = round.ratings.filter(member__in=[pk for pk in self._members.values() if pk])
-        rows = known.values_list("failure_mode", "member", *RATING_TEXTS)
-        self._stored = {row[:2]: row[2:] for row in rows.iterator(5000)}
-        self._answered = set(known.filter(done=True).values_list("failure_mode", "member")) if self._is_old else set()
+        self._stored = read_ratings(known)
         self._decided: dict[tuple[int | None, str], Decision] = {
             (each.failure_mode_id, each.factor): each for each in round.decisions.all()
         }
@@ -62,7 +61,7 @@ class OpinionChanges:
         if not self.modes.effects.slots:
             return {}
         names = {pk: name for name, pk in self._members.items()}
-        said = {(cell, names[member]): (texts[0], texts[3]) for (cell, member), texts in self._stored.items()}
+        said = {(cell, names[member]): (texts[0], texts[3]) for (cell, member), (*_rest, texts) in self._stored.items()}
         decided = ((cell, each) for (cell, factor), each in self._decided.items() if factor == "severity")
         return said | {(cell, TEAM_DECISION): (each.belief, each.reason) for cell, each in decided}
 
@@ -77,9 +76,9 @@ class OpinionChanges:
         for name, texts in target.said.items():
             if name == TEAM_DECISION:
                 continue
-            key = target.cell, self._members[name]
-            old = (stored := self._stored.get(key)) or BLANK
-            new = tuple(texts.get(field, text) for field, text in zip(RATING_TEXTS, old, strict=True))
+            stored = self._stored.get((target.cell, self._members[name]))
+            _pk, answered, _marks, old = stored or UNSTORED
+            new = tuple(map(texts.get, RATING_TEXTS, old))
             if new == old:
                 tally.unchanged += 1
                 if not confirms:
@@ -87,13 +86,13 @@ class OpinionChanges:
             elif is_shut:
                 held_back = True
             # A rating sheet may come in a round late, unless its expert has answered in this round since.
-            elif stored and self._is_old and (self._is_export or key in self._answered):
+            elif stored and self._is_old and (self._is_export or answered):
                 outdated = True
                 continue
             else:
                 tally.added += stored is None
                 tally.updated += stored is not None
-                self._gained += sum(map(is_opinion, new[:3])) - sum(map(is_opinion, old[:3]))
+                self._gained += opinions_in(new) - opinions_in(old)
                 if stored:
                     self._show_edit(target, name, old, new)
                 if stored and not confirms:
@@ -163,9 +162,14 @@ class OpinionChanges:
             ref = target.match.ref
             return mode_ids[ref] if target.slot is None else int(cells[ref][target.slot])
 
-        entries = {(cell_of(target), member_ids[name]): texts for (target, name), texts in self.ratings.items()}
-        store_ratings(change, entries, baseline=member_ids.get(self._baseline))
-        for (target, name), texts in self.ratings.items():
+        stored_under = cache(cell_of)
+        entries = {(stored_under(target), member_ids[name]): texts for (target, name), texts in self.ratings.items()}
+        # Storing rows or settings may have moved or marked ratings.
+        is_as_read = not (self.modes.edits or self.modes.new or self.report.settings)
+        store_ratings(
+            change, entries, baseline=member_ids.get(self._baseline), known=self._stored if is_as_read else None
+        )
+        for (target, name), texts in self.ratings.items() if self.modes.rated_texts else ():
             read = self.modes.rated_texts.get(target.match.ref, {}) if target.slot is None else {}
             if marks := {factor: text for factor, text in read.items() if factor in texts}:
                 rating = self.round.ratings.get(failure_mode=cell_of(target), member=member_ids[name])

@@ -32,7 +32,8 @@ def fit_worksheet(sheet: Worksheet, report: Report) -> None:
         mode.extra = {header: _fit(text, limits.TEXT_LENGTH, report, mode.row) for header, text in kept}
         mode.saving = _cents(mode.saving)
         for name, rating in mode.ratings.items():
-            mode.ratings[name] = _fit_reasons(rating, report, mode.row)
+            if any(rating.reasons):
+                mode.ratings[name] = _fit_reasons(rating, report, mode.row)
         mode.decision = mode.decision and _fit_reasons(mode.decision, report, mode.row)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass, field
+from itertools import compress
 from typing import NamedTuple
 
 from django.utils.translation import gettext as _
@@ -74,9 +75,9 @@ class Targets:
 
     def spelling(self, belief: Belief | None) -> str:
         """By identity: the reader gives equal cells one object, and hashing its fractions is slow."""
-        if id(belief) not in self._spellings:
-            self._spellings[id(belief)] = belief, format_belief(belief)
-        return self._spellings[id(belief)][1]
+        if (known := self._spellings.get(id(belief))) is None:
+            known = self._spellings[id(belief)] = belief, format_belief(belief)
+        return known[1]
 
     def _said(self, line: SheetFailureMode) -> Iterator[tuple[str, Texts]]:
         for name, rating in (*line.ratings.items(), (TEAM_DECISION, line.decision)):
@@ -84,10 +85,12 @@ class Targets:
                 yield name, texts
 
     def _texts(self, rating: SheetRating, may_abstain: bool) -> Texts:
-        texts = {field: reason for field, reason in zip(REASONS, rating.reasons, strict=True) if reason}
-        for factor, belief, abstains in zip(FACTORS, rating.beliefs, rating.no_opinion, strict=True):
-            if belief or (abstains and may_abstain):
-                texts[factor] = self.spelling(belief) or NO_OPINION
+        texts = dict(compress(zip(REASONS, rating.reasons, strict=True), rating.reasons)) if any(rating.reasons) else {}
+        for at, belief in enumerate(rating.beliefs):
+            if belief is not None:
+                texts[FACTORS[at]] = self.spelling(belief)
+            elif may_abstain and rating.no_opinion[at]:
+                texts[FACTORS[at]] = NO_OPINION
         return texts
 
     def _row(self, match: Match) -> Target:

@@ -106,7 +106,7 @@ def _rehearsed_grouping(
         with suppress(_Blocked), changing(access, FACILITATE) as change:
             plan.work_out(sheet, scale)
             if not plan.report.refused:
-                plan.store(change, unwatched, rehearsing=True)
+                plan.store(replace(change, rehearsed=True), unwatched)
             raise _Blocked
     finally:
         refresh(access)
@@ -222,7 +222,7 @@ class _Plan:
                 )
             )
 
-    def store(self, change: Change, progress: Progress, *, rehearsing: bool = False) -> None:
+    def store(self, change: Change, progress: Progress) -> None:
         project, summary = change.access.project, self.report.summary
         if self.settings:
             change_settings(change, self.settings)
@@ -236,7 +236,7 @@ class _Plan:
             self.opinions.store(change, mode_ids, member_ids)
             if self.groups:
                 progress(_("Grouping repeated effects and failure modes…"))
-                self.report.grouping = _group(change, {match.ref for match in self.modes.matches}, rehearsing)
+                self.report.grouping = _group(change, {match.ref for match in self.modes.matches})
         else:
             mode_ids = dict(project.failure_modes.values_list("ref", "id"))
         self.actions.store(change, mode_ids)
@@ -249,10 +249,11 @@ class _Plan:
         change.record(Event.Kind.IMPORT, Event.Verb.ADDED, counts, topic=self.report.filename)
 
 
-def _group(change: Change, refs: set[str], rehearsing: bool) -> dict[str, Any]:
+def _group(change: Change, refs: set[str]) -> dict[str, Any]:
     """Only the texts that the file's rows have."""
     failures = {pk for ref, pk in change.access.project.failure_modes.values_list("ref", "failure") if ref in refs}
-    plan = plan_grouping(rated_repeats(change.access.round, failures)) if rehearsing else join_safely(change, failures)
+    round = change.access.round
+    plan = plan_grouping(rated_repeats(round, failures)) if change.rehearsed else join_safely(change, failures)
     return {
         "effects": len(plan.effect_joins),
         "failures": len(plan.failure_joins),

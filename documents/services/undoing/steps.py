@@ -15,6 +15,7 @@ from documents.services.undoing.journal import read_journal
 from documents.services.undoing.tables import Table, project_tables, schema_digest
 from fmea_site.core.database import delete_rows, insert_rows, update_column
 from fmea_site.core.errors import Conflict
+from fmea_site.core.garbage import collecting_later
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,7 @@ def _why_too_late(last: LastImport) -> str:
 
 def undo_import(access: Access, revision: int | None = None) -> Event:
     """Returns the import's line. `revision` keeps a page that is out of date from undoing a later import."""
-    with holding_still(access):
+    with collecting_later(), holding_still(access):
         undoing = undoing_of(access)
         if undoing.line and revision not in (None, undoing.revision):
             raise Conflict(_("“%s” has been imported since, so nothing was undone.") % undoing.line.topic)

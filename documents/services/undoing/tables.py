@@ -1,5 +1,6 @@
 """A project's rows as plain JSON values, which mean the same on either database."""
 
+import json
 from collections.abc import Callable
 from datetime import UTC, datetime
 from functools import cache, cached_property
@@ -16,6 +17,7 @@ from scoring.models import Plan
 
 # An import changes no row that these have, and reading them all would be slow.
 _ONLY_ADDED_TO = (Event, Plan, Release, Approval, RoundSnapshot)
+_AS_TEXT = (models.DateTimeField, models.JSONField)
 
 
 class Table:
@@ -39,12 +41,12 @@ class Table:
         return self.of(project_id).aggregate(highest=models.Max("pk"))["highest"] or 0
 
     def read(self, project_id: int, round_id: int, up_to: int) -> dict[int, tuple[Any, ...]]:
-        """By id, the rows that an import might change. Times stay text, which is quick."""
+        """By id, the rows that an import might change. Times and JSON stay text, which is quick."""
         if self.model in _ONLY_ADDED_TO or not up_to:
             return {}
         rows = Rating.objects.filter(round=round_id) if self.model is Rating else self.of(project_id)
         selected = [
-            Cast(field.attname, models.TextField()) if isinstance(field, models.DateTimeField) else field.attname
+            Cast(field.attname, models.TextField()) if isinstance(field, _AS_TEXT) else field.attname
             for field in self.fields
         ]
         return {row[0]: row for row in rows.filter(pk__lte=up_to).values_list(*selected)}
@@ -52,6 +54,8 @@ class Table:
     def reader(self, at: int) -> Callable[[Any], Any]:
         """From the journal's value for this column to the model's."""
         field = self.fields[at]
+        if isinstance(field, models.JSONField):
+            return lambda text: text and json.loads(text)
         return _moment if isinstance(field, models.DateTimeField) else field.to_python
 
 
