@@ -59,8 +59,8 @@ def measure(modes: int) -> None:
     from documents.services.downloads import export
     from documents.services.findings import ExportChoice
     from documents.services.importing.options import ImportOptions
-    from documents.services.uploads import import_file
     from documents.services.undoing.steps import undo_import
+    from documents.services.uploads import import_file
     from fmea_site.accounts.services import new_account, save_account
     from scoring.services.recompute import update_ranking
 

@@ -8,9 +8,12 @@ import pytest
 from django.urls import resolve
 from django.utils import timezone
 
+from assessments.models import Project
 from assessments.services import members
+from assessments.services.setup import StampedCache
 from fmea_site.api_docs import openapi_schema
 from tests import depth
+from tests.documents.studies import own_project
 from tests.permissions.routes import MATRIX, READABLE, RESULTS
 from tests.permissions.world import World, client_of, readable_text
 
@@ -96,6 +99,30 @@ def test_no_answer_in_a_blind_round_depends_on_what_the_others_said(cast, phase,
         assert [
             key for key, text in after.items() if any(word in text for word in ("Because of 2-4", "Agreed on"))
         ] == []
+
+
+@pytest.mark.parametrize("phase", ["blind", "blind again"])
+def test_no_answer_in_a_blind_round_depends_on_the_baseline(cast, phase, monkeypatch):
+    world, project = World(cast, phase), own_project(cast.facilitator)
+    header = "Failure mode,S,O,D,Supplier,AP,Revised severity,Revised RPN\n"
+    project.upload(header + "Hose bursts,9,8,7,Invented Ltd,H,6,61\nValve sticks,5,5,5,,M,5,99", baseline="true")
+    world.settle()
+    telling = ("failure-modes", "history", "worksheet-sync", "export-json", "rating-sheet", "baseline")
+    targets = [each for each in targets_of(world) if not (depth.quick or each[2]) or each[0].name.endswith(telling)]
+    targets += [(route, url, {"round": 1}) for route, url, query in targets if "export" in route.name and not query]
+    now, stamp = timezone.now(), cast.project.stamp
+    monkeypatch.setattr(timezone, "now", lambda: now)
+    before = everything_seen_by([cast.expert, cast.viewer], targets)
+    assert any("Invented Ltd" in text and "Supplier" in text for text in before.values())
+    assert [key for key, text in before.items() if "Revised" in text] == []
+
+    project.upload(header + "Hose bursts,2,3,4,Invented Ltd,L,1,12\nValve sticks,5,5,5,,M,5,99", baseline="true")
+    Project.objects.filter(pk=cast.project_id).update(stamp=stamp)  # random, and renewed by any import
+    monkeypatch.setattr(StampedCache, "get", lambda cache, key, stamp, load, *rest: load())
+    world.settle()
+    assert not (moved := differences(before, everything_seen_by([cast.expert, cast.viewer], targets))), "\n".join(moved)
+    cast.facilitator.call("delete", "baseline/", expect=204)
+    assert not (moved := differences(before, everything_seen_by([cast.expert], targets))), "\n".join(moved)
 
 
 def test_the_same_comparison_notices_the_change_for_a_facilitator(cast):

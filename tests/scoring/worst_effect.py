@@ -10,17 +10,33 @@ from tests.scoring.engine.reference_warnings import Cell, is_understated
 class Flattened:
     """`effects[row]` lists keys. `cells[key, factor]` is (a belief for each expert, the decision).
 
-    Severity is under an effect's key, and the other factors under the row's.
+    Severity is under an effect's key, and the other factors under the row's. `baseline[key, factor]` is a belief. Where
+    it stands, it goes to the engine as a decision, so the engine's own handling of a baseline is not relied on.
     """
 
-    def __init__(self, effects, cells, weights, **settings):
+    def __init__(self, effects, cells, weights, baseline=None, **settings):
         self.effects, self.cells, self.settings = effects, cells, settings
+        self.baseline = {place: text for place, text in (baseline or {}).items() if parse_belief(text or "")}
         self.weights = np.array(weights, float).reshape(3, -1)
         self.means = {key: self._exact(key, 0).value for keys in effects.values() for key in keys}
         self.worst = {row: max(keys, key=lambda key: self.means[key] or 0) for row, keys in effects.items()}
 
     def cell(self, key, factor):
+        beliefs, decision = self._said(key, factor)
+        return beliefs, self.baseline[key, factor] if self.is_on_baseline(key, factor) else decision
+
+    def _said(self, key, factor):
         return self.cells.get((key, factor), ([None] * self.weights.shape[1], None))
+
+    def is_on_baseline(self, key, factor):
+        beliefs, decision = self._said(key, factor)
+        counted = [decision, *(text for text, weight in zip(beliefs, self.weights[factor], strict=True) if weight)]
+        return (key, factor) in self.baseline and not any(parse_belief(text or "") for text in counted)
+
+    def _baseline_level(self, key, factor):
+        rules = {name: self.settings[name] for name in ("scale", "doubt") if name in self.settings}
+        value = Cell([], parse_belief(self.baseline.get((key, factor), "")), [], **rules).value
+        return int(2 * (value or 0) + 1) // 2
 
     def _exact(self, key, factor):
         beliefs, decision = self.cell(key, factor)
@@ -51,6 +67,12 @@ class Flattened:
                 records["flags"][place] |= engine.FLAGS["priority_understated"].bit
             if any(map(self._names_high_severity, keys)):
                 records["flags"][place] |= engine.FLAGS["high_severity"].bit
+            standing = [self.is_on_baseline(key, factor) for factor, key in enumerate((self.worst[row], row, row))]
+            records["on_baseline"][place] = standing
+            records["decided"][place] &= ~np.array(standing)
+            records["flags"][place] |= engine.FLAGS["baseline"].bit * any(standing)
+            severity = max(self._baseline_level(key, 0) for key in keys)
+            records["baseline"][place] = severity, self._baseline_level(row, 1), self._baseline_level(row, 2)
         return records
 
     def _names_high_severity(self, key):
@@ -66,6 +88,7 @@ class Flattened:
         for expert in range(self.weights.shape[1]):
             weights = self.weights.copy()
             weights[:, expert] = 0
-            rows = engine.score_rows(Flattened(self.effects, self.cells, weights, **self.settings).panel(), [method])
+            others = Flattened(self.effects, self.cells, weights, self.baseline, **self.settings)
+            rows = engine.score_rows(others.panel(), [method])
             ranks.append(engine.rank_rows(rows, method, engine.factor_weights(importance, weights)).rank)
         return np.array(ranks, int).reshape(len(ranks), len(self.effects))

@@ -1,20 +1,26 @@
 """Text columns that came with the baseline and give it away, such as its RPN. They follow the blind rule too."""
 
+import re
 from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
+from assessments.beliefs import FACTORS
 from assessments.models import Project
 from assessments.services.access import Access
 from assessments.worksheets.headers.labels import read_label
 
 Pairs = Iterable[Sequence[str]]
+_PRODUCT = re.compile(r"S\s*[x×*]?\s*[OD](\s*[x×*]?\s*D)?", re.IGNORECASE)
 
 
 def reads_as_rating(header: str) -> bool:
     label = read_label(header)
-    # "Detection method" and "Cause of occurrence" name a factor too, but hold words.
-    is_factor = label.factor is not None and (label.is_pure or label.is_after_action or not label.roles)
-    return is_factor or "rpn" in label.roles or not label.concepts.isdisjoint({"rpn", "priority"})
+    # "Detection method" and "Cause of occurrence" name a factor too, but hold words. In doubt, a column is hidden.
+    is_factor = label.factor is not None and label.roles.keys().isdisjoint(
+        ("detection_controls", "prevention", "cause")
+    )
+    is_product = len(label.concepts.intersection(FACTORS)) > 1 or _PRODUCT.fullmatch(header) is not None
+    return is_factor or is_product or not label.concepts.isdisjoint(("rpn", "priority", "risk", "criticality"))
 
 
 def note_columns(project: Project, headers: Iterable[str]) -> None:

@@ -21,6 +21,8 @@ def add_effects(book: Book, findings: Findings) -> None:
     ]
     columns += [Column(_("Decided by the team"), 14), Column(_("Failure modes"), 10, "whole")]
     columns += [Column(_("Causes"), 9, "whole"), Column(_("IDs"), 40)]
+    has_baseline = findings.standings.has_baseline
+    columns += [Column(_("Starting point"), 16)] * has_baseline
     sheet = Sheet(book, "Effects", _("Effects"), columns, wide=False)
     sheet.line(_("Each of these is rated once. A row has the severity of its worst effect."))
     sheet.table(
@@ -30,10 +32,17 @@ def add_effects(book: Book, findings: Findings) -> None:
             getattr(findings.decisions.get(cell, {}).get("severity"), "belief", ""),
             *(len({row.failure for row in rows}), len(rows)),
             "; ".join(row.ref for row in rows[:_ROWS_LISTED]) + ("; …" if len(rows) > _ROWS_LISTED else ""),
+            *([_baseline_of(findings, cell)] if has_baseline else ()),
         ]
         for cell, each in findings.effects.items()
         for rows in [findings.standings.worksheet.rows_with[cell]]
     )
+
+
+def _baseline_of(findings: Findings, cell: int) -> str:
+    standings = findings.standings
+    level = standings.effect_rows["baseline"][standings.effect_index[cell], 0]
+    return (_("%s, which stands") if standings.on_baseline(cell) else _("before %s")) % level if level else ""
 
 
 def effects_text(findings: Findings, row: Row) -> str:

@@ -68,9 +68,10 @@ function plainContentOf(index, column) {
   return { ...content, caption: captionOf(key, node), decide };
 }
 
-export function fill({ text, words, priority, caption, decide }, focusable = false) {
+export function fill({ text, aside, words, priority, caption, decide }, focusable = false) {
   const tabindex = focusable ? "" : "-1";
   const children = [priority ? tag("span", `priority ${priority}`, {}, text) : text];
+  if (aside) children.push(tag("span", "aside", { "aria-hidden": "true" }, aside));
   if (caption) children.unshift(tag("small", "", {}, caption));
   if (words?.length) children.push(tag("span", "hidden", {}, `, ${words.join(", ")}`));
   if (!decide) return children;

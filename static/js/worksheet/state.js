@@ -9,7 +9,7 @@ export const narrow = matchMedia("(max-width: 40rem)");
 /** As the server last told it. Nodes go by key, such as "m12": e is an element, f a function, m a failure mode,
  * x an effect and r a row. Ratings go by the id that they are stored under. */
 export const server = {
-  nodes: new Map(), own: new Map(), team: new Map(), actions: new Map(), links: new Map(),
+  nodes: new Map(), own: new Map(), team: new Map(), baseline: new Map(), actions: new Map(), links: new Map(),
   proposals: { rows: [], effects: [] }, standing: null, round: null,
 };
 

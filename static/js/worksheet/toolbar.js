@@ -15,7 +15,9 @@ import { canTake } from "./queue.js";
 import { format, narrow, on, page, part, quickFold, server, setup, sheet, tell } from "./state.js";
 import { openTitleBlock } from "./title-block.js";
 import { joinRoster } from "./typing.js";
-import { figureOf, keyIn, levelsOf, ownRating, showsTeam, teamValue, textOf, valueOf, whole } from "./values.js";
+import {
+  baselineOf, figureOf, keyIn, levelsOf, ownRating, showsTeam, teamValue, textOf, valueOf, whole,
+} from "./values.js";
 
 const [TREE, WIDE] = ["quorum-tree-open", "quorum-full-width"];
 const SEARCH_PAUSE_MS = 120;
@@ -150,7 +152,7 @@ function ratingFacts(key, { factor }) {
   // Rounded to 6.5, a value just below it would seem to give 7.
   const digits = whole(Number(team.toFixed(2))) === whole(team) ? 2 : 9;
   return [
-    team && format(gettext("team %s"), Number(team.toFixed(digits))),
+    team && !baselineOf(key, factor).stands && format(gettext("team %s"), Number(team.toFixed(digits))),
     own.belief && format(gettext("yours %s"), own.belief),
     level && `${level}: ${setup.levels[factor]?.[level - 1] ?? ""}`,
   ];

@@ -32,6 +32,12 @@ export function ownRating(key, factor, model = sheet.model) {
 export const teamValue = (key, factor) => stored(server.team, key, sheet.model)?.[FACTORS.indexOf(factor)] ?? 0;
 export const valueOf = (key, factor) => (showsTeam() ? teamValue(key, factor) : ownRating(key, factor).value);
 
+/** The starting point's level, or 0, and whether it stands because the team has not rated. */
+export function baselineOf(key, factor) {
+  const [levels, at] = [stored(server.baseline, key, sheet.model) ?? [], FACTORS.indexOf(factor)];
+  return { level: levels[at] ?? 0, stands: Boolean(levels[FACTORS.length + at]) };
+}
+
 /** The key of the failure's worst effect, the earlier on a tie. Null if none is rated. */
 export function governing(failure) {
   let [worst, highest] = [null, 0];
@@ -103,7 +109,7 @@ export function captionOf(key, node) {
   return key[0] === "e" ? sheet.model.path(key).map((name) => `${name} ›`).join(" ") : "";
 }
 
-/** A figure's `text`, its `marks` for the style sheet, and the words that say the same as the marks. */
+/** A figure's `text`, a small `aside`, its `marks` for the style sheet, and the words that say the same as those. */
 export function figureOf(place, column) {
   const key = keyIn(place, column);
   const figure = { text: textOf(key, column), marks: [], words: [] };
@@ -118,7 +124,16 @@ export function figureOf(place, column) {
   if (column.id === leadingColumn() && isUnderstated(key)) {
     mark("understated", gettext("treat as high priority: the experts' own ratings reach it"));
   }
+  if (showsTeam() && figure.text && (column.factor ? [column.factor] : FACTORS).some((factor) => baselineOf(key, factor).stands)) {
+    figure.aside = "°";
+    figure.words.push(column.factor ? gettext("from the starting point") : gettext("rests on the starting point"));
+  }
   if (!column.factor) return figure;
+  const { level, stands } = baselineOf(key, column.factor);
+  if (showsTeam() && level && !stands) {
+    figure.words.push(interpolate(gettext("before %s"), [level]));
+    if (figure.text !== `${level}`) figure.aside = `(${level})`;
+  }
   const own = ownRating(key, column.factor);
   if (!showsTeam() && own.value && own.belief !== `${own.value}`) {
     figure.text = `≈${whole(own.value)}`;

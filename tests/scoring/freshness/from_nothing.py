@@ -33,7 +33,9 @@ class FromNothing:
             for at, factor in enumerate(FACTORS)
         }
         rules = {name: getattr(project, name) for name in ("scale", "conflict_level", "doubt", "acceptability")}
-        self.flat = Flattened(effects, cells, self.weights, **rules)
+        imported = round.ratings.filter(member__role="baseline")
+        baseline = {(each.failure_mode_id, at): text for each in imported for at, text in enumerate(each.beliefs)}
+        self.flat = Flattened(effects, cells, self.weights, baseline, **rules)
 
     @cached_property
     def rows(self):

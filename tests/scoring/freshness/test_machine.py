@@ -15,6 +15,7 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_sta
 
 from scoring.services import analyses
 from tests import depth, planning, structure
+from tests.documents.studies import own_project
 from tests.permissions.routes import ROUTES
 from tests.scoring.freshness.session import Session
 from tests.scoring.freshness.writes import IRRELEVANT, WRITES
@@ -23,6 +24,8 @@ LONG_SEARCH = int(os.environ.get("FMEA_TEST_MACHINE_RUNS", "0"))
 # The writes that take something away and bring it back come up most, since that is where a patch goes wrong.
 NAMES = [*WRITES, *["archive_row", "change_weight"] * 6, *["remove_member", "change_setting", "reopen"] * 2]
 NAMES += ["link_effects", "archive_part", "rate_effect", "edit_row_texts", "move_to_failure", "add_cause"] * 2
+NAMES += ["import_baseline"] * 3
+STARTING_POINT = "Failure mode,Effect,Cause,S,O,D\nHose bursts,Spill,Age,9,3,2\nValve sticks,Spill,Rust,4,6,5\n"
 
 
 @pytest.fixture
@@ -35,6 +38,7 @@ def prepared(cast, monkeypatch):
         structure.rate_effect(expert, brake.no_braking, no_braking)
         for row in (brake.rust, brake.dirt, brake.fatigue):
             structure.rate_row(expert, row, occurrence=noise, detection=4)
+    own_project(cast.facilitator).upload(STARTING_POINT, baseline="true")
     return planning.prepare(cast)
 
 

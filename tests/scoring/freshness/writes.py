@@ -91,15 +91,30 @@ class Writes:
         entries = [{"failure_mode": mode, "member": seat, **self.beliefs(), **same} for mode, seat in sorted(cells)]
         self.call("post", "ratings/", {"ratings": entries})
 
-    @write("POST import")
+    @write("POST import, POST undo-import")
     def import_worksheet(self):
-        mode = self.project.failure_modes.get(pk=self.ratable_mode())
         expert = self.random.choice([self.project.members.get(pk=self.rater()).name, "Expert 9", "Team decision"])
+        self.upload(expert)
+
+    @write("POST import, DELETE baseline")
+    def import_baseline(self):
+        self.upload("Before", expert="Before=baseline")
+        stored = self.project.current_round.ratings.filter(member__role="baseline").exclude(occurrence="")
+        if self.random.random() < 0.25 and stored.exists():
+            self.pause()
+            self.call("delete", "baseline/")
+
+    def upload(self, name_in_file, **options):
+        mode = self.project.failure_modes.get(pk=self.ratable_mode())
         lines = ["ID,Failure mode,Expert,Severity,Occurrence,Detection"]
         for ref, name in [(mode.ref, mode.name), ("N1", "Imported")][: self.random.randint(1, 2)]:
-            lines.append(",".join([ref, name, expert, *self.beliefs(OPINIONS).values()]))
+            lines.append(",".join([ref, name, name_in_file, *self.beliefs(OPINIONS).values()]))
         file = SimpleUploadedFile("pump.csv", "\n".join(lines).encode())
-        self.call("post", "import/", {"file": file, "skip_invalid": "true"}, format="multipart")
+        options |= {"file": file, "skip_invalid": "true", "group": self.random.choice(["true", "false"])}
+        self.call("post", "import/", options, format="multipart")
+        if self.random.random() < 0.3:
+            self.pause()
+            self.call("post", "import/undo/")
 
     @write("PUT decision, DELETE decision")
     def decide(self):
