@@ -114,7 +114,11 @@ class Findings:
         return int(self.standings.effect_rows["record"][self.standings.effect_index[cell], 0]) or None
 
     def effects_of(self, row: Row) -> list[dict[str, Any]]:
-        return [{"name": self.effects[cell].name, "severity": self.effect_level(cell)} for cell in row.effect_cells]
+        return [
+            {"name": self.effects[cell].name, "severity": self.effect_level(cell)}
+            | {"on_baseline": bool(self.standings.on_baseline(cell))}
+            for cell in row.effect_cells
+        ]
 
     @cached_property
     def conflicts(self) -> list[dict[str, Any]]:

@@ -28,7 +28,12 @@ def _last_records(access: Access, mode_ids: Iterable[int]) -> dict[int, np.void]
 
 
 def _means(record: np.void) -> list[float]:
-    return list(record["values"][list(engine.METHODS).index("rpn")].tolist())
+    """The team's. The baseline is not, and whoever rates blind is not to be shown it."""
+    return list(np.where(record["on_baseline"], np.nan, record["values"][list(engine.METHODS).index("rpn")]).tolist())
+
+
+def _chances(record: np.void, place: int) -> list[float]:
+    return list((np.nan_to_num(record["pooled"][place]) * ~record["on_baseline"][place]).tolist())
 
 
 @register.simple_tag
@@ -38,7 +43,7 @@ def last_round(access: Access, questions: Iterable[Question]) -> dict[int, dict[
     return {
         cell: {
             factor: {
-                "chances": np.nan_to_num(record["pooled"][place, : access.project.scale]).tolist(),
+                "chances": _chances(record, place)[: access.project.scale],
                 "mean": number(_means(record)[place]),
                 "decided": record["decided"][place],
             }

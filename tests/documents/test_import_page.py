@@ -34,7 +34,7 @@ def test_the_page_previews_until_the_import_is_confirmed(cast):
 def test_a_streamed_import_tells_its_steps_and_ends_whether_or_not_anyone_listens(transactional_db, queue, monkeypatch):
     cast = Cast(queue)
     with monkeypatch.context() as patch:
-        patch.setattr(opinions, "store_ratings", lambda *arguments: 1 / 0)
+        patch.setattr(opinions, "store_ratings", lambda *arguments, **options: 1 / 0)
         *steps, last = lines_of(send(cast.facilitator, confirm="true"))
     assert steps[0] == {"step": "Reading the file…"} and list(last) == ["failure"]
     assert cast.project.failure_modes.count() == 3

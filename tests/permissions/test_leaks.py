@@ -122,7 +122,7 @@ def test_no_answer_in_a_blind_round_depends_on_the_baseline(cast, phase, monkeyp
     world.settle()
     assert not (moved := differences(before, everything_seen_by([cast.expert, cast.viewer], targets))), "\n".join(moved)
     cast.facilitator.call("delete", "baseline/", expect=204)
-    assert not (moved := differences(before, everything_seen_by([cast.expert], targets))), "\n".join(moved)
+    assert not (moved := differences(before, everything_seen_by([cast.expert, cast.viewer], targets))), "\n".join(moved)
 
 
 def test_the_same_comparison_notices_the_change_for_a_facilitator(cast):

@@ -46,6 +46,8 @@ def test_a_row_has_the_fields_of_the_contract(cast):
         "detection": 4,
         "action_priority": "L",
         "acceptability": None,
+        "baseline": None,
+        "on_baseline": [],
         "record": {"severity": 9, "occurrence": 2, "detection": 4, "rpn": 72},
         "flags": ["high_severity"],
         "chance_high_priority": 0,

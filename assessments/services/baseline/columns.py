@@ -16,11 +16,12 @@ _PRODUCT = re.compile(r"S\s*[x×*]?\s*[OD](\s*[x×*]?\s*D)?", re.IGNORECASE)
 def reads_as_rating(header: str) -> bool:
     label = read_label(header)
     # "Detection method" and "Cause of occurrence" name a factor too, but hold words. In doubt, a column is hidden.
-    is_factor = label.factor is not None and label.roles.keys().isdisjoint(
-        ("detection_controls", "prevention", "cause")
-    )
+    of_words = {"control", "cause"} if label.is_after_action else {"control", "cause", "action"}
+    is_factor = label.factor is not None and label.concepts.isdisjoint(of_words)
     is_product = len(label.concepts.intersection(FACTORS)) > 1 or _PRODUCT.fullmatch(header) is not None
-    return is_factor or is_product or not label.concepts.isdisjoint(("rpn", "priority", "risk", "criticality"))
+    is_rerating = label.is_after_action and "rating" in label.concepts
+    is_verdict = not label.concepts.isdisjoint(("rpn", "priority", "risk", "criticality"))
+    return is_factor or is_product or is_rerating or is_verdict
 
 
 def note_columns(project: Project, headers: Iterable[str]) -> None:

@@ -9,6 +9,7 @@ from assessments import limits
 from assessments.models import Effect, Event, FailureMode
 from assessments.services import failure_modes
 from assessments.services.access import EDIT
+from assessments.services.baseline.columns import without
 from assessments.services.changes import Difference, apply
 from assessments.services.sheet.batch import Batch
 from assessments.services.sheet.borrowing import lender
@@ -16,7 +17,7 @@ from assessments.services.sheet.cells import Texts, stored_values
 from assessments.services.sheet.outline import ACTIVE, MODELS, PARENTS, ROOT, Outline, id_of, key_of
 from assessments.services.structure import branches, parts
 from assessments.services.structure.copying import copy_branch
-from fmea_site.core.database import batches
+from fmea_site.core.database import batches, update_column
 from fmea_site.core.errors import Conflict
 
 ARCHIVED = FailureMode.Status.ARCHIVED
@@ -105,6 +106,10 @@ def copy(batch: Batch, *, key: str, new: str, parent: str, before: str | None = 
     if source.currency != batch.project.currency:
         for ids in batches(made[FailureMode].values()):
             FailureMode.objects.filter(pk__in=ids).update(saving=None)
+    if project and source.baseline_columns:  # the caller may be blind there
+        extras = FailureMode.objects.values_list("extra", "id")
+        rows = [row for ids in batches(made[FailureMode].values()) for row in extras.filter(pk__in=ids)]
+        update_column(FailureMode, "extra", ((without(source.baseline_columns, extra), pk) for extra, pk in rows))
     copied = MODELS[kind].objects.get(pk=made[MODELS[kind]][top.pk])
     batch.made[new] = key_of(copied)
     with_copy = Outline.of(batch.project)

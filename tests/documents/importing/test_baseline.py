@@ -1,10 +1,13 @@
 import json
+import re
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from assessments.services import actions, members
 from assessments.services.baseline.columns import reads_as_rating
+from assessments.services.sheet.edits import save_edits
+from assessments.worksheets.own_forms.rows import RERATED
 from fmea_site.commands import rank
 from tests.documents.studies import Target, every_word_in, own_project
 from tests.structure import add, rate_effect, rate_row
@@ -48,6 +51,9 @@ def test_it_stands_until_the_team_rates_and_is_then_shown_as_before(cast, projec
     project.upload("ID,Failure mode,O,D\nH1,Hose bursts,4,9", "pump v2.csv", baseline="true")
     assert (rows(cast)["H1"]["score"], lead.get("decisions/")["results"][0]["needs_review"]) == (160, False)
     cast.next_round()
+    cast.queue.run()
+    shown = re.findall(r"Team average: <strong>(.*?)<", cast.expert.page("rate-mode", hose).text)
+    assert shown == ["5", "–"]
     lead.call("delete", "baseline/", expect=204)
     lead.call("delete", "baseline/", expect=409)
     assert (rows(cast)["H1"]["score"], rows(cast, round=1)["H1"]["score"]) == (None, 160)
@@ -128,12 +134,18 @@ def test_a_blind_editor_neither_sees_nor_loses_the_columns_that_give_it_away(cas
     route = f"failure-modes/{project.ids['H1']}/"
     edited = cast.expert.call("patch", route, {"extra": {"Supplier": "South", "AP": "H"}}, expect=200).json()
     assert edited["extra"] == {"Supplier": "South"}
+    own = Target(cast.expert)
+    failure = project.project.failure_modes.get(ref="H1").failure_id
+    steps = [{"do": "copy", "key": f"m{failure}", "new": "m~a", "parent": "root", "project": project.id}]
+    assert "made" in save_edits(own.access, [{"id": "a", "steps": steps}])[0]
+    assert own.modes("extra") == [([["Supplier", "South"]],)]
+    steps = [{"do": "set", "key": f"r{project.ids['H1']}", "values": {"extra:AP": "M"}, "was": {}}]
+    assert save_edits(cast.expert.access, [{"id": "b", "steps": steps}])[0]["refused"].endswith("are revealed.")
     cast.reveal()
     assert cast.expert.get(route)["extra"] == {"AP": "L", "Supplier": "South"}
-    assert all(
-        map(reads_as_rating, ["RPN", "Action Priority", "New O", "S x O", "Sev. after", "RPZ neu", "Detection (2)"])
-    )
-    assert not any(map(reads_as_rating, ["Supplier", "Detection method", "Actions taken", "Remarks"]))
+    telling = ["RPN", "Action Priority", "New O", "S x O", RERATED, "Sev. after", "RPZ neu", "Detection (2)"]
+    assert all(map(reads_as_rating, telling))
+    assert not any(map(reads_as_rating, ["Supplier", "Detection method", "Detection action", "Actions taken"]))
 
 
 def test_a_project_file_cannot_make_it_a_member(cast, project):

@@ -48,7 +48,7 @@ def test_a_dry_run_answers_like_the_import_and_stores_nothing(target):
     revision = target.project.revision
     preview = target.upload(PUMP, dry_run="true")
     assert (target.modes("ref"), target.project.revision) == ([], revision)
-    assert preview | {"stored": True} == target.upload(PUMP)
+    assert preview | {"stored": True} == target.upload(PUMP) | {"undo": None}
 
 
 def test_options_may_be_query_parameters_and_a_misspelt_one_is_refused(target):
@@ -69,7 +69,7 @@ def test_one_bad_cell_stops_everything_unless_it_is_skipped(target):
 
 
 def test_a_failure_while_storing_leaves_nothing_behind(target, monkeypatch):
-    monkeypatch.setattr(opinions, "store_ratings", lambda *arguments: 1 / 0)
+    monkeypatch.setattr(opinions, "store_ratings", lambda *arguments, **options: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         target.upload(PUMP)
     assert (target.modes("ref"), target.project.members.count()) == ([], 1)

@@ -13,7 +13,8 @@ def scored():
 
 
 def test_the_random_cases_reach_every_flag_and_every_scale(scored):
-    assert {name for _, rows in scored for bits in rows["flags"].ravel() for name in flag_names(bits)} == set(FLAGS)
+    raised = {name for _, rows in scored for bits in rows["flags"].ravel() for name in flag_names(bits)}
+    assert raised == set(FLAGS) - {"baseline"}  # the freshness machine has the random baselines
     assert {case.scale for case in CASES} == set(range(3, 11))
 
 
