@@ -110,9 +110,10 @@ def test_no_answer_in_a_blind_round_depends_on_the_baseline(cast, phase, monkeyp
     telling = ("failure-modes", "history", "worksheet-sync", "export-json", "rating-sheet", "baseline")
     targets = [each for each in targets_of(world) if not (depth.quick or each[2]) or each[0].name.endswith(telling)]
     targets += [(route, url, {"round": 1}) for route, url, query in targets if "export" in route.name and not query]
+    people = [cast.expert] if depth.quick else [cast.expert, cast.viewer]
     now, stamp = timezone.now(), cast.project.stamp
     monkeypatch.setattr(timezone, "now", lambda: now)
-    before = everything_seen_by([cast.expert, cast.viewer], targets)
+    before = everything_seen_by(people, targets)
     assert any("Invented Ltd" in text and "Supplier" in text for text in before.values())
     assert [key for key, text in before.items() if "Revised" in text] == []
 
@@ -120,9 +121,9 @@ def test_no_answer_in_a_blind_round_depends_on_the_baseline(cast, phase, monkeyp
     Project.objects.filter(pk=cast.project_id).update(stamp=stamp)  # random, and renewed by any import
     monkeypatch.setattr(StampedCache, "get", lambda cache, key, stamp, load, *rest: load())
     world.settle()
-    assert not (moved := differences(before, everything_seen_by([cast.expert, cast.viewer], targets))), "\n".join(moved)
+    assert not (moved := differences(before, everything_seen_by(people, targets))), "\n".join(moved)
     cast.facilitator.call("delete", "baseline/", expect=204)
-    assert not (moved := differences(before, everything_seen_by([cast.expert, cast.viewer], targets))), "\n".join(moved)
+    assert not (moved := differences(before, everything_seen_by(people, targets))), "\n".join(moved)
 
 
 def test_the_same_comparison_notices_the_change_for_a_facilitator(cast):

@@ -68,7 +68,7 @@ def _moment(text: str | None) -> datetime | None:
 @cache
 def project_tables() -> list[Table]:
     """Those of the project file, which a test holds to be all."""
-    return [Table(model) for model in (Project, *(table.model for table in TABLES))]
+    return [Table(Project), *(Table(table.model) for table in TABLES)]
 
 
 @cache

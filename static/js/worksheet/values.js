@@ -124,7 +124,8 @@ export function figureOf(place, column) {
   if (column.id === leadingColumn() && isUnderstated(key)) {
     mark("understated", gettext("treat as high priority: the experts' own ratings reach it"));
   }
-  if (showsTeam() && figure.text && (column.factor ? [column.factor] : FACTORS).some((factor) => baselineOf(key, factor).stands)) {
+  const behind = column.factor ? [column.factor] : FACTORS;
+  if (showsTeam() && figure.text && behind.some((factor) => baselineOf(key, factor).stands)) {
     figure.aside = "°";
     figure.words.push(column.factor ? gettext("from the starting point") : gettext("rests on the starting point"));
   }

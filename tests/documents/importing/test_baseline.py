@@ -80,11 +80,12 @@ def test_it_is_released_as_it_is_and_its_form_comes_back_as_one(cast):
     release = lead.api.post(f"{target.url}releases/", body).json()["id"]
     form = target.download(f"releases/{release}/export.xlsx")
     assert "All ratings are those of the imported worksheet" in every_word_in(form)
-    for data, name in ((form, "form.xlsx"), (target.download("export.json"), "project.json")):
+    files = {name: target.download(name, aliases="true") for name in ("export.json", "export.csv")}
+    for name, data in (files | {"form.xlsx": form}).items():
         fresh = Target(lead)
         fresh.upload(data, name, baseline="true")
         found = [(row["score"], len(row["on_baseline"])) for row in fresh.rankings()["rpn"]]
-        assert (found, fresh.project.members.count()) == ([(180, 3), (120, 3), (54, 3), (28, 3)], 1)
+        assert found == [(180, 3), (120, 3), (54, 3), (28, 3)] and not fresh.project.members.filter(rates=True)
 
 
 def test_it_survives_grouping_copies_and_exports(cast, project, tmp_path, capsys):

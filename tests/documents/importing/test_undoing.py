@@ -6,6 +6,7 @@ from assessments.models import FailureMode
 from assessments.services import invitations, projects
 from documents.models import LastImport
 from documents.services.undoing.journal import retire_imported_ids
+from scoring.services import recompute
 from tests.documents.studies import Target, own_project, put_on_record, tell_a_structured_story, tell_a_whole_story
 
 FIRST = """ID,Item,Failure mode,Effect,Cause,Expert,S,O,D,Supplier,Recommended action
@@ -24,8 +25,11 @@ V2,Outlet,Valve leaks,Drip,Wear,Field,2,2,2,,,
 
 def state_of(target):
     connection.check_constraints()
-    document = target.document()
-    return {key: each for key, each in document.items() if key not in ("history", "exported_at")}, target.rankings()
+    document = {key: each for key, each in target.document().items() if key not in ("history", "exported_at")}
+    recompute.update_ranking(target.access.round.pk)
+    ranking = target.person.api.get(f"{target.url}ranking/").json()
+    assert not ranking["stale"]
+    return document, ranking["results"]
 
 
 def undo(target, expect=204, **body):
