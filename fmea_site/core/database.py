@@ -5,7 +5,7 @@ import threading
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from functools import lru_cache, partial
-from itertools import islice
+from itertools import chain, groupby, islice
 from typing import Any, TypeVar, cast
 
 from django.db import connection, models, transaction
@@ -15,6 +15,8 @@ Row = TypeVar("Row", bound=models.Model)
 
 # SQLite's own waiting sleeps in growing steps, which makes saves slow and unfair; threads queue here instead.
 _sqlite_writer = threading.RLock()
+# What any SQLite takes in one statement.
+_SQLITE_VALUES = 999
 
 
 @contextmanager
@@ -89,11 +91,12 @@ def insert_rows(model: type[models.Model], fields: Sequence[str], rows: Iterable
                 values[index] = convert(values[index])
             yield values
 
-    copy_rows(model._meta.db_table, [str(field.column) for field in given + rest], prepared())
+    columns = [str(field.column) for field in given + rest]
+    copy_rows(model._meta.db_table, columns, prepared(), at_once=_SQLITE_VALUES // len(columns))
 
 
-def copy_rows(table: str, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
-    """Stream values that the driver takes as they are."""
+def copy_rows(table: str, columns: Sequence[str], rows: Iterable[Sequence[Any]], *, at_once: int = 1) -> None:
+    """Stream values that the driver takes as they are. SQLite is quicker with several rows `at_once`."""
     quote = connection.ops.quote_name
     target = f"{quote(table)} ({', '.join(map(quote, columns))})"
     with connection.cursor() as cursor, connection.wrap_database_errors:
@@ -103,7 +106,10 @@ def copy_rows(table: str, columns: Sequence[str], rows: Iterable[Sequence[Any]])
                     copy.write_row(values)
         else:
             # Django's own executemany keeps every row in memory until the last is written.
-            connection.connection.executemany(f"INSERT INTO {target} VALUES ({', '.join('?' * len(columns))})", rows)
+            row = f"({', '.join('?' * len(columns))})"
+            for size, alike in groupby(batches(rows, at_once), len):
+                statement = f"INSERT INTO {target} VALUES {', '.join([row] * size)}"
+                connection.connection.executemany(statement, (list(chain.from_iterable(some)) for some in alike))
 
 
 def update_column(model: type[models.Model], field: str, values: Iterable[tuple[Any, int]]) -> None:
