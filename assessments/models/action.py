@@ -13,6 +13,7 @@ from assessments.models.project import Project
 from assessments.models.round import Round
 
 TARGETS = tuple(f"target_{factor}" for factor in FACTORS)
+AFTER = tuple(f"{factor}_after" for factor in FACTORS)
 # What the owner reports, beside the status.
 OUTCOME = ("evidence", "completed_on", "drop_reason")
 DETAILS = ("kind", *TARGETS, *OUTCOME)
@@ -28,7 +29,7 @@ class PresentLinks(models.Manager["ActionLink"]):
         return super().get_queryset().filter(action__deleted_at=None)
 
 
-def _target(label: Any) -> "models.PositiveSmallIntegerField[int | None, int | None]":
+def _level(label: Any) -> "models.PositiveSmallIntegerField[int | None, int | None]":
     bounds = [MinValueValidator(1), MaxValueValidator(10)]
     return models.PositiveSmallIntegerField(label, null=True, blank=True, validators=bounds)
 
@@ -65,9 +66,9 @@ class Action(models.Model):
     rerated_in = models.ForeignKey(Round, models.SET_NULL, null=True, blank=True, related_name="+")
     failure_modes = models.ManyToManyField(FailureMode, through="ActionLink", related_name="actions")
     kind = models.CharField(_("kind"), max_length=16, choices=Kind, blank=True)
-    target_severity = _target(_("target severity"))
-    target_occurrence = _target(_("target occurrence"))
-    target_detection = _target(_("target detection"))
+    target_severity = _level(_("target severity"))
+    target_occurrence = _level(_("target occurrence"))
+    target_detection = _level(_("target detection"))
     evidence = long_text(_("what was done, and where the proof is"))
     completed_on = models.DateField(_("completion date"), null=True, blank=True)
     drop_reason = long_text(_("why it was dropped"))
@@ -103,6 +104,10 @@ class ActionLink(models.Model):
 
     action = models.ForeignKey(Action, models.CASCADE, related_name="links")
     failure_mode = models.ForeignKey(FailureMode, models.CASCADE, related_name="action_links")
+    # What an imported file rated the row once the action was done. Forms show it until the team re-rates.
+    severity_after = _level(_("severity after the action"))
+    occurrence_after = _level(_("occurrence after the action"))
+    detection_after = _level(_("detection after the action"))
 
     objects = PresentLinks()
     with_deleted = models.Manager()  # noqa: DJ012  it is a manager

@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 
 from assessments import limits
 from assessments.models import Action, ActionLink, Event, FailureMode, Project, Round
-from assessments.models.action import OUTCOME, TARGETS
+from assessments.models.action import AFTER, OUTCOME, TARGETS
 from assessments.services import estimates, rounds
 from assessments.services.access import BELONG, FACILITATE, Access
 from assessments.services.action_owners import member_named, owner_label, owns
@@ -152,9 +152,21 @@ def import_actions(change: Change, entries: Sequence[tuple[SheetAction, Sequence
             message = _("The action in row %(row)s cannot be saved (%(causes)s)")
             raise ValidationError(message % {"row": first.row, "causes": causes}) from error
         differences += _link(action, mode_ids, refs)
+        differences += _note_ratings_after(
+            action, {ref: each for row, _ids in group for ref, each in row.ratings_after.items()}
+        )
         _record(change, action, verb, differences)
         touched += bool(differences)
     return touched
+
+
+def _note_ratings_after(action: Action, by_ref: Mapping[str, Sequence[int | None]]) -> list[Difference]:
+    differences: list[Difference] = []
+    for ref, levels in by_ref.items() if action.status == Status.DONE and not action.rerated_in_id else ():
+        values = dict(zip(AFTER, levels, strict=True))
+        if action.links.filter(failure_mode__ref=ref).exclude(**values).update(**values):
+            differences.append((f"{ref} after it", None, " / ".join(str(level or "–") for level in levels)))
+    return differences
 
 
 def make_planned(change: Change, chosen: Mapping[Action, Sequence[int]]) -> None:
@@ -241,6 +253,7 @@ def _store(action: Action, fields: dict[str, Any], names: Names) -> list[Differe
         action.owner_member_id = member_named(action.owner, names)
     if "status" in changed:
         action.done_at, action.rerated_in = timezone.now() if action.status == Status.DONE else None, None
+        ActionLink.objects.filter(action=action.pk or 0).update(**dict.fromkeys(AFTER))
     if differences:
         action.save()
     return differences

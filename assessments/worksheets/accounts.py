@@ -62,7 +62,7 @@ class LeftOut:
     def message(self) -> str:
         more = len(self.cells) - _PLACES_NAMED
         places = ", ".join(self.cells[:_PLACES_NAMED]) + (f" and {more:,} more places" if more > 0 else "")
-        return f"Left out, as {self.reason}: {places} ({self.sample})."
+        return f"Left out: {places} ({self.sample}). Reason: {self.reason}."
 
 
 class Account:

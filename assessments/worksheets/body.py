@@ -47,7 +47,7 @@ FOOTER = left_out("no part of the table (totals, notes, signatures)")
 SPARE = left_out("a template's spare row or instructions")
 _RERATED = left_out("the ratings after an action of the row above")
 _REPEATED = left_out("a repeat of what stands above the table", quietly=True)
-_SKIPPED = left_out("you chose", quietly=True)
+_SKIPPED = left_out("your choice", quietly=True)
 _COVERED = left_out("hidden under a merged cell")
 
 

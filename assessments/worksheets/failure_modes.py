@@ -97,7 +97,8 @@ class FailureModeReader:
         return [mode.row - 1, *self._further_lines.get(mode.row, ())]
 
     def read(self) -> None:
-        rows = Sections(self.table).placed(Body(self.table).rows())
+        sections = Sections(self.table)
+        rows = sections.placed(Body(self.table).rows())
         if self.shape == "single":
             rows = Staggered(self.table, self._severity_in).aligned(rows)
         if self.shape != "long":
@@ -121,6 +122,7 @@ class FailureModeReader:
             else:
                 self._continue_last(row)
         self._headings.settle(None)
+        sections.account_for((*self.failure_modes, *self.bare_parts))
         self.ratings.finish()
         place_parts(self.failure_modes, self.table, self._extras)
         self._drop_emptied_columns()
@@ -325,7 +327,7 @@ class FailureModeReader:
         taken = set(besides)
         if self.failure_modes and has_a_place:
             mode = self.failure_modes[-1]
-            self._further_lines.setdefault(mode.row, []).append(row.number)
+            self._further_lines.setdefault(mode.row, []).extend([] if besides else [row.number])
             for role, index in self._fields:
                 if role in _CONTINUED_FIELDS and row.has_own(index):
                     setattr(mode, role, _joined(getattr(mode, role), text_of(row.cells[index])))

@@ -27,7 +27,7 @@ _NO_TABLE = (
     "and Detection. If the headers have other names, choose the header row and the columns yourself."
 )
 _OTHER_SHEET = left_out("on a sheet with no table of failure modes")
-_SKIPPED_SHEET = left_out("you chose", quietly=True)
+_SKIPPED_SHEET = left_out("your choice", quietly=True)
 
 
 def read_foreign(grids: list[Grid], options: ReadOptions, author: str) -> Worksheet:
@@ -161,11 +161,10 @@ def _even_out(found: Gathering) -> None:
         headers = dict.fromkeys((header for mode in modes for header in mode.extra), "")
         for mode in modes:
             mode.extra = headers | mode.extra
-    for reader in (*found.readers, *found.joined):
-        if reader.table is not found.main:
-            table = reader.table
-            for line in (*reader.failure_modes, *(action for mode in reader.failure_modes for action in mode.actions)):
-                line.row = RowNumber.of(line.row, table.grid.name, table.columns)
+    for reader in found.readers:
+        table = reader.table
+        for mode in reader.failure_modes if table is not found.main else ():
+            mode.row = RowNumber.of(mode.row, table.grid.name, table.columns)
     parts: list[SheetFailureMode] = [*modes, *found.bare_parts]
     for part in parts:
         if part.path and not part.item:

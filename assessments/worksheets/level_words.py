@@ -24,8 +24,8 @@ _STEPS = tuple(
             "high|major|severe|critical|likely|probable|often|hoch|eleve|majeur|grave|alt[ao]|hoog|wysok|yuksek|tinggi"
             "|высок\\w*|高|严重|重大|높|심각",
             "very high|highest|extreme|catastroph\\w*|hazardous|fatal|death|worst|most (?:severe|serious|likely)"
-            "|frequent|(?:almost|nearly) (?:certain|always)|always|sehr hoch|katastroph\\w*|tres eleve|muy alt|zeer hoog"
-            "|очень высок\\w*|катастроф\\w*|很高|极高|灾难|致命|매우 높|치명",
+            "|frequent|(?:almost|nearly) (?:certain|always)|always|sehr hoch|katastroph\\w*|tres eleve|muy alt"
+            "|zeer hoog|очень высок\\w*|катастроф\\w*|很高|极高|灾难|致命|매우 높|치명",
         ),
     )
 )

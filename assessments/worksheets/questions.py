@@ -27,6 +27,13 @@ class Question:
     factor: str = ""
     words: Mapping[str, int | None] = field(default_factory=dict)
 
+    @property
+    def place(self) -> str:
+        place = ", ".join(
+            filter(None, [self.sheet and f'sheet "{self.sheet}"', self.column and f"column {self.column}"])
+        )
+        return place[:1].upper() + place[1:]
+
 
 def titled(key: str, role: str) -> Choice:
     return "titled", f"{key}={role}"

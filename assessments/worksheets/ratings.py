@@ -44,6 +44,9 @@ class RatingReader:
         self._ratings = {expert: [found.get((expert, role)) for role in FACTORS] for expert in self.experts}
         self._reasons = {expert: [found.get((expert, role)) for role in REASONS] for expert in self.experts}
         self._has_reasons = any(column.role in REASONS for column in table.columns)
+        for column in table.columns:
+            if column.role in REASONS and column.expert not in self.experts:
+                table.marks.columns[column.index] = left_out("a reason with no column of ratings")
         self._stated = StatedResults(table, scale)
         self._labels = [options.labels.get(factor, ()) for factor in FACTORS]
         self._levels = [
@@ -145,7 +148,7 @@ class RatingReader:
         if (number := as_number(text)) is not None and (15 <= number <= 100 or text.endswith("%")):
             self._large.setdefault(column, []).append((row.number, text))
         is_word = column in self._in_words and len(text) <= 40 and not kind_of(text) and any(map(str.isalpha, text))
-        if is_word and (text in words or len(words) < _MOST_WORDS):
+        if is_word and not any(self._labels[factor]) and (text in words or len(words) < _MOST_WORDS):
             words.setdefault(str(text), (row.number, column))
         elif column not in row.carried:  # a merged cell is reported once, where it starts
             self._log.error(message, row.number, column)
@@ -192,9 +195,9 @@ class RatingReader:
                 )
         if self._zero_rows:
             self._log.warn(f"Ratings that are all 0 were read as not yet rated: row {list_rows(self._zero_rows)}.")
-        for factor, words in zip(FACTORS, self._unknown_words, strict=True):
+        for name, words in zip(FACTORS, self._unknown_words, strict=True):
             if words:
-                self._ask_about_words(factor, words)
+                self._ask_about_words(name, words)
         self._stated.finish()
 
     def _ask_about_words(self, factor: str, words: dict[str, tuple[int, int]]) -> None:

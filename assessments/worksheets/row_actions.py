@@ -86,8 +86,8 @@ class RowActions:
 
     def _read_ratings(self, row: Row, action: SheetAction) -> set[int]:
         """They are the outcome of an action that is done, and otherwise its aim."""
-        rated = self._table.options.factors
-        levels = [self._ratings.whole_level(self._cell(row, role), at) for at, role in enumerate(NEW_RATINGS[:rated])]
+        levels = [self._ratings.whole_level(self._cell(row, role), at) for at, role in enumerate(NEW_RATINGS)]
+        levels[2] = levels[2] if self._table.options.factors == 3 else None
         if action.status == "done" and any(levels):
             action.ratings_after = {"": levels}
         else:

@@ -9,6 +9,7 @@ from .accounts import SECTION, left_out
 from .headers.labels import read_label
 from .headers.mapping import Table
 from .rows import Row, text_of
+from .types import SheetFailureMode
 
 _OUTLINE_NUMBER = re.compile(r"(.*\d)(?:[.-]0+)+\.?|(.*\w)\.?")
 _ORNAMENT = "=-*#_~─━■□●◆▼▶ :：【】[]"
@@ -36,7 +37,7 @@ class Sections:
             for merge in table.grid.merges
             if merge.top == merge.bottom and merge.left <= self._name and merge.right >= first_rating > merge.left
         }
-        self._is_described = any(column.role in ("effect", "cause") for column in table.columns)
+        self._titles: dict[int, str] = {}
 
     def placed(self, rows: Iterable[Row]) -> Iterator[Row]:
         """Without the titles. A run of titles replaces as many of the lowest ones before it."""
@@ -51,13 +52,19 @@ class Sections:
                 while waiting and len(titles) < _DEEPEST and self._is_title(waiting[-1], row):
                     titles.insert(0, waiting.pop())
                 yield from self._others(waiting, path)
-                self._table.marks.rows |= {each.number: SECTION for each in titles}
-                names = (
-                    section_name(" ".join(text_of(each.cells[at]) for at in self._filled(each))) for each in titles
-                )
+                names = [self._name_of(each) for each in titles]
+                self._titles |= {each.number: name for each, name in zip(titles, names, strict=True)}
                 path = (*path[: max(len(path) - len(titles), 0)], *filter(None, names))
             yield row._replace(section=path) if path else row
         yield from self._others(waiting, path)
+
+    def _name_of(self, row: Row) -> str:
+        return section_name(" ".join(text_of(row.cells[at]) for at in self._filled(row)))
+
+    def account_for(self, parts: Iterable[SheetFailureMode]) -> None:
+        """Once the rows are read, and it is known which titles have something under them."""
+        used = {name for part in parts for name in part.path} if self._titles else set()
+        self._table.marks.rows |= {row: SECTION if name in used else _EMPTY for row, name in self._titles.items()}
 
     def _others(self, waiting: list[Row], path: tuple[str, ...]) -> Iterator[Row]:
         for row in waiting:

@@ -5,6 +5,7 @@ from typing import Any
 from django.http import FileResponse
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiResponse
+from rest_framework.fields import ListField
 from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -41,10 +42,11 @@ class Import(ProjectEndpoint):
     def post(self, request: Request) -> Response:
         """All or nothing. Importing again updates. An option may be a form field or a query parameter."""
         given: dict[str, Any] = {}
+        lists = {name for name, field in schemas.ImportQuery().fields.items() if isinstance(field, ListField)}
         for source in (request.query_params, request.data):
             for name in source:
                 if values := [value for value in source.getlist(name) if value != ""]:  # type: ignore[union-attr]
-                    given[name] = values if name in ("column", "expert") else values[-1]
+                    given[name] = values if name in lists else values[-1]
         upload = schemas.Upload(data=given)
         upload.is_valid(raise_exception=True)
         chosen = dict(upload.validated_data)

@@ -33,6 +33,10 @@ class ImportQuery(Input):
     with_actions = _flag("Make actions of the worksheet's recommended actions.")
     group = _flag("Join repeated effects and failure modes, where nothing is lost and no score changes.")
     baseline = _flag("Take a file's one set of ratings as the baseline, and not as a member's.")
+    tidy = _flag("Do not also keep as text a column that has a place of its own, such as a requirement.")
+    all_sheets = _flag("Read every visible sheet that has ratings, and not only the first.")
+    fill_severity = _flag("An empty severity is that of the row above, within one failure mode.")
+    remembered = _flag("Apply your corrections to an earlier file with the same titles. False forgets them.")
     content = serializers.ChoiceField(CONTENTS, required=False, help_text="What to read the file as.")
     id_clashes = serializers.ChoiceField(
         ID_CLASHES, required=False, help_text="For a row whose ID belongs to a failure mode with other text."
@@ -49,6 +53,13 @@ class ImportQuery(Input):
     )
     encoding = serializers.CharField(max_length=40, required=False, help_text="Of a text file, such as cp1252.")
     column = _choices(f"`C=severity`, or `F=severity:Quality` for one expert's column. Roles: {', '.join(ROLES)}.")
+    titled = _choices("`Impact=severity`: a column's role by its title, or its `key`, in every table that has it.")
+    level = _choices("`severity:High=8`: the level that a word or a letter stands for; 0 for no rating.")
+    reverse = _choices("A factor on whose scale 1 is the worst.")
+    row = _choices("`12=skip`, `12=section` or `12=data`; with its sheet, `Line 2!12=skip`.")
+    also_sheet = _choices("A further sheet to read.")
+    skip_sheet = _choices("A sheet not to read.")
+    answered = _choices("The `key` of a question whose reading is right.")
     expert = _choices(
         "`Quality=12` gives that expert's ratings to member 12, `Quality=new` to a new member, `Quality=baseline` to "
         "the baseline, and `Quality=none` to nobody."
@@ -56,7 +67,7 @@ class ImportQuery(Input):
 
 
 class Upload(ImportQuery):
-    file = serializers.FileField(allow_empty_file=True, help_text="CSV, TSV, XLSX, XLS, ODS or a project's JSON.")
+    file = serializers.FileField(allow_empty_file=True, help_text="A spreadsheet, a document or a project's JSON.")
 
 
 class ImportProblem(serializers.Serializer):
@@ -72,8 +83,42 @@ class ImportColumn(serializers.Serializer):
     letter = _text()
     header = _text()
     role = _text()
+    part = _text(help_text="What else a column with the role `extra` is read as.")
+    key = _text(help_text="Names it for `titled`.")
     expert = _text()
     samples = serializers.ListField(child=_text())
+
+
+class ImportTable(serializers.Serializer):
+    sheet = _text()
+    header_rows = serializers.ListField(child=serializers.IntegerField())
+    use = _text(help_text="`rows`, `joined` if it adds to the rows of another, or `unread`.")
+    rows = serializers.IntegerField()
+    columns = ImportColumn(many=True)
+
+
+class ImportLeftOut(serializers.Serializer):
+    sheet = _text()
+    reason = _text()
+    cells = serializers.ListField(child=_text(), help_text="Such as `B7` or `A12:F14`.")
+    count = serializers.IntegerField()
+
+
+class ImportAnswer(serializers.Serializer):
+    label = _text()  # type: ignore[assignment]
+    choices = serializers.ListField(
+        child=serializers.ListField(child=_text()), help_text="Options to send, as pairs, with `answered=KEY`."
+    )
+
+
+class ImportQuestion(serializers.Serializer):
+    key = _text()
+    sheet = _text()
+    column = _text()
+    message = _text()
+    answers = ImportAnswer(many=True)
+    factor = _text(help_text="For ratings in words, which `level` answers.")
+    words = serializers.DictField(child=serializers.IntegerField(allow_null=True), help_text="With suggested levels.")
 
 
 class ImportLayout(serializers.Serializer):
@@ -83,6 +128,7 @@ class ImportLayout(serializers.Serializer):
     header_rows = serializers.ListField(child=serializers.IntegerField(), help_text="The first and the last.")
     encoding = _text(allow_null=True)
     columns = ImportColumn(many=True)
+    tables = ImportTable(many=True, help_text="Every table of failure modes in the file, this one first.")
 
 
 class ImportTally(serializers.Serializer):
@@ -146,6 +192,9 @@ class ImportReport(serializers.Serializer):
     own_export = serializers.BooleanField()
     summary = ImportSummary(help_text="A rating here is one expert's row for one failure mode.")
     problems = ImportProblem(many=True)
+    questions = ImportQuestion(many=True, help_text="What the reader is unsure of. `problems` says the same in words.")
+    left_out = ImportLeftOut(many=True, help_text="Every filled cell of the file that is not stored.")
+    recalled = serializers.BooleanField(help_text="Whether `remembered` found corrections.")
     layout = ImportLayout(allow_null=True)
     shape = _text(allow_null=True, help_text="`single`, `long` (one row per expert) or `wide` (side by side).")
     scale = serializers.IntegerField(allow_null=True)

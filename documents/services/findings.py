@@ -11,6 +11,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from assessments.models import Action, ActionLink, Decision, Member, Role, Round
+from assessments.models.action import AFTER
 from assessments.services import estimates
 from assessments.services.access import Access, refresh
 from assessments.services.action_owners import owner_label
@@ -193,6 +194,16 @@ class Findings:
             }
             for action in Action.with_deleted.filter(project=self.project)
         ]
+
+    @cached_property
+    def ratings_after(self) -> dict[tuple[int, int], list[int]]:
+        """By action and row: what an imported file rated it once the action was done, with 0 for no rating."""
+        links = ActionLink.with_deleted.filter(action__project=self.project).exclude(**dict.fromkeys(AFTER))
+        return {
+            (action, mode): [level or 0 for level in levels]
+            for action, mode, *levels in links.values_list("action", "failure_mode", *AFTER)
+            if max(filter(None, levels)) <= self.setup.scale
+        }
 
     @cached_property
     def estimates(self) -> list[tuple[str, Row, str, float, float]]:

@@ -1,5 +1,6 @@
 """The import page. The browser keeps the file and sends it with each preview, so the server keeps nothing."""
 
+import json
 from typing import Any
 
 from django import forms
@@ -12,18 +13,20 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from assessments.beliefs import FACTORS
-from assessments.models import Role
+from assessments.models import Factor, Role
 from assessments.services import members
 from assessments.services.access import FACILITATE, Access
 from assessments.services.baseline.changing import remove_baseline
 from assessments.services.stored_beliefs import REASONS
 from assessments.views.base import FORM, WRITE, go, go_back, number_in, project_page, show
-from assessments.worksheets import MAX_FILE_BYTES, ROLES, Layout, WorksheetError, column_letter
+from assessments.worksheets import MAX_FILE_BYTES, ROLES, Layout, Question, WorksheetError
+from assessments.worksheets.headers.profiles import as_number
 from documents.services import uploads
 from documents.services.importing.options import CONTENTS, ID_CLASHES, ImportOptions
 from documents.services.importing.report import Progress, Report, unwatched
 from documents.services.undoing.steps import undo_import
 from documents.views.progress import MEDIA_TYPE, streamed
+from documents.views.sheet_picture import USES, Picture, pictures_of
 from fmea_site.core.errors import Conflict
 
 ENCODINGS = {
@@ -47,7 +50,8 @@ SUBJECT_LABELS = {
     "actions": gettext_lazy("Actions"),
     "members": gettext_lazy("Members"),
 }
-TOP_COLUMNS = 30
+# The page brings in all that it can. The REST route does so only where it is asked to.
+PAGE_DEFAULTS: dict[str, Any] = {"baseline": True, "all_sheets": True, "tidy": True}
 
 
 class Repeated(forms.MultipleChoiceField):
@@ -61,7 +65,9 @@ class ImportForm(forms.Form):
     file = forms.FileField(allow_empty_file=True)
     confirm = forms.BooleanField(required=False)
     skip_invalid = forms.BooleanField(required=False)
-    with_actions = forms.BooleanField(required=False)
+    with_actions = forms.NullBooleanField()
+    remembered = forms.NullBooleanField()
+    fill_severity = forms.BooleanField(required=False)
     group = forms.NullBooleanField()
     content = forms.ChoiceField(required=False, choices=[(key, key) for key in CONTENTS])
     id_clashes = forms.ChoiceField(required=False, choices=[(key, key) for key in ID_CLASHES])
@@ -72,11 +78,18 @@ class ImportForm(forms.Form):
     encoding = forms.CharField(required=False, max_length=40)
     column = Repeated(required=False)
     expert = Repeated(required=False)
+    titled = Repeated(required=False)
+    level = Repeated(required=False)
+    reverse = Repeated(required=False)
+    row = Repeated(required=False)
+    also_sheet = Repeated(required=False)
+    skip_sheet = Repeated(required=False)
+    answered = Repeated(required=False)
 
 
 @project_page(FACILITATE, FORM)
 def import_page(request: HttpRequest, access: Access) -> HttpResponseBase:
-    page = "documents/import.html"
+    page = "documents/importing/page.html"
     if request.method != "POST":
         return show(request, access, page, limit=MAX_FILE_BYTES)
     form = ImportForm(request.POST, request.FILES)
@@ -84,7 +97,8 @@ def import_page(request: HttpRequest, access: Access) -> HttpResponseBase:
         raise ValidationError([f"{form[name].label}: {errors[0]}" for name, errors in form.errors.items()])
     chosen = dict(form.cleaned_data)
     file, confirmed = chosen.pop("file"), chosen.pop("confirm")
-    data, options = file.read(MAX_FILE_BYTES + 1), ImportOptions(dry_run=not confirmed, baseline=True, **chosen)
+    chosen["remembered"] = chosen["remembered"] is not False
+    data, options = file.read(MAX_FILE_BYTES + 1), ImportOptions(dry_run=not confirmed, **PAGE_DEFAULTS, **chosen)
 
     def preview(progress: Progress) -> dict[str, Any]:
         try:
@@ -92,7 +106,7 @@ def import_page(request: HttpRequest, access: Access) -> HttpResponseBase:
         except (Conflict, PermissionDenied, Http404, ValidationError) as refusal:
             cause = " ".join(refusal.messages) if isinstance(refusal, ValidationError) else str(refusal)
             report = Report.refusal(file.name, WorksheetError(cause or _("You are no longer in this project.")))
-        template = "documents/imported.html" if report.stored else "documents/preview.html"
+        template = "documents/importing/imported.html" if report.stored else "documents/importing/preview.html"
         return {"html": render_to_string(template, _context(access, report, options)), "stored": report.stored}
 
     if request.headers.get("Accept") == MEDIA_TYPE:
@@ -116,6 +130,9 @@ def remove_starting_point(request: HttpRequest, access: Access) -> HttpResponse:
 
 def _context(access: Access, report: Report, options: ImportOptions) -> dict[str, Any]:
     tallies = [(SUBJECT_LABELS[subject], tally) for subject, tally in report.summary.items()]
+    asked = {question.key for question in report.questions}
+    problems = [problem for problem in report.problems if problem.question not in asked]
+    shows_sheets = report.layout and not (report.own_export or report.stored)
     return {
         "project": access.project,
         "current_round": access.round,
@@ -123,22 +140,33 @@ def _context(access: Access, report: Report, options: ImportOptions) -> dict[str
         "options": options,
         "blocked": report.blocks(options.skip_invalid),
         "tallies": [(label, tally) for label, tally in tallies if any(vars(tally).values())],
+        "questions": [(question, _answers(question)) for question in report.questions],
+        "has_answers": any((options.answered, options.titled, options.level, options.row, options.reverse)),
+        "problems": problems,
+        "errors": [problem for problem in problems if problem.level == "error"],
         "members": members.present(access.project).exclude(role=Role.VIEWER),
-        "roles": ROLES,
+        "roles": {role: label for role, label in ROLES.items() if role != "extra"},
         "expert_roles": (*FACTORS, *REASONS),
+        "names_experts": report.layout and _repeats_ratings(report.layout),
+        "factors": Factor.choices[: report.factors],
         "encodings": ENCODINGS,
         "scales": range(3, 11),
-        **(_top_of(report.layout) if report.layout else {}),
+        "levels": range(1, (report.scale or 10) + 1),
+        "uses": USES,
+        "pictures": _pictures(report) if shows_sheets else [],
     }
 
 
-def _top_of(layout: Layout) -> dict[str, Any]:
-    """The sheet's first rows, for finding the header."""
-    first, last = layout.header_rows
-    rows = [
-        (number, first <= number <= last, cells[:TOP_COLUMNS])
-        for number, cells in enumerate(layout.top_rows, 1)
-        if any(cells)
-    ]
-    width = len(rows[0][2]) if rows else 0
-    return {"top_rows": rows, "letters": list(map(column_letter, range(width)))}
+def _pictures(report: Report) -> list[Picture]:
+    assert report.layout is not None
+    return list(pictures_of(report.accounts, report.layout, is_refused=not report.content))
+
+
+def _answers(question: Question) -> list[tuple[str, str]]:
+    return [(answer.label, json.dumps([*answer.choices, ("answered", question.key)])) for answer in question.answers]
+
+
+def _repeats_ratings(layout: Layout) -> bool:
+    """Whether experts might stand side by side."""
+    numbered = [each for each in layout.columns if each.role in FACTORS or any(map(as_number, each.samples))]
+    return len(numbered) > 4 and all(column.role != "expert" for column in layout.columns)

@@ -12,20 +12,12 @@ from typing import Any
 import numpy as np
 
 from assessments.beliefs import FACTORS
-from assessments.worksheets import (
-    MAX_FILE_BYTES,
-    ROLES,
-    ReadOptions,
-    Worksheet,
-    WorksheetError,
-    column_index,
-    read_worksheet,
-)
+from assessments.worksheets import MAX_FILE_BYTES, Worksheet, WorksheetError, read_worksheet
+from fmea_site.commands.rank_options import advice_for, parser, read_options
 from fmea_site.commands.rank_output import Result, as_csv, as_table
 from fmea_site.commands.worksheet_records import score_worksheet
 from fmea_site.core.text import one_line
-from scoring.engine import METHODS, flag_names, ratings_of_record
-from scoring.engine.panel import DOUBTS
+from scoring.engine import flag_names, ratings_of_record
 from scoring.engine.priority import CLASSES
 
 BAD_INPUT = 2
@@ -33,7 +25,7 @@ _SHOWN_PROBLEMS = 50
 
 
 def main(argv: list[str]) -> int:
-    arguments = _parser().parse_args(argv)
+    arguments = parser().parse_args(argv)
     try:
         worksheet = _read(arguments)
     except OSError as error:
@@ -83,60 +75,6 @@ def _rules(worksheet: Worksheet, arguments: argparse.Namespace) -> dict[str, Any
     }
 
 
-def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
-        prog="quorum-fmea rank",
-        description="Rank the failure modes in a worksheet. Warnings go to stderr; bad input exits with 2.",
-        epilog=f"Roles for --column: {', '.join(ROLES)}.",
-    )
-    add = parser.add_argument
-    add("file", metavar="FILE", help="a CSV, TSV, XLSX, XLS or ODS file, or - for standard input")
-    add("--method", choices=METHODS, default="rpn", help="how to combine the experts' ratings (default: rpn)")
-    add("--format", choices=("table", "json", "csv"), default="table", help="default: table")
-    add("--sheet", metavar="NAME", help="default: the first sheet with ratings")
-    add("--scale", type=int, choices=range(3, 11), metavar="L", help="the highest level, 3 to 10 (default: 10)")
-    add("--doubt", choices=DOUBTS, help="where rpn puts a share left open (default: frame, or what an export states)")
-    add("--factors", type=int, choices=(2, 3), help="default: 2 if the sheet has no detection column, else 3")
-    add(
-        "--labels",
-        type=_labels_choice,
-        action="append",
-        default=[],
-        metavar="FACTOR=A,B,...",
-        help="what the cells call the levels, from 1 up, such as occurrence=E,D,C,B,A; may be repeated",
-    )
-    add("--skip-invalid", action="store_true", help="leave bad cells unrated instead of stopping")
-    add("--encoding", metavar="NAME", help="of a text file, such as cp1252 (default: detected)")
-    add("--header-row", type=int, metavar="N", help="the last row of the header, or 0 if there is none")
-    add(
-        "--column",
-        type=_column_choice,
-        action="append",
-        default=[],
-        metavar="C=ROLE[:EXPERT]",
-        help="what a column holds, such as C=severity or F=severity:Quality; may be repeated",
-    )
-    return parser
-
-
-def _column_choice(text: str) -> tuple[int, str, str]:
-    letters, _, choice = text.partition("=")
-    role, _, expert = choice.partition(":")
-    if (role := role.strip().lower()) not in ROLES:
-        raise argparse.ArgumentTypeError(f"write a letter and a role, as in C=severity. Roles: {', '.join(ROLES)}")
-    try:
-        return column_index(letters.strip()), role, expert
-    except ValueError as error:
-        raise argparse.ArgumentTypeError(str(error)) from error
-
-
-def _labels_choice(text: str) -> tuple[str, list[str]]:
-    factor, _, labels = text.partition("=")
-    if (factor := factor.strip().lower()) not in FACTORS or not labels:
-        raise argparse.ArgumentTypeError("write a factor and its labels from level 1 up, as in occurrence=E,D,C,B,A")
-    return factor, [label.strip() for label in labels.split(",")]
-
-
 def _read(arguments: argparse.Namespace) -> Worksheet:
     # One byte past the limit is enough for the reader to refuse the file.
     if arguments.file == "-":
@@ -144,17 +82,7 @@ def _read(arguments: argparse.Namespace) -> Worksheet:
     else:
         with Path(arguments.file).open("rb") as file:
             data = file.read(MAX_FILE_BYTES + 1)
-    options = ReadOptions(
-        sheet=arguments.sheet,
-        header_row=arguments.header_row,
-        columns={index: role for index, role, _ in arguments.column},
-        column_experts={index: expert for index, _, expert in arguments.column if expert},
-        scale=arguments.scale,
-        encoding=arguments.encoding,
-        factors=arguments.factors or 3,
-        labels=dict(arguments.labels),
-    )
-    return read_worksheet(data, arguments.file, options)
+    return read_worksheet(data, arguments.file, read_options(arguments))
 
 
 def _report_problems(worksheet: Worksheet, arguments: argparse.Namespace) -> None:
@@ -168,6 +96,10 @@ def _report_problems(worksheet: Worksheet, arguments: argparse.Namespace) -> Non
             _tell(f"{label}: {problem}")
         if len(problems) > _SHOWN_PROBLEMS:
             _tell(f"{label}: Only the first {_SHOWN_PROBLEMS} are shown.")
+    said = {problem.question for problem in worksheet.problems}
+    for question in worksheet.questions:
+        if advice := advice_for(question):
+            _tell(f"hint: {'' if question.key in said else f'{question.message} '}{advice}")
 
 
 def _ranked(worksheet: Worksheet, method: str, rules: dict[str, Any]) -> list[Result]:

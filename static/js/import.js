@@ -1,10 +1,11 @@
 // The import page: keeps the file and the user's corrections, and sends both for every preview and for the import.
+import { Choices } from "./import-choices.js";
 import { upload } from "./import-upload.js";
 
 const part = (id) => document.getElementById(id);
 const form = part("import");
 const preview = part("preview");
-let file, options, columns, experts, pending;
+let file, choices, pending;
 let storing = false;
 
 function fail(message) {
@@ -15,7 +16,7 @@ function fail(message) {
 
 function startOver() {
   pending?.abort();
-  [file, options, columns, experts] = [null, new Map(), new Map(), new Map()];
+  [file, choices] = [null, new Choices()];
   part("file").value = "";
   part("source").hidden = false;
   part("so-far")?.removeAttribute("hidden");
@@ -44,9 +45,7 @@ async function choose(chosen) {
 
 function requestBody(confirm) {
   const body = new FormData();
-  for (const [name, value] of options) body.set(name, value);
-  for (const [letter, role] of columns) body.append("column", `${letter}=${role}`);
-  for (const [name, member] of experts) body.append("expert", `${name}=${member}`);
+  choices.addTo(body);
   if (confirm) body.set("confirm", "true");
   body.set("file", file);
   return body;
@@ -92,9 +91,15 @@ async function send(confirm = false) {
 function redraw(html, confirmed) {
   const focused = preview.contains(document.activeElement) && !confirmed ? document.activeElement : null;
   const top = focused?.getBoundingClientRect().top;
-  const wasOpen = part("top-rows")?.open;
+  const all = (selector) => [...preview.querySelectorAll(selector)];
+  const opened = all("details[id]").map(({ id, open }) => [id, { open }]);
+  const scrolled = all(".scroll[id]").map(({ id, scrollLeft, scrollTop }) => [id, { scrollLeft, scrollTop }]);
+  const levels = new Map(all("[data-level]").map((box) => [box.dataset.level, box.dataset.chosen && box.value]));
   preview.innerHTML = html;
-  if (wasOpen && part("top-rows")) part("top-rows").open = true;
+  for (const [id, state] of [...opened, ...scrolled]) if (part(id)) Object.assign(part(id), state);
+  for (const box of all("[data-level]")) {
+    if (levels.get(box.dataset.level)) [box.value, box.dataset.chosen] = [levels.get(box.dataset.level), "yes"];
+  }
   const again = focused?.id && part(focused.id);
   if (!again) return part("outcome").focus();
   // The problems above may have grown or shrunk; the control in use stays where it was.
@@ -102,34 +107,54 @@ function redraw(html, confirmed) {
   scrollBy(0, again.getBoundingClientRect().top - top);
 }
 
-function setOption(name, value) {
-  if (value === "") options.delete(name);
-  else options.set(name, value);
-  // Corrections that were made for one reading of the file mean nothing in another.
-  if (["sheet", "content"].includes(name)) options.delete("header_row");
-  if (["sheet", "content", "header_row"].includes(name)) columns.clear();
-  if (["sheet", "content", "header_row", "encoding"].includes(name)) experts.clear();
+function setRole(control) {
+  const keys = [...control.closest("[data-table]").querySelectorAll("[data-key]")].map(({ dataset }) => dataset.key);
+  const [role, expert] = [control.querySelector("select").value, control.querySelector("input")?.value.trim()];
+  const isRating = /^(severity|occurrence|detection)(_reason)?$/.test(role);
+  choices.setRole(control.dataset.key, isRating && expert !== undefined ? `${role}:${expert}` : role, keys);
 }
 
-function setColumn(line) {
-  const expert = line.querySelector("input")?.value.trim();
-  columns.set(line.dataset.column, line.querySelector("select").value + (expert === undefined ? "" : `:${expert}`));
-  experts.clear();
+function setRow(box, sheet) {
+  if (box.value !== "header") return choices.set("row", `${sheet}!${box.dataset.row}=${box.value}`);
+  if (sheet) choices.set("sheet", sheet);
+  choices.set("header_row", box.dataset.row);
+}
+
+function takeChange(box) {
+  const { option, expert, reverse, row, readSheet } = box.dataset;
+  const sheet = box.closest("[data-sheet]")?.dataset.sheet;
+  if (option) return choices.set(option, box.type === "checkbox" ? String(box.checked) : box.value);
+  if (expert) return choices.set("expert", `${expert}=${box.value}`);
+  if (reverse) return choices.tick("reverse", reverse, box.checked);
+  if (row) return setRow(box, sheet);
+  if (readSheet === undefined) return setRole(box.closest("[data-key]"));
+  choices.tick("also_sheet", sheet, box.checked);
+  choices.tick("skip_sheet", sheet, !box.checked);
 }
 
 preview.addEventListener("change", ({ target }) => {
-  const { option, expert } = target.dataset;
+  if (target.dataset.level) return void (target.dataset.chosen = "yes"); // sent with its question's button
   if (!target.reportValidity()) return;
-  if (option) setOption(option, target.type === "checkbox" ? String(target.checked) : target.value);
-  else if (expert) experts.set(expert, target.value);
-  else setColumn(target.closest("[data-column]"));
+  takeChange(target);
   send();
 });
 
+function useLevels(question) {
+  const boxes = [...question.querySelectorAll("[data-level]")];
+  if (!boxes.every((box) => box.reportValidity())) return;
+  for (const box of boxes) choices.set("level", `${box.dataset.level}=${box.value}`);
+  send();
+}
+
 preview.addEventListener("click", ({ target }) => {
-  const option = ["scale", "factors", "content"].find((name) => target.dataset[name]);
-  if (option) setOption(option, target.dataset[option]);
-  if (option || target.id === "confirm") send(target.id === "confirm");
+  if (target.id === "confirm") return void send(true);
+  if ("useLevels" in target.dataset) return useLevels(target.closest(".question"));
+  if (target.id === "afresh") choices.takeBackAnswers();
+  else if (!target.dataset.choices) return;
+  for (const [name, value] of JSON.parse(target.dataset.choices ?? "[]")) {
+    choices.set(name, value, ["titled", "level"].includes(name) ? undefined : value);
+  }
+  send();
 });
 
 function usePasted() {

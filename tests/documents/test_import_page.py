@@ -58,7 +58,7 @@ def test_a_facilitator_pastes_corrects_imports_and_exports(stage):
     expect(page.locator("#additions")).to_contain_text("Rust")
     expect(page.locator("#suggested-scale")).to_have_count(0)  # the unread 12 leaves no ground for suggesting 1 to 5
     page.select_option("#scale", "5")
-    expect(page.locator("#settings")).to_contain_text("scale")
+    expect(page.locator("#settings")).to_contain_text("Scale")
     page.select_option("#expert-1", label="Expert 2")
     page.check("#skip-invalid")
     expect(page.locator("#confirm")).to_be_enabled()

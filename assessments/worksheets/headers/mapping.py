@@ -207,7 +207,7 @@ def _pick_text_roles(free: list[Candidate], roles: dict[Candidate, str], is_wide
             continue
         if role in _ACTION_DETAILS and "action" not in roles.values():
             continue
-        if role in WEIGHTS and "expert" not in roles.values():
+        if (role in WEIGHTS and "expert" not in roles.values()) or (role in REASONS and not ratings):
             continue
         fitting = [
             each for each in free if each not in roles and role in each.roles and _fits(each, role, roles, ratings)

@@ -76,7 +76,7 @@ def _entry(word: str) -> str | None:
     if word in _CONCEPTS:
         return word
     singulars = (stem for ending in ("s", "es", "n", "en") if len(stem := word.removesuffix(ending)) >= 4)
-    stems = (f"{word[:length]}*" for length in range(len(word), max(len(word) - 8, 3), -1))
+    stems = (f"{word[:length]}*" for length in range(len(word), max(len(word) - 12, 3), -1))
     return next((each for each in (*singulars, *stems) if each in _CONCEPTS), None)
 
 

@@ -34,14 +34,17 @@ class FormActions:
         return [action for action in self.listed.values() if not action.failure_mode_refs]
 
     def _keep_rerating(self, line: Line, row: SheetFailureMode) -> None:
-        """As text. The targets go with it: they would pass for the outcome, on a form that has no re-rating."""
+        """With the line's done action, or else as text."""
         if line["status"] not in ("", "Completed"):
             return
         if not (ratings := [f"{each[0].upper()} {cell}" for each in FACTORS if (cell := line[f"new_{each}"])]):
             return
-        details = next((action.details for action in row.actions if action.row == line.number + 1), {})
-        targets = [f"{each[0].upper()} {level}" for each in FACTORS if (level := details.pop(f"target_{each}", None))]
-        row.extra[RERATED] = ", ".join(ratings) + f" (the target was {', '.join(targets)})" * bool(targets)
+        action = next((each for each in row.actions if each.row == line.number + 1 and each.status == "done"), None)
+        if action is None:
+            row.extra[RERATED] = ", ".join(ratings)
+            return
+        level = partial(read_detail, "target_", scale=self.reader.scale)
+        action.ratings_after = {"": [self._parsed(line, f"new_{each}", level) for each in FACTORS]}
 
     def _parsed(self, line: Line, key: str, parse: Callable[[str], Any], cell: str | None = None) -> Any:
         try:

@@ -71,7 +71,7 @@ class TitleFields:
     def _read_row(self, row: int) -> None:
         waiting = list(self._open(row).items())
         # Beside or between labels that are known, an unknown one is a label too.
-        is_in_block = any(row + step in self._labelled for step in (-2, -1, 0, 1, 2)) and len(self._labelled) > 1
+        is_in_block = any(row + step in self._labelled for step in range(-3, 4)) and len(self._labelled) > 1
         is_pairs = is_in_block and (len(waiting) == 2 or (row in self._labelled and len(waiting) % 2 == 0))
         if _are_titles([cell for _at, cell in waiting]):
             return
@@ -86,9 +86,16 @@ class TitleFields:
             value = waiting[0][1] if waiting else ""
             is_label = (is_label or is_pairs) and _may_be_label(cell)
             if is_label and value and not (key_of_label(value) or value.endswith((":", "："))):
-                self._keep(cell, value, (row, at), (row, waiting.pop(0)[0]))
+                lines = self._lines_beside((row, at), waiting.pop(0)[0])
+                self._keep(cell, "\n".join(lines.values()), (row, at), *lines)
             elif key_of_label(cell):
                 self._keep(cell, "", (row, at))
+
+    def _lines_beside(self, label: Cell, column: int) -> dict[Cell, str]:
+        """A label that is merged over several rows has a line of its value on each."""
+        last = next((merge.bottom for merge in self._grid.merges if merge[:2] == label), label[0])
+        rows = (row for row in self._rows if label[0] <= row <= last)
+        return {(row, column): text for row in rows if (text := self._open(row).get(column))}
 
     def _read_revisions(self, header: int, titles: list[int]) -> None:
         lines: list[str] = []
@@ -100,7 +107,7 @@ class TitleFields:
             if not 0 < len(texts[0]) <= 12 or len("\n".join([*lines, line])) > title_block.TEXT_LENGTH:
                 break
             lines.append(line)
-            used += [(row, at) for at in titles]
+            used += [(row, at) for at in titles if at in cells]
         if lines:
             self._keep("Revision history", "\n".join(lines), *used)
 
@@ -113,7 +120,11 @@ def _names_a_field(cell: str) -> bool:
 def _are_titles(cells: list[str]) -> bool:
     """Of a table's columns, as "Field | Value" is."""
     is_wordy = len(cells) > 1 and all(read_label(cell).is_pure and not cell.endswith((":", "：")) for cell in cells)
-    return is_wordy and not all(map(key_of_label, cells))
+    return (
+        is_wordy
+        and not all(map(key_of_label, cells))
+        and not any(len(cell) < 3 or re.search(r"\d", cell) for cell in cells)
+    )
 
 
 def _may_be_label(cell: str) -> bool:

@@ -13,7 +13,7 @@ from ..headers.words import fold, folded_pattern
 from ..problems import LimitError, WorksheetError
 from ..regions import headings_above, origins_of
 from ..sections import section_name
-from ..types import ReadOptions, SheetFailureMode
+from ..types import ReadOptions, RowNumber, SheetFailureMode
 from ..values import is_blank
 from .joining import Join, adds_something
 from .matching import Index, Matches
@@ -83,6 +83,8 @@ class Gathering:
                 raise
             self._leave(table, left_out(f"a table that cannot be read ({str(error).rstrip('.')})"))
             return None
+        for action in (action for mode in reader.failure_modes for action in mode.actions if table is not self.main):
+            action.row = RowNumber.of(action.row, table.grid.name, table.columns)
         return reader if reader.failure_modes or table is self.main else None
 
     def _leave(self, table: Table, fate: Fate) -> None:

@@ -8,6 +8,8 @@ from assessments.beliefs import FACTORS
 from ..accounts import Fate, left_out
 from ..failure_modes import FailureModeReader
 from ..layout import NEW_RATINGS
+from ..rows import text_of
+from ..sections import section_name
 from ..types import SheetFailureMode, SheetRating
 from .matching import Matches, is_alike
 
@@ -57,6 +59,17 @@ class Join:
                     if text and text != mode.extra.get(header):
                         key = f"{header} ({sheet})" if header in taken_headers else header
                         mode.extra[key] = "\n".join(filter(None, (mode.extra.get(key), text)))
+        self._leave_unused_headings([mode for modes in matches for mode in modes])
+
+    def _leave_unused_headings(self, modes: list[SheetFailureMode]) -> None:
+        marks = self._table.marks
+        used = {text for mode in modes for text in (mode.item, mode.function, *mode.path, *mode.details.values())}
+        headings = marks.data - {line for row in self._reader.failure_modes for line in self._reader.lines_of(row)}
+        for line in headings:
+            for column, cell in enumerate(self._table.grid.rows[line]):
+                fate = marks.fate(line, column)
+                if cell and fate and not fate.reason and not used & {text_of(cell), section_name(cell)}:
+                    marks.cells[line, column] = _UNMATCHED
 
     def _leave(self, row: SheetFailureMode, role: str, fate: Fate) -> None:
         for column in self._table.columns:

@@ -80,7 +80,7 @@ def checklist_of(results: Findings) -> Checklist:
     project, worksheet = results.project, results.standings.worksheet
 
     def find() -> list[Finding]:
-        unfinished = incomplete_actions(project, worksheet, Rerating(results).covers)
+        unfinished = incomplete_actions(project, worksheet, Rerating(results).is_followed_up)
         everything = [*unfinished, *gaps_in_structure(project, worksheet), *RatingChecks(results)]
         return sorted(everything, key=lambda each: _ORDER[each.check])
 

@@ -23,7 +23,7 @@ _LEVELS = {
     "completed_on action_taken",
 }
 _LEVEL_OF = {key: level for level, keys in _LEVELS.items() for key in keys.split()}
-_OF_AN_ACTION = ("action", "owner", "due", "state")
+_OF_AN_ACTION = ("action", "prevention_action", "detection_action", "owner", "due", "state")
 _STATUSES = {"proposed": "Decision pending", "dropped": "Not implemented"}
 _AS_THEY_ARE = ("ref", "history", "name", "requirement", "cause", "cause_function", "prevention", "detection_controls")
 
@@ -116,7 +116,7 @@ def _figures(risk: Data, prefix: str = "") -> Data:
 
 
 def _action_lines(row: Data, actions: list[Data], form: str) -> Iterator[Data]:
-    shows_targets, before, risk = form in (Form.DESIGN, Form.PROCESS), row["before"], row["risk"]
+    shows_targets, before, risk = form in (Form.DESIGN, Form.PROCESS, IMPORTED), row["before"], row["risk"]
     rerated = (
         _figures(risk, "new_") | {"new_characteristic": row["special_characteristic"]}
         if before or row["actions"]
@@ -124,9 +124,12 @@ def _action_lines(row: Data, actions: list[Data], form: str) -> Iterator[Data]:
     )
     completed = [link for link in row["actions"] if link["rerated"] and actions[link["action"]]["status"] == "done"]
     for link in row["actions"]:
-        cells = _action_cells(actions[link["action"]], link in completed)
+        stated = link.get("stated")  # by the file that the action came from
+        cells = _action_cells(actions[link["action"]], link in completed or bool(stated))
         if link in completed:
             cells |= rerated
+        elif stated:
+            cells |= rerated | _figures(stated, "new_")
         elif link["target"] and shows_targets:
             cells |= {
                 key: Marked(value, "expected") for key, value in _figures(link["target"], "new_").items() if value

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from assessments import limits
 from assessments.beliefs.errors import quoted
 from assessments.models import Action, ActionLink, Project
-from assessments.models.action import TARGETS
+from assessments.models.action import AFTER, TARGETS
 from assessments.services.actions import import_actions, is_in_the_future
 from assessments.services.changes import Change
 from assessments.worksheets import ActionSheet, Problem, SheetAction
@@ -65,7 +65,8 @@ class ActionChanges:
             for each in self.actions
             if name_key(each.name) in stored or (name_key(each.name), each.status) not in kept
         ]
-        links = set(ActionLink.objects.filter(action__project=project).values_list("action", "failure_mode__ref"))
+        linked = ActionLink.objects.filter(action__project=project).values_list("action", "failure_mode__ref", *AFTER)
+        links = {(action, ref): levels for action, ref, *levels in linked}
         tally = report.summary["actions"]
         for action in self.actions:
             if (old := stored.get(name_key(action.name))) is None:
@@ -78,7 +79,9 @@ class ActionChanges:
             ]
             if changes and tally.updated < ROWS_SHOWN:
                 report.edits.append({"ref": "", "name": _("Action: %s") % old.name[:300], "changes": changes})
-            if changes or any((old.pk, ref) not in links for ref in action.failure_mode_refs):
+            is_rerated = any(links.get((old.pk, ref)) != each for ref, each in action.ratings_after.items())
+            is_linked = all((old.pk, ref) in links for ref in action.failure_mode_refs)
+            if changes or not is_linked or (is_rerated and not old.rerated_in_id):
                 tally.updated += 1
             else:
                 tally.unchanged += 1
@@ -100,7 +103,8 @@ def _merged(actions: Iterable[SheetAction], report: Report) -> list[SheetAction]
     for action in actions:
         fit_action(action, report)
         key = name_key(action.name)
-        first = merged.setdefault(key, replace(action, details=dict(action.details)))
+        first = merged.setdefault(key, replace(action, details=dict(action.details), ratings_after={}))
+        first.ratings_after |= action.ratings_after
         refs.setdefault(key, {}).update(dict.fromkeys(action.failure_mode_refs))
         for field, value in _given(action).items():
             if (known := _given(first).get(field)) in ("", None) and field in _DETAILS:
@@ -109,5 +113,8 @@ def _merged(actions: Iterable[SheetAction], report: Report) -> list[SheetAction]
                 first.details[field] = value
             elif value not in ("", None, known):
                 message = _("The action %(name)s has another %(field)s in row %(row)s, which is kept.")
-                report.warn(message % {"name": quoted(action.name), "field": field, "row": first.row}, action.row)
+                report.warn(
+                    message % {"name": quoted(action.name), "field": field.replace("_", " "), "row": first.row},
+                    action.row,
+                )
     return [replace(action, failure_mode_refs=list(refs[key])) for key, action in merged.items()]

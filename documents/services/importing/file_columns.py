@@ -1,46 +1,46 @@
 """The columns of the file that a project starts from, which its form `imported` shows again."""
 
-import re
-
-from assessments.beliefs import FACTORS
 from assessments.worksheets import Column, Layout
 from assessments.worksheets.failure_modes import extra_headers
 from assessments.worksheets.headers.labels import read_label
+from assessments.worksheets.layout import NEW_RATINGS, ROW_DETAILS
 
-LIVE_ROLES = (
-    "priority",
-    "evidence",
-    "special_characteristic",
-    *(f"new_{each}" for each in (*FACTORS, "rpn", "priority")),
-)
+_ROLE_OF_PART = {
+    **{part: part for part in (*ROW_DETAILS, *NEW_RATINGS, "priority")},
+    "parent": "higher",
+    "remarks": "plain_remarks",
+    "action_taken": "evidence",
+    "action_completed": "completed_on",
+}
+# Besides the reader's own: those of columns that the project has a value of its own for.
+LIVE_ROLES = (*_ROLE_OF_PART.values(), "new_rpn", "new_priority", "prevention_action", "detection_action")
 
 
-def columns_to_keep(layout: Layout) -> list[list[str]]:
-    """The form has the team's ratings, so what is one expert's is left out."""
-    headers, columns, seen = extra_headers(layout.columns), [], set()
-    for column in layout.columns:
-        role = column.role
-        if role == "expert" or role.endswith(("_reason", "_weight")) or (role in FACTORS and role in seen):
-            continue
-        if role in ("ignore", "extra") and (live := _live_role(column)) and live not in seen:
-            role = live
-        seen.add(role)
-        columns.append(
-            [role, role.capitalize() if column.expert else column.header[:200], headers.get(column.index, "")]
-        )
+def columns_to_keep(layout: Layout, kept_as_text: set[str]) -> list[list[str]]:
+    """The form has the team's ratings, so what is one expert's is left out. A joined table adds what is new."""
+    columns, seen = [], set()
+    has_two_kinds = {each.kind for each in layout.columns_read} >= {"prevention", "detection"}
+    for table in [table for table in layout.tables if table is layout.tables[0] or table.use == "joined"]:
+        headers = extra_headers(table.columns)
+        for column in table.columns:
+            role, kept = _live_role(column, has_two_kinds), headers.get(column.index, "")
+            if column.role == "expert" or column.role.endswith(("_reason", "_weight")):
+                continue
+            if role in seen or role in ("extra", "ignore"):
+                is_shown = kept in kept_as_text or (column.role == "ignore" and table is layout.tables[0])
+                if not is_shown or column.role not in ("extra", "ignore"):
+                    continue
+                role = column.role
+            seen.add(role)
+            columns.append([role, role.capitalize() if column.expert else column.header[:200], kept])
     return columns
 
 
-def _live_role(column: Column) -> str:
-    """For a column that is imported as text, but that the project has a value of its own for."""
-    label, title = read_label(column.header), column.header.lower()
-    # A bare "Priority" may be the company's own.
-    is_priority = "priority" in label.concepts and re.search(r"\bap\b|action prio|aufgaben", title)
-    figure = "priority" if is_priority else "rpn" if "rpn" in label.roles else label.factor if label.is_pure else None
-    if re.search(r"actions? taken", title):
-        return "evidence"
-    if label.is_after_action and figure:
-        return f"new_{figure}"
-    if re.fullmatch(r"class(ification)?|special characteristics?", title):
-        return "special_characteristic"
-    return "priority" if is_priority else ""
+def _live_role(column: Column, has_two_kinds: bool) -> str:
+    if has_two_kinds and column.kind in ("prevention", "detection"):
+        return f"{column.kind}_action"
+    if column.part or column.role != "extra":
+        return _ROLE_OF_PART.get(column.part, column.role)
+    label = read_label(column.header)
+    figure = "priority" if "priority" in label.concepts and "rpn" not in label.roles else "rpn" * ("rpn" in label.roles)
+    return f"new_{figure}" if figure and label.is_after_action else "extra"

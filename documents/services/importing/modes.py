@@ -22,6 +22,7 @@ from assessments.worksheets.export_format import STRUCTURE_HEADERS
 from documents.services.importing.effects import RowEffects
 from documents.services.importing.file_columns import columns_to_keep
 from documents.services.importing.matching import Match, match_rows
+from documents.services.importing.outline import Outline, warn_of_kept_places
 from documents.services.importing.report import ROWS_SHOWN, Report
 from documents.services.importing.structure import StructureBuilder
 from fmea_site.core.database import insert_rows
@@ -32,11 +33,16 @@ _RATED_TEXTS = {field for fields in RESTS_ON.values() for field in fields}
 
 
 class ModeChanges:
-    def __init__(self, project: Project, sheet: Worksheet, id_clashes: str, report: Report) -> None:
-        self.report, self.export, self.bare_parts = report, sheet.export, sheet.bare_parts
+    def __init__(self, project: Project, sheet: Worksheet, id_clashes: str, report: Report, *, groups: bool) -> None:
+        self.report, self.export = report, sheet.export
         stored = list(project.failure_modes.all())
-        self.roles = {each.role for each in sheet.layout.columns}
+        self.roles = {each.role for each in sheet.layout.columns_read}
         self.matches = match_rows(sheet.failure_modes, stored, self.roles, id_clashes)
+        outline: Worksheet | Outline = sheet
+        if not self.export:
+            outline = Outline(sheet, self.matches, report, groups=groups)
+            warn_of_kept_places(project, self.matches, report)
+        self.bare_parts = outline.bare_parts
         shared = (
             each.stored for each in self.matches if each.stored and (each.stored.effect_cells or each.row.effect_keys)
         )
@@ -62,9 +68,9 @@ class ModeChanges:
                     new_effects[match.ref] = match.row.effect
                 if any(field in _RATED_TEXTS and caseless(old) != caseless(new) for field, old, new in differences):
                     self.reworded.add(match.ref)
-        self.effects = RowEffects(self.matches, sheet.parts, self._stored_effects, new_effects, report)
+        self.effects = RowEffects(self.matches, outline.parts, self._stored_effects, new_effects, report)
         self.columns = self._columns(project, sheet) if self.export and not stored else []
-        self.layout = [] if self.export or stored else columns_to_keep(sheet.layout)
+        self.layout = [] if self.export or stored else columns_to_keep(sheet.layout, {*sheet.failure_modes[0].extra})
         self._summarise()
 
     def _values(self, match: Match) -> dict[str, Any]:

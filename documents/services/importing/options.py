@@ -1,14 +1,18 @@
 """What the person importing may decide."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from typing import TypeVar
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from assessments.models import Project
 from assessments.worksheets import ReadOptions, column_index
+from assessments.worksheets.choices import parse_levels, parse_rows, parse_titled
+from scoring.engine.priority import action_priority
 
+T = TypeVar("T")
 CONTENTS = ("worksheet", "actions")
 ID_CLASHES = ("add", "replace")
 NEW_MEMBER, NOBODY, BASELINE = "new", "none", "baseline"
@@ -18,7 +22,12 @@ NEW_MEMBER, NOBODY, BASELINE = "new", "none", "baseline"
 class ImportOptions:
     dry_run: bool = False
     skip_invalid: bool = False
-    with_actions: bool = False
+    # None: yes, if the project has room for them.
+    with_actions: bool | None = False
+    # What has a place of its own in the project is not kept as a column of text as well.
+    tidy: bool = False
+    # Whether the corrections to an earlier file with the same titles apply. False also forgets them.
+    remembered: bool | None = None
     # None: yes, unless the file is one of our own exports, which states its structure.
     group: bool | None = False
     # A file with one set of ratings gives the baseline, and no member.
@@ -34,6 +43,16 @@ class ImportOptions:
     column: Iterable[str] = field(default_factory=list)
     # `Quality=12` for a member's id, `Quality=new`, `Quality=baseline`, or `Quality=none` to leave those ratings out
     expert: Iterable[str] = field(default_factory=list)
+    # These are the reader's: see `ReadOptions`, and `assessments.worksheets.choices` for how they are written.
+    titled: Iterable[str] = field(default_factory=list)
+    level: Iterable[str] = field(default_factory=list)
+    row: Iterable[str] = field(default_factory=list)
+    reverse: Iterable[str] = field(default_factory=list)
+    fill_severity: bool = False
+    all_sheets: bool = False
+    also_sheet: Iterable[str] = field(default_factory=list)
+    skip_sheet: Iterable[str] = field(default_factory=list)
+    answered: Iterable[str] = field(default_factory=list)
 
     def for_reader(self, scale: int, project: Project) -> ReadOptions:
         roles, experts = {}, {}
@@ -50,7 +69,31 @@ class ImportOptions:
         # Labels go with the scale that they were given on.
         labels, factors = project.labels if scale == project.scale else {}, self.factors or project.factors
         where = self.sheet or None, self.header_row, roles, experts
-        return ReadOptions(*where, scale, self.encoding or None, factors, labels)
+        return ReadOptions(
+            *where,
+            scale,
+            self.encoding or None,
+            factors,
+            labels,
+            titled=self._parsed("titled", parse_titled),
+            levels=self._parsed("level", parse_levels),
+            rows=self._parsed("row", parse_rows),
+            reverse=set(self.reverse),
+            fill_severity=self.fill_severity,
+            all_sheets=self.all_sheets,
+            also_sheets=list(self.also_sheet),
+            skip_sheets=list(self.skip_sheet),
+            answered=set(self.answered),
+            parts_as_text=not self.tidy,
+            actions_as_text=not self.tidy or self.with_actions is False,
+            priority_of=action_priority,
+        )
+
+    def _parsed(self, option: str, parse: Callable[[Iterable[str]], T]) -> T:
+        try:
+            return parse(getattr(self, option))
+        except ValueError as error:
+            raise ValidationError({option: str(error)}) from None
 
     def chosen_members(self) -> dict[str, int | str]:
         """By the name in the file: a member's id, NEW_MEMBER, NOBODY or BASELINE."""

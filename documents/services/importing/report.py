@@ -7,9 +7,11 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from assessments.worksheets import Layout, Problem, WorksheetError
+from assessments.worksheets import Layout, LeftOut, Problem, Question, WorksheetError
+from assessments.worksheets.accounts import Account
 from assessments.worksheets.limits import MAX_LISTED_PROBLEMS
 from assessments.worksheets.problems import Level
+from assessments.worksheets.types import RowNumber
 from documents.services.undoing.steps import Undoing
 
 # Told, in words for the user, which step has begun.
@@ -58,6 +60,12 @@ class Report:
     edits: list[dict[str, Any]] = field(default_factory=list)
     id_clashes: int = 0
     recommended_actions: int = 0
+    with_actions: bool = False
+    # Whether the corrections to an earlier file were applied.
+    recalled: bool = False
+    questions: list[Question] = field(default_factory=list)
+    left_out: list[LeftOut] = field(default_factory=list)
+    accounts: list[Account] = field(default_factory=list)
     # None unless the import groups: how many `effects` and `failures` it joins, the `conflicts` left, and some `joins`.
     grouping: dict[str, Any] | None = None
     problems: list[Problem] = field(default_factory=list)
@@ -65,7 +73,7 @@ class Report:
 
     @classmethod
     def refusal(cls, filename: str, error: WorksheetError) -> "Report":
-        report = cls(filename, refused=True, layout=error.layout)
+        report = cls(filename, refused=True, layout=error.layout, accounts=error.accounts)
         report.error(str(error))
         return report
 
@@ -102,5 +110,9 @@ class Report:
         elif self._noted[level] > MAX_LISTED_PROBLEMS:
             return
         sheet, columns = (self.layout.sheet, self.layout.columns) if self.layout else ("", [])
+        if isinstance(row, RowNumber):
+            sheet, columns = row.sheet, row.columns
+        elif self.layout and self.layout.tables and self.layout.tables[0].is_turned:
+            columns = []
         letter = next((column.letter for column in columns if column.role == role), "")
         self.problems.append(Problem(level, sheet, row, letter, message))

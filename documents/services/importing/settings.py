@@ -70,9 +70,18 @@ def plan_settings(
         for field, value in wanted.items()
         if value != getattr(project, field)
     ]
-    if header := _plan_header(project, sheet.header, report):
+    if header := _plan_header(project, sheet.header if export else _unfilled(project, sheet.header, report), report):
         wanted["header"] = header
     return wanted if report.settings else {}
+
+
+def _unfilled(project: Project, header: dict[str, str], report: Report) -> dict[str, str]:
+    """Another's worksheet fills in the title block, but replaces nothing in it."""
+    stored = dict(project.header)
+    new = dict([each for each in header.items() if each[0] not in stored][: title_block.MOST_FIELDS - len(stored)])
+    if kept := [title_block.LABELS.get(key, key) for key, text in header.items() if (stored | new).get(key) != text]:
+        report.warn(_("The project keeps its own title block. Left out of the file's: %s.") % ", ".join(kept))
+    return new
 
 
 def _plan_header(project: Project, header: dict[str, str], report: Report) -> list[tuple[str, str]]:

@@ -1,4 +1,4 @@
-"""Builds the structure that one of our own exports states for its new rows. Rows that the project has keep theirs."""
+"""Builds the structure that a file states for its new rows. Rows that the project has keep theirs."""
 
 from bisect import bisect
 from collections.abc import Hashable, Mapping

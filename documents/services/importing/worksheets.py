@@ -31,7 +31,7 @@ from documents.services.importing.own_forms import plan_form, warn_of_reworded_a
 from documents.services.importing.report import ROWS_SHOWN, Progress, Report, unwatched
 from documents.services.importing.settings import plan_settings
 from documents.services.importing.sizes import fit_worksheet
-from documents.services.importing.source import read_file
+from documents.services.importing.source import Source
 from documents.services.importing.structure import check_structure
 from documents.services.undoing.journal import undoable
 from documents.services.undoing.steps import undoing_of
@@ -53,25 +53,15 @@ def import_worksheet(
     """Stores nothing if `options.dry_run` is set or the report `blocks`."""
     access.require(FACILITATE)
     progress(_("Reading the file…"))
-    scale = options.scale or access.project.scale
+    source = Source(access, data, filename, options)
     try:
-        sheet = read_file(data, filename, options, scale, access.project)
-        if (
-            isinstance(sheet, Worksheet)
-            and sheet.errors
-            and scale < 10
-            and not sheet.export
-            and not any(map(any, access.project.labels.values()))
-        ):
-            # Ratings above the scale were errors, so they had no say in the suggestion.
-            wider = read_file(data, filename, replace(options, content="worksheet"), 10, access.project)
-            assert isinstance(wider, Worksheet)
-            sheet.suggested_scale = wider.suggested_scale
+        sheet = source.read()
     except WorksheetError as error:
-        return Report.refusal(filename, error)
+        return replace(Report.refusal(filename, error), recalled=source.is_recalled)
 
+    options, scale = source.options, source.scale
     progress(_("Comparing it with the project…"))
-    plan = _Plan(access, options, Report(filename))
+    plan = _Plan(access, options, Report(filename, recalled=source.is_recalled))
     if options.dry_run:
         with read_snapshot():
             plan.work_out(sheet, scale)
@@ -93,6 +83,7 @@ def import_worksheet(
             plan.report.undo = undoing_of(access)
     except _Blocked:
         return plan.report
+    source.remember(sheet)
     plan.report.stored = True
     return plan.report
 
@@ -131,12 +122,14 @@ class _Plan:
         """Whether any text might. If none does, there is nothing to rehearse."""
         assert self.modes is not None
         project, rows = self.access.project, [match.row for match in self.modes.matches]
-        if project.failures.exists() or project.effects.exists() or self.modes.effects.parts:
+        if project.failures.exists() or project.effects.exists() or self.modes.effects.places:
             return True
         names, effects = [(row.item, row.name) for row in rows], [(row.effect,) for row in rows if row.effect]
         return any(len({tuple(map(caseless, each)) for each in texts}) < len(texts) for texts in (names, effects))
 
     def work_out(self, sheet: Worksheet | ActionSheet, scale: int) -> None:
+        self.report.questions, self.report.left_out = sheet.questions, sheet.left_out
+        self.report.accounts = sheet.accounts
         try:
             actions = self._plan_worksheet(sheet, scale) if isinstance(sheet, Worksheet) else self._plan_table(sheet)
             factors = self.settings.get("factors", self.access.project.factors)
@@ -178,11 +171,11 @@ class _Plan:
             report.error(_closed(access))
         elif not access.round.closed:
             self._plan_seats(sheet)
-        self.modes = ModeChanges(access.project, sheet, self.options.id_clashes, report)
+        self.modes = ModeChanges(access.project, sheet, self.options.id_clashes, report, groups=self.groups)
         self.opinions = OpinionChanges(access.round, sheet, self.modes, self.seats, report)
 
         recommended = [
-            replace(action, failure_mode_refs=[match.ref])
+            replace(action, failure_mode_refs=[match.ref], ratings_after=_after(action, match.ref))
             for match in self.modes.matches
             for action in match.row.actions
         ]
@@ -195,7 +188,8 @@ class _Plan:
                 warn_of_reworded_actions(access.project, recommended, report)
             return recommended + listed if export.is_form else listed
         report.recommended_actions = len({name_key(action.name) for action in recommended})
-        return recommended if self.options.with_actions else []
+        report.with_actions = bool(self.options.with_actions)
+        return recommended if report.with_actions else []
 
     def _plan_seats(self, sheet: Worksheet) -> None:
         project, report, tally = self.access.project, self.report, self.report.summary["members"]
@@ -247,6 +241,10 @@ class _Plan:
             if count
         ]
         change.record(Event.Kind.IMPORT, Event.Verb.ADDED, counts, topic=self.report.filename)
+
+
+def _after(action: SheetAction, ref: str) -> dict[str, list[int | None]]:
+    return {ref: action.ratings_after[""]} if action.ratings_after else {}
 
 
 def _group(change: Change, refs: set[str]) -> dict[str, Any]:

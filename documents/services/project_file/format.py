@@ -31,10 +31,10 @@ from assessments.models import (
     RoundSnapshot,
     TypingTimes,
 )
-from assessments.models.action import DETAILS
+from assessments.models.action import AFTER, DETAILS
 from assessments.models.failure_mode import DETAIL_FIELDS
 from assessments.services.setup import LATER_SETTINGS
-from documents.models import Approval, LastImport, Release, Waiver
+from documents.models import Approval, ColumnMapping, LastImport, Release, Waiver
 from scoring.models import Plan, Record, Result
 
 FORMAT = "quorum-fmea-project"
@@ -121,7 +121,7 @@ TABLES = (
         f"id name description cost owner owner_member due status done_at rerated_in {' '.join(_ACTION_ON_RECORD)}",
         ("id",),
     ),
-    Table("links", ActionLink, "action failure_mode", ("action", "failure_mode")),
+    Table("links", ActionLink, f"action failure_mode {' '.join(AFTER)}", ("action", "failure_mode")),
     Table(
         "estimates",
         Estimate,
@@ -151,6 +151,7 @@ ADDED_IN = {
         *("project.header", "project.imported_columns", *(f"actions.{name}" for name in _ACTION_ON_RECORD)),
         *("project.experts_edit", "project.columns", "snapshots.effects", "ratings.rated_texts", "decisions.lapsed"),
         *(f"project.{name}" for name in (*LATER_SETTINGS, "baseline_columns")),
+        *(f"links.{name}" for name in AFTER),
         *(f"failure_modes.{name}" for name in (*_ROW_IN_STRUCTURE, "archived_in", "position")),
     }
 }
@@ -184,6 +185,7 @@ LEFT_OUT: dict[type[models.Model], dict[str, str]] = {
 MODELS_LEFT_OUT: dict[type[models.Model], str] = {
     TypingTimes: "Orders saves from open pages.",
     Invitation: "A link is a secret, and works only where it was made.",
+    ColumnMapping: "It is a person's, and no project's.",
     LastImport: "It holds this database's ids.",
     Result: "Computed again from the ratings and the snapshots.",
     Record: "Part of a result.",

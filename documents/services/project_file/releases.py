@@ -56,7 +56,8 @@ def _content(action_count: int) -> Check:
     verdicts = optional(_count(1, 1000)), optional(one_of(["H", "M", "L"])), optional(classes), values.yes_or_no
     risk = dict(zip(RISK, (level, level, level, *verdicts), strict=True))
     effect = {"name": text(), "where": one_of(["", *Effect.Where.values]), "severity": level}
-    link = {"action": _count(0, action_count - 1), "rerated": values.yes_or_no, "target": optional(record(risk))}
+    link = {"action": _count(0, action_count - 1), "rerated": values.yes_or_no}
+    link |= dict.fromkeys(("target", "stated"), optional(record(risk)))
     row = dict.fromkeys((*ROW_TEXTS, "function", "requirement", "history"), text()) | {
         "cause_type": one_of(["", *FailureMode.CauseType.values]),
         "path": list_of(_PAIR, limits.TREE_DEPTH),

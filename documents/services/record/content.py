@@ -163,10 +163,12 @@ class _Builder:
 
     def _link(self, row: Row, at: int, action: Action, levels: list[int]) -> Data:
         targets = [getattr(action, field) for field in TARGETS]
+        stated = self.results.ratings_after.get((action.pk, row.id))
         expects = any(targets) and action.status != Action.Status.DROPPED
         return {
             "action": at,
             "rerated": self.rerating.covers(action, row),
+            "stated": stated and self._risk([each or now for each, now in zip(stated, levels, strict=True)]),
             "target": self._risk([each or now for each, now in zip(targets, levels, strict=True)]) if expects else None,
         }
 

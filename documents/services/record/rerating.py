@@ -14,6 +14,7 @@ from fmea_site.core.database import batches
 class Rerating:
     def __init__(self, results: Findings) -> None:
         rounds = results.project.rounds.filter(number__lte=results.round.number)
+        self.stated = results.ratings_after
         self.numbers = dict(rounds.values_list("id", "number"))
         followed = [entry for entry in results.actions if entry["action"].rerated_in_id in self.numbers]
         cells = {cell for entry in followed for row in entry["modes"] for cell in (row.id, *row.effect_cells)}
@@ -35,3 +36,7 @@ class Rerating:
         if (number := self.numbers.get(action.rerated_in_id or 0)) is None:
             return False
         return any(self.latest[cell] >= number for cell in (row.id, *row.effect_cells))
+
+    def is_followed_up(self, action: Action, row: Row) -> bool:
+        """Also where that was done before the FMEA was imported."""
+        return self.covers(action, row) or (action.pk, row.id) in self.stated

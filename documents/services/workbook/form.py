@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import compress
+from math import prod
 from typing import Any, cast
 
 import numpy as np
@@ -113,6 +114,8 @@ class _Form:
             for mode in entry["modes"] if entry["action"].status != Action.Status.DROPPED else ():
                 self.actions[mode.id].append(entry)
         self.has_actions = bool(self.actions)
+        # By row: an imported file's ratings after its last action.
+        self.stated = {mode: levels for (_action, mode), levels in sorted(findings.ratings_after.items())}
 
     def groups(self) -> list[tuple[str, list[Column]]]:
         def text(field: str, header: str, width: int, style: str = "text") -> Column:
@@ -140,6 +143,7 @@ class _Form:
             (_("Risk before actions") if self.before else _("Risk"), risk),
             (_("Improvement"), actions if self.has_actions else []),
             (_("After actions"), [s, o, *detection, *outcome, rank] if self.before else []),
+            (_("After actions, as imported"), [s, o, *detection, outcome[0]] if self.stated else []),
             (_("Other columns (not printed)"), [Column(header, 24) for header in self.others]),
         ]
 
@@ -165,6 +169,9 @@ class _Form:
             if self.before:
                 row += [None if first is now else value for value in self._of_record(now)]
                 row.append(now["rank"])
+            if self.stated:
+                levels = self.stated.get(mode.id, [0, 0, 0])[: self.setup.factors]
+                row += [each or None for each in (*levels, prod(levels))]
             extra = dict(mode.extra)
             yield row + [extra.get(header) for header in self.others]
 
@@ -181,5 +188,5 @@ class _Form:
             action, mark = entry["action"], f"{number}. " if len(entries) > 1 else ""
             names.append(mark + action.name)
             parts = (entry["owner"], action.due and action.due.isoformat(), action.get_status_display().lower())
-            details.append(mark + ", ".join(filter(None, parts)))
+            details.append(mark + ": ".join(filter(None, (", ".join(filter(None, parts)), action.evidence))))
         return ["\n".join(names), "\n".join(details)]

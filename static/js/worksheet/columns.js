@@ -16,7 +16,7 @@ const optional = { optional: true };
 const detail = (field, label, width, more) => text(field, "r", field, label, width, { ...optional, ...more });
 
 const ofAction = (field, label, width, more) => text(`action_${field}`, "a", field, label, width, more);
-const target = (factor, label) => ofAction(`target_${factor}`, label, 56, { level: true });
+const target = (factor, label) => ofAction(`target_${factor}`, label, 66, { level: true });
 
 const STANDARD = [
   text("number", "e", "number", gettext("No."), 56, optional),
@@ -43,13 +43,13 @@ const STANDARD = [
   text("actions", "a", "name", gettext("Actions"), 200),
   ofAction("kind", gettext("Kind"), 96, { choices: setup.choices.kind }),
   ofAction("owner", gettext("Owner"), 104),
-  ofAction("due", gettext("Due"), 88, { date: true }),
-  ofAction("status", gettext("Status"), 88, { choices: setup.choices.status }),
+  ofAction("due", gettext("Due"), 100, { date: true }),
+  ofAction("status", gettext("Status"), 96, { choices: setup.choices.status }),
   target("severity", gettext("Target S")),
   target("occurrence", gettext("Target O")),
   target("detection", gettext("Target D")),
   ofAction("evidence", gettext("What was done, and the proof"), 160),
-  ofAction("completed_on", gettext("Completed"), 88, { date: true }),
+  ofAction("completed_on", gettext("Completed"), 100, { date: true }),
   ofAction("drop_reason", gettext("Why it was dropped"), 140),
   detail("no_action_reason", gettext("Why no action is needed"), 160),
   text("saving", "r", "saving", gettext("Saving"), 100, { money: true, unique: true }),

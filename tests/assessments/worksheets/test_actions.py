@@ -31,7 +31,9 @@ def test_a_column_settles_its_own_ambiguous_values():
 
 def test_values_with_two_readings_are_named_and_kept_in_the_description():
     sheet = read_actions(write("Action|Cost|Due|Status\nWeld|1.200|01/02/2027|maybe"), "")
-    assert sheet.actions == [SheetAction(2, "Weld", details={"description": "Cost: 1.200\nDue: 01/02/2027\nStatus: maybe"})]
+    assert sheet.actions == [
+        SheetAction(2, "Weld", details={"description": "Cost: 1.200\nDue: 01/02/2027\nStatus: maybe"})
+    ]
     assert [warning.column for warning in sheet.warnings] == ["B", "C", "D"]
 
 

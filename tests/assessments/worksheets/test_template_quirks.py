@@ -82,7 +82,7 @@ def test_an_after_row_is_left_out_but_a_new_failure_mode_is_not():
         "Failure mode|Stage|S|O|D\nLeak|Before|7|3|2\n|After|7|1|1\nJam|Existing|5|3|2\nCrack|New|4|1|1",
     )
     assert ratings_of(worksheet) == "Leak 7 3 2; Jam 5 3 2; Crack 4 1 1"
-    assert "after an action of the row above: B3:E3" in warnings_of(worksheet)
+    assert 'B3:E3 ("After"). Reason: the ratings after an action' in warnings_of(worksheet)
 
 
 def test_flags_and_markdown_emphasis_are_no_part_of_a_cell():

@@ -9,10 +9,9 @@ from html import unescape
 
 import pytest
 
-from assessments.models.action import DETAILS
+from assessments.models.action import AFTER, DETAILS
 from assessments.services import actions
 from assessments.worksheets import form_cells as packed
-from assessments.worksheets.own_forms.rows import RERATED
 from documents.services.workbook import fitting
 from tests.documents.record.study import HEADER, act, change, form_lines, form_table, process_study, release
 from tests.documents.studies import Target, every_word_in, own_project, rows_of, structure_of, workbook
@@ -84,9 +83,10 @@ def test_a_row_has_a_line_for_each_action_with_its_status_and_targets(cast):
     copy = Target(cast.facilitator)
     change(cast, f"actions/{it.gauge}/", target_detection=2)
     report = copy.upload(data := own_project(cast.facilitator).download("form.xlsx"), "form.xlsx")
-    assert "Ratings after the actions" in report["problems"][0]["message"]
-    assert dict(copy.project.failure_modes.get(cause="Rust").extra) == {RERATED: "S 9, O 4, D 1 (the target was D 2)"}
-    assert copy.project.actions.get(status="done").target_detection is None
+    assert report["problems"] == []
+    after = copy.project.actions.get(status="done").links.values_list(*AFTER)
+    assert list(after) == [(9, 4, 1)]
+    assert sum("Completed" in row for row in form_table(copy.download("form.xlsx"))[1]) == 1
     again = own_project(cast.facilitator).upload(data, "form.xlsx")
     assert [tally["added"] + tally["updated"] for tally in again["summary"].values()] == [0] * 5
 
@@ -167,7 +167,7 @@ def test_on_the_imported_form_the_projects_own_values_take_the_place_of_the_file
     api.patch(f"{target.url}failure-modes/{row.pk}/", {"special_characteristic": "SC"})
     api.patch(f"{target.url}actions/{action.pk}/", {"status": "done", "evidence": "Fan fitted"})
     assert form_table(target.download("form.xlsx", form="imported"))[1] == [
-        ["Leak", 8, "CC", 3, 4, "Weld it", "Welded", "2"],
+        ["Leak", 8, "CC", 3, 4, "Weld it", "Welded", 2],
         ["Burn", 9, "SC", 2, 2, "Cool it", "Fan fitted", None],
     ]
 
