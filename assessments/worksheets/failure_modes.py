@@ -3,24 +3,25 @@
 import re
 from collections.abc import Collection
 from dataclasses import replace
-from decimal import Decimal
 
 from assessments.beliefs import FACTORS
 from assessments.beliefs.errors import quoted
 
-from .accounts import BESIDE, UNREADABLE, Fate, left_out
+from .accounts import UNREADABLE, left_out
 from .actions import is_no_action
 from .body import SPARE, Body
+from .column_uses import CHECKED, extra_headers, fate_of
 from .expert_rows import ExpertRows
+from .expert_weights import ExpertWeights
+from .export_format import BASELINE
 from .grid import as_shown, cell_at, kind_of
 from .headers.labels import read_label
-from .headers.mapping import WEIGHTS, Table
-from .headers.profiles import Content, as_number, content_of
+from .headers.mapping import Table
+from .headers.profiles import Content, content_of
 from .headings import WITHOUT_MODE, Headings
-from .layout import ACTION_PARTS, Column
 from .limits import MAX_EXPERTS, MAX_FAILURE_MODES
 from .limits_ahead import check_limits_ahead, too_many
-from .problems import ProblemLog, WorksheetError, list_rows
+from .problems import WorksheetError, list_rows
 from .questions import Answer
 from .ratings import RatingReader
 from .row_actions import RowActions
@@ -37,19 +38,8 @@ _TEXT_FIELDS = ("ref", "item", "function", "name", "effect", "cause", "preventio
 _CONTINUED_FIELDS = ("effect", "prevention", "detection_controls")
 _MAX_CONTINUED_LENGTH = 32_767
 _WHOLE_NUMBER = re.compile(r"(\d+)\.0")
-_CHECKED = left_out("only checked, since it is worked out again", quietly=True)
 _SAID_BEFORE = left_out("other than what an earlier row of that failure mode says")
 _NO_ACTION = left_out("a cell that says that there is no action", quietly=True)
-
-
-def fate_of(column: Column) -> Fate:
-    if column.role in ("ignore", "rpn"):
-        return BESIDE if column.role == "ignore" else _CHECKED
-    if column.role.startswith((*FACTORS, "expert")) and column.role != "detection_controls":
-        return Fate("rating")
-    if column.role.startswith("action") or column.part in ACTION_PARTS:
-        return Fate("action")
-    return Fate("kept" if column.choice in ("text", "priority") else "text")
 
 
 class FailureModeReader:
@@ -58,13 +48,13 @@ class FailureModeReader:
         self.table, self._log, self._marks, self._author = table, table.log, table.marks, author
         self._marks.columns = {column.index: fate_of(column) for column in table.columns}
         if not table.options.parts_as_text and (priority := table.index_of("priority")) is not None:
-            self._marks.columns[priority] = _CHECKED
+            self._marks.columns[priority] = CHECKED
         self._at = {column.role: column.index for column in table.columns}
         self._fields = [(role, self._at[role]) for role in _TEXT_FIELDS if role in self._at]
         name_column = next(column for column in table.columns if column.role == "name")
         if "ref" not in self._at and "ref" in read_label(name_column.header).roles:
             self._fields.append(("ref", name_column.index))
-        self._has_weights = any(role in self._at for role in WEIGHTS)
+        self._weights = ExpertWeights(table)
         self._extras = extra_headers(table.columns)
         self._factors = [column.index for column in table.columns if column.role in FACTORS]
         savings = table.grid.rows.values() if "saving" in self._at else ()
@@ -82,7 +72,7 @@ class FailureModeReader:
         self.shape: Shape = "long" if "expert" in self._at else "wide" if any(self.ratings.experts) else "single"
         self.failure_modes: list[SheetFailureMode] = []
         self.bare_parts = self._headings.bare_parts
-        self.weights: dict[str, tuple[Decimal, Decimal, Decimal]] = {}
+        self.weights = self._weights.by_expert
 
     @property
     def experts(self) -> list[str]:
@@ -189,9 +179,9 @@ class FailureModeReader:
     def _enrol(self, typed: str) -> str:
         if typed not in self._enrolled:
             name = " ".join(typed.split())
-            if name.casefold() not in self._spellings and len(self._spellings) > MAX_EXPERTS:
-                raise too_many("experts")
             self._enrolled[typed] = self._spellings.setdefault(name.casefold(), name)
+            if len(self._spellings) - 1 - (BASELINE.casefold() in self._spellings) > MAX_EXPERTS:
+                raise too_many("experts")
         return self._enrolled[typed]
 
     def _add_row(self, row: Row) -> None:
@@ -226,8 +216,7 @@ class FailureModeReader:
         if not is_new and not self._expert_rows.is_repeat:
             self._complete(mode, row)
         rating = self.ratings.read(row, "")
-        if expert and self._has_weights:
-            self._read_weights(expert, row)
+        self._weights.read(expert, row)
         if expert and rating:
             self._store(mode, expert, rating, row)
         elif rating:
@@ -342,58 +331,8 @@ class FailureModeReader:
             if index not in taken and not fate.reason and row.has_own(index):
                 self._marks.cells[row.number, index] = WITHOUT_MODE
 
-    def _read_weights(self, expert: str, row: Row) -> None:
-        columns = [self._at.get(role) for role in WEIGHTS]
-        if expert == TEAM_DECISION or not any(index is not None and row.cells[index] for index in columns):
-            return
-        s, o, d = (Decimal(1) if index is None else self._weight(row, index) for index in columns)
-        if self.weights.setdefault(expert, (s, o, d)) != (s, o, d):
-            self._log.warn(f"{quoted(expert)} has other weights in an earlier row, which are kept.", row.number)
-            self._marks.cells |= {(row.number, at): UNREADABLE for at in columns if at is not None}
-
-    def _weight(self, row: Row, index: int) -> Decimal:
-        text = row.cells[index] or "1"
-        if (number := as_number(text)) is not None:
-            weight = Decimal(f"{number:.12g}") / (100 if text.endswith("%") else 1)
-            if 0 <= weight <= 1:
-                return weight
-        self._log.error(f"{quoted(text)} is not a weight. Use a number from 0 to 1.", row.number, index)
-        self._marks.cells[row.number, index] = UNREADABLE
-        return Decimal(1)
-
-
-def make_refs_distinct(modes: list[SheetFailureMode], log: ProblemLog) -> None:
-    """One ID often stands over several causes, and each of those is a failure mode of its own."""
-    taken = {mode.ref for mode in modes}
-    counts: dict[str, int] = {}
-    renamed = []
-    for mode in modes:
-        if (ref := mode.ref) and ref in counts:
-            while mode.ref in taken:
-                counts[ref] += 1
-                mode.ref = f"{ref} ({counts[ref]})"
-            taken.add(mode.ref)
-            renamed.append(mode.row - 1)
-        counts.setdefault(ref, 1)
-        for action in mode.actions:
-            action.failure_mode_refs = [mode.ref] if mode.ref else []
-    if renamed:
-        log.warn(f"Repeated IDs were given a number in brackets: row {list_rows(renamed)}.")
-
 
 def _joined(text: str, more: str) -> str:
     if len(text) > _MAX_CONTINUED_LENGTH and more:
         raise WorksheetError("Very many rows have text but no failure mode. Check which column is the failure mode.")
     return "\n".join(filter(None, (text, more)))
-
-
-def extra_headers(columns: list[Column]) -> dict[int, str]:
-    headers: dict[int, str] = {}
-    for column in columns:
-        if column.role.startswith(("extra", "action")):
-            header = column.header[:200] or f"Column {column.letter}"
-            is_taken = header in headers.values() or any(
-                other.header == header and other.role in (*FACTORS, "rpn") for other in columns
-            )
-            headers[column.index] = f"{header} (column {column.letter})" if is_taken else header
-    return headers

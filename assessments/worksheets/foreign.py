@@ -7,7 +7,8 @@ from assessments.beliefs import FACTORS
 
 from .accounts import Account, left_out
 from .describing import finished, layout_of
-from .failure_modes import FailureModeReader, make_refs_distinct
+from .distinct_refs import make_refs_distinct
+from .failure_modes import FailureModeReader
 from .grid import Grid, clean_text
 from .headers.labels import read_label
 from .headers.mapping import Table, check_choices, map_columns

@@ -13,10 +13,11 @@ from assessments.beliefs.errors import quoted
 from . import export_format as own
 from .accounts import TITLE, Fate
 from .body import FOOTER, is_total
-from .failure_modes import FailureModeReader, make_refs_distinct
+from .distinct_refs import make_refs_distinct
+from .failure_modes import FailureModeReader
 from .grid import Budget, Grid, as_typed, cell_at
 from .headers.block import HeaderBlock
-from .headers.mapping import WEIGHTS, Table
+from .headers.mapping import Table
 from .headers.profiles import as_number
 from .headings import WITHOUT_MODE
 from .layout import ROLES, Column
@@ -166,7 +167,6 @@ class _ExactReader(FailureModeReader):
         self._importance_columns = [header.index(title) if title in header else None for title in titles]
         self.codes: dict[str, str] = {}
         self._code_column = header.index(own.EXPERT_CODE) if own.EXPERT_CODE in header else None
-        self._weights_seen: set[tuple[str, ...]] = set()
         self.parts: dict[str, SheetFailureMode] = {}
         further = (own.DETAIL_HEADERS | own.STRUCTURE_HEADERS).items()
         ignored = {each.index for each in table.columns if each.role == "ignore"}
@@ -248,20 +248,14 @@ class _ExactReader(FailureModeReader):
                 self._store(part, self._enrol(name), rating, row)
             elif rating:
                 self._log.error("This row has ratings but names no expert.", row.number, self._at["expert"])
-            if name and self._has_weights:
-                self._read_weights(self._enrol(name), row)
+            if name:
+                self._weights.read(self._enrol(name), row)
 
     def _fill_cause(self, cells: list[str], above: list[str]) -> None:
         """Without IDs the cause tells failure modes apart, and it stands only on the first row of each."""
         same = all(cells[self._at[role]] == above[self._at[role]] for role in ("item", "name") if role in self._at)
         if same and "cause" in self._at:
             cells[self._at["cause"]] = cells[self._at["cause"]] or above[self._at["cause"]]
-
-    def _read_weights(self, expert: str, row: Row) -> None:
-        stated = (expert, *(row.cells[self._at[role]] for role in WEIGHTS if role in self._at))
-        if stated not in self._weights_seen:
-            self._weights_seen.add(stated)
-            super()._read_weights(expert, row)
 
     def _read_importance(self, expert: str, row: Row) -> None:
         if expert in self.importance or expert == TEAM_DECISION:

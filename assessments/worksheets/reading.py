@@ -7,9 +7,9 @@ from pathlib import PureWindowsPath
 from assessments.beliefs import FACTORS, BeliefError, check_labels
 
 from .accounts import TITLE, TITLE_BLOCK, Account, Fate, left_out
+from .column_uses import fate_of
 from .describing import finished, layout_of
 from .export_format import ACTIONS_SHEET
-from .failure_modes import fate_of
 from .foreign import read_foreign
 from .formats import load_grids
 from .grid import Grid, clean_text

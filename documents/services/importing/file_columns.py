@@ -1,7 +1,7 @@
 """The columns of the file that a project starts from, which its form `imported` shows again."""
 
 from assessments.worksheets import Column, Layout
-from assessments.worksheets.failure_modes import extra_headers
+from assessments.worksheets.column_uses import extra_headers
 from assessments.worksheets.headers.labels import read_label
 from assessments.worksheets.layout import NEW_RATINGS, ROW_DETAILS
 
