@@ -15,6 +15,7 @@ from assessments.models.action import DETAILS
 from assessments.services import actions
 from assessments.services.access import BELONG, FACILITATE
 from assessments.services.action_owners import owner_label, owns
+from assessments.services.baseline.columns import hidden_targets
 from assessments.services.names import Names
 from fmea_site.core.api.base import Input, PageQuery, documented, ordering_field, page_of
 
@@ -71,10 +72,12 @@ class ActionEndpoint(ProjectEndpoint):
     def describer(self) -> Callable[[Action], dict[str, Any]]:
         project, names = self.access.project, Names(self.access)
         linked, numbers = actions.linked_modes(project), dict(project.rounds.values_list("id", "number"))
+        hidden = hidden_targets(self.access)
 
         def describe(action: Action) -> dict[str, Any]:
             plain = ("id", "name", "description", "cost", "due", "status", "overdue", "done_at", *DETAILS)
             return {field: getattr(action, field) for field in plain} | {
+                **hidden,
                 "owner": owner_label(action, names),
                 "mine": owns(action, names),
                 "failure_modes": linked[action.pk],

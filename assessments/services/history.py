@@ -7,8 +7,9 @@ from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _
 
 from assessments.models import Event
+from assessments.models.action import TARGETS
 from assessments.services.access import Access
-from assessments.services.baseline.columns import changes_without, hidden_columns
+from assessments.services.baseline.columns import changes_without, hidden_columns, hidden_targets
 from assessments.services.names import Names
 from assessments.services.structure.upkeep import UNACCEPTED
 from fmea_site.core.time_zones import end_of, start_of
@@ -149,6 +150,8 @@ def sentence(event: Event) -> str:
 def describe(event: Event, names: Names) -> dict[str, Any]:
     by, for_member = names.of_event(event)
     about, changes = event.failure_mode, changes_without(hidden_columns(names.access), event.changes)
+    if any(field in TARGETS for field, *_values in changes) and hidden_targets(names.access):
+        changes = [each for each in changes if each[0] not in TARGETS]
     row, effect = (None, getattr(about, "stands_for", None)) if about and about.is_stand_in else (about, None)
     return {
         "at": event.at,

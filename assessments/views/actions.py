@@ -15,6 +15,7 @@ from assessments.models.action import DETAILS, OUTCOME, TARGETS
 from assessments.services import actions, estimates, members
 from assessments.services.access import BELONG, FACILITATE, Access
 from assessments.services.action_owners import owner_label, owns
+from assessments.services.baseline.columns import hidden_targets
 from assessments.services.names import Names
 from assessments.services.setup import open_worksheet
 from assessments.views.base import FORM, WRITE, choice_in, go, go_back, page_of, project_page, show
@@ -152,6 +153,8 @@ def my_actions(request: HttpRequest, access: Access) -> HttpResponse:
 @project_page(BELONG)
 def one_action(request: HttpRequest, access: Access, action_id: int) -> HttpResponse:
     action, worksheet = actions.find_action(access, action_id), open_worksheet(access.project)
+    for field in hidden_targets(access):
+        setattr(action, field, None)
     pairs = [pair for pair in estimates.pairs_in_play(access, actions=[action.pk]) if pair.mode_id in worksheet.index]
     page = page_of(request, sorted(pairs, key=lambda pair: worksheet.index[pair.mode_id]))
     shown = [(worksheet.row(pair.mode_id), pair, pair.intervals.get(access.member.pk)) for pair in page]

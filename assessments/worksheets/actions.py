@@ -15,15 +15,21 @@ from .limits import MAX_FAILURE_MODES
 from .problems import ProblemLog, WorksheetError, column_letter
 from .rows import text_of
 from .types import ActionSheet, SheetAction
-from .values import day_first_in, decimal_mark_of, is_blank, parse_date, parse_money, parse_status
+from .values import date_order, decimal_mark_of, is_blank, parse_date, parse_money, parse_status
 
 T = TypeVar("T")
 _OTHER_SHEET = left_out("on another sheet than the table of actions")
 _NO_ACTION = folded_pattern(
-    r"(?:none|nil|no(?: further)? actions?|nothing|not)(?: (?:is )?(?:required|needed|necessary|applicable|planned))?"
-    r"(?: at (?:this time|present))?|no|keine(?: massnahmen?)?(?: erforderlich| notig| notwendig)?|nicht zutreffend"
-    r"|aucune(?: action)?|neant|ras|sans objet|non applicable|ningun[ao]|no aplica|no procede|nenhuma|nao se aplica"
-    r"|nao aplicavel|nessuna|non applicabile|geen|n\.?v\.?t|niet van toepassing|brak|nie dotyczy|n/d|yok|gerek yok"
+    r"(?:none|nil|no(?: further| additional| recommended| corrective)* actions?|nothing|not)"
+    r"(?: (?:is |are )?(?:required|needed|necessary|applicable|planned|recommended|taken))?"
+    r"(?: at (?:this time|present))?|no|(?:current |existing )?controls?(?: is| are)? (?:adequate|sufficient)"
+    r"|(?:risk )?(?:is )?accept(?:able|ed)(?: risk)?"
+    r"|keine(?: weiteren?)?(?: massnahmen?)?(?: erforderlich| notig| notwendig)?|nicht (?:zutreffend|erforderlich)"
+    r"|(?:aucune|pas d.)(?: ?action)?(?: requise| necessaire)?|neant|ras|sans objet|non applicable"
+    r"|(?:ningun[ao]|nenhuma|nessuna)(?: accion| acao| azione)?(?: necess?aria| requerida| richiesta)?"
+    r"|no (?:aplica|procede|(?:se )?requiere|es necesari[ao])(?: accion)?|nao (?:se aplica|aplicavel|necessari[ao])"
+    r"|non (?:applicabile|necessari[ao])|geen(?: actie)?(?: nodig)?|n\.?v\.?t|niet van toepassing"
+    r"|brak(?: dzialan)?|nie dotyczy|n/d|yok|gerek yok"
     r"|нет|не требу[ею]тся|не применимо|отсутству[ею]т|暂?无(?:需措施|措施)?|無し?|不適用|(?:特に|該当)?なし|不要"
     r"|(?:해당 ?(?:사항)? ?)?없음|불필요"
 )
@@ -33,10 +39,10 @@ _DETAILS = {"action_cost": "Cost", "action_owner": "Owner", "action_due": "Due",
 class ActionReader:
     """Reads a row's action. A detail that cannot be read is left empty, with a warning."""
 
-    def __init__(self, grid: Grid, columns: dict[str, int], log: ProblemLog) -> None:
+    def __init__(self, grid: Grid, columns: dict[str, int], log: ProblemLog, titles: str = "") -> None:
         self._columns, self._log = columns, log
         self._decimal_mark = decimal_mark_of(self._distinct(grid, "action_cost"))
-        self._day_first = day_first_in(self._distinct(grid, "action_due"))
+        self._order = date_order(self._distinct(grid, "action_due"), titles)
 
     def _distinct(self, grid: Grid, role: str) -> set[str]:
         return {self._cell(cells, role) for cells in grid.rows.values()} if role in self._columns else set()
@@ -64,14 +70,14 @@ class ActionReader:
             name,
             cost=detail("action_cost", lambda cell: parse_money(cell, self._decimal_mark)),
             owner=text_of(self._cell(cells, "action_owner")),
-            due=detail("action_due", lambda cell: parse_date(cell, self._day_first)),
+            due=detail("action_due", lambda cell: parse_date(cell, self._order)),
             status=detail("action_status", parse_status) or "",
             details={"description": "\n".join(unread)} if unread else {},
         )
 
 
 def is_no_action(cell: str) -> bool:
-    return is_blank(cell) or (len(cell) < 50 and _NO_ACTION.fullmatch(fold(cell).strip(" .。-–—()")) is not None)
+    return is_blank(cell) or (len(cell) < 60 and _NO_ACTION.fullmatch(fold(cell).strip(" .。-–—()")) is not None)
 
 
 def split_refs(cell: str) -> list[str]:

@@ -13,6 +13,7 @@ from .headers.mapping import Table
 from .headers.profiles import Content, content_of
 from .headers.words import fold, folded_pattern
 from .problems import list_rows
+from .questions import Answer
 from .rows import Row
 
 # Only such words may follow, because "Total loss of power" is a failure mode.
@@ -36,6 +37,11 @@ _FOOTER = folded_pattern(
     r"|anderungshistorie|hinweis|visa|firmas?|leyenda|notas?|assinaturas?|opracowal|zatwierdzil|hazirlayan"
     r"|(?:rating|severity|occurrence|detection) (?:scales?|criteria)|onaylayan|составил|утвердил|примечание"
     r"|编制|审核|批准|核准|制表|修订记录|版本|备注|说明|注|作成者?|承認者?|備考|작성자?|승인|비고)\.? ?(?::|$)"
+)
+_SIGNING = folded_pattern(
+    r"(?:(?:prepared|approved|reviewed|checked|issued|released|signed|verified|erstellt|gepruft|freigegeben)(?: by)?"
+    r"|(?:team )?members?|name|role|position|department|title|date|datum|signature|unterschrift|author|approver"
+    r"|reviewer|编制|审核|批准|会签|日期|作成|審査|確認|承認|작성|검토|승인)\W*"
 )
 APPENDIX = re.compile(r"\b(?:scales?|legend|key|criteria|guide|top|highest|summary|ranking|sorted|pareto)\b", re.I)
 _IMPRINT = re.compile(r"FMEC?A|AMDEC|AMEF|\bRPN\b|©|[Cc]onfidential|https?:")
@@ -94,6 +100,7 @@ class Body:
         self._marks.rows |= dict.fromkeys(self._table.block.rows, TITLE)
         carried_by_row, examples = self._grid.merged_from_above(header + 1), []
         last_read: list[str] = []
+        apart: list[int] = []
         for number, own in self._grid.rows.items():
             if number <= header:
                 continue
@@ -118,12 +125,26 @@ class Body:
                     cells[index] = value
             if number < header + _EXAMPLE_ROWS and self._is_example(cells):
                 examples.append(number)
+            if (apart or after_gap) and number > self._last_rated > header and self._is_described(cells):
+                apart.append(number)
             last_read = cells
             yield row
         self._marks.cells |= {(row, index): BESIDE for row in self._marks.rows for index in self._ignored}
+        self._ask_about([row for row in apart if row not in self._chosen])
         if examples:
             message = "Read, but marked as an example; delete it if it came with the template"
             self._table.log.warn(f"{message}: row {list_rows(examples)}.")
+
+    def _ask_about(self, apart: list[int]) -> None:
+        if apart:
+            sheet = self._grid.name and f"{self._grid.name}!"
+            self._table.log.ask(
+                "apart",
+                f"Below the rated rows, and apart from them, stands row {list_rows(apart)} with no ratings. Does it "
+                "belong to the table?",
+                Answer("Yes, it is still to be rated"),
+                Answer("No, leave it out", tuple(("row", f"{sheet}{row + 1}=skip") for row in apart[:_APPENDIX_ROWS])),
+            )
 
     def _no_data(self, row: Row, first: str, after_gap: bool) -> Fate | None:
         cells, is_tail = row.cells, row.number > self._last_rated > self._table.block.last
@@ -210,6 +231,8 @@ class Body:
             is_item = cells[self._name] and cells[self._name] != filled[0] and filled[0].isalpha()
             if is_set_apart or not is_item:
                 return True
+        if len(filled) > 1 and all(_SIGNING.fullmatch(fold(cell[:30])) for cell in filled):
+            return True
         if not is_set_apart:
             return False
         ratings = [content_of(cells[index]) for index in self._factors if cells[index]]

@@ -19,13 +19,14 @@ from .headers.labels import read_label
 from .headers.mapping import Table
 from .headers.profiles import Content, content_of
 from .headings import WITHOUT_MODE, Headings
+from .later_states import LaterStates
 from .limits import MAX_EXPERTS, MAX_FAILURE_MODES
 from .limits_ahead import check_limits_ahead, too_many
 from .problems import WorksheetError, list_rows
 from .questions import Answer
 from .ratings import RatingReader
 from .row_actions import RowActions
-from .row_parts import place_parts
+from .row_parts import list_rated_effects, place_parts
 from .rows import Row, StatedEffect, text_of
 from .same_as_above import SameAsAbove
 from .sections import Sections
@@ -90,7 +91,7 @@ class FailureModeReader:
         sections = Sections(self.table)
         rows = sections.placed(Body(self.table).rows())
         if self.shape == "single":
-            rows = Staggered(self.table, self._severity_in).aligned(rows)
+            rows = Staggered(self.table, self._severity_in).aligned(LaterStates(self.table).told_apart(rows))
         if self.shape != "long":
             for name in self.ratings.experts:
                 self._enrol(name or self._author)
@@ -98,7 +99,9 @@ class FailureModeReader:
         for row in rows:
             has_ratings = (row.is_rated and not row.carried) or any(map(row.has_own, self._factors))
             is_named = row.has_own(naming[0]) or row.has_own(naming[1])
-            if has_ratings and not (is_named or any(map(row.has_own, naming)) or self._has_real_rating(row)):
+            if row.is_later and self.failure_modes:
+                self._continue_last(row, besides=self._actions.add_later(row, self.failure_modes[-1].actions))
+            elif has_ratings and not (is_named or any(map(row.has_own, naming)) or self._has_real_rating(row)):
                 self._marks.rows[row.number] = SPARE
             elif has_ratings or is_named or row.effects or (row.has_own(naming[3]) and self.failure_modes):
                 self._note_what_is_missing(row, is_named)
@@ -114,7 +117,10 @@ class FailureModeReader:
         self._headings.settle(None)
         sections.account_for((*self.failure_modes, *self.bare_parts))
         self.ratings.finish()
+        self._actions.finish()
         place_parts(self.failure_modes, self.table, self._extras)
+        if not self.table.options.parts_as_text and self.shape == "single":
+            list_rated_effects(self.failure_modes, lambda cell: self.ratings.belief_in(cell, 0))
         self._drop_emptied_columns()
         self._warn_of_rated_guides()
         if self._without_severity:
@@ -245,6 +251,7 @@ class FailureModeReader:
         if len(self.failure_modes) == MAX_FAILURE_MODES:
             raise too_many("failure modes")
         mode = SheetFailureMode(row.number + 1, extra=dict.fromkeys(self._extras.values(), ""), path=row.section)
+        mode.function = row.function
         self._complete(mode, row)
         if not mode.name:
             mode.name = mode.cause or mode.effect or mode.item or mode.ref or f"Row {mode.row}"
@@ -318,11 +325,11 @@ class FailureModeReader:
             mode = self.failure_modes[-1]
             self._further_lines.setdefault(mode.row, []).extend([] if besides else [row.number])
             for role, index in self._fields:
-                if role in _CONTINUED_FIELDS and row.has_own(index):
+                if role in _CONTINUED_FIELDS and row.has_own(index) and index not in besides:
                     setattr(mode, role, _joined(getattr(mode, role), text_of(row.cells[index])))
                     mode.effects = [] if role == "effect" else mode.effects
                     taken.add(index)
-            in_actions = self._add_actions(mode, row)
+            in_actions = set() if row.is_later else self._add_actions(mode, row)
             for index, header in self._extras.items():
                 if row.has_own(index) and index not in in_actions and index not in besides:
                     mode.extra[header] = _joined(mode.extra[header], text_of(row.cells[index]))

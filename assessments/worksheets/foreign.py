@@ -7,7 +7,8 @@ from assessments.beliefs import FACTORS
 
 from .accounts import Account, left_out
 from .describing import finished, layout_of
-from .distinct_refs import make_refs_distinct
+from .distinct_names import make_actions_distinct, make_refs_distinct
+from .export_format import BASELINE
 from .failure_modes import FailureModeReader
 from .grid import Grid, clean_text
 from .headers.labels import read_label
@@ -20,7 +21,7 @@ from .questions import Answer, Question
 from .surroundings.legends import Scale, ask_about_reversal, entries_around, entries_within, with_suggestions
 from .surroundings.title_fields import TitleFields
 from .tables.finding import find_tables, unaided
-from .tables.gathering import Gathering
+from .tables.gathering import Gathering, is_set_aside
 from .types import ReadOptions, RowNumber, SheetFailureMode, Worksheet
 
 _NO_TABLE = (
@@ -70,7 +71,15 @@ def _other_filled_sheets(tables: list[Table], main: Table) -> list[str]:
 
 
 def _fittest(tables: list[Table]) -> Table:
-    return max(tables, key=lambda each: (each.fitness[:3], not each.grid.hidden, each.fitness))
+    """A table that names its rows only by the IDs of another adds to that one, however many ratings it has."""
+    named = {ref for table in tables if table.is_named for ref in _refs(table)}
+    own = [table for table in tables if table.is_named or named.isdisjoint(_refs(table))]
+    return max(own, key=lambda each: (each.fitness[:3], not is_set_aside(each.grid), each.fitness))
+
+
+def _refs(table: Table) -> list[str]:
+    refs = (ref for column in table.columns if column.role_by_title == "ref" for ref in column.samples)
+    return [ref for ref in refs if any(map(str.isalpha, ref))]
 
 
 def _with_known_sheets(options: ReadOptions, grids: list[Grid]) -> ReadOptions:
@@ -120,9 +129,11 @@ def _worksheet(found: Gathering, grids: list[Grid]) -> Worksheet:
         raise WorksheetError("The table has a header but no failure modes below it.")
     if len(modes) > MAX_FAILURE_MODES:
         raise too_many("failure modes")
-    if len(experts) > MAX_EXPERTS:
+    if len(experts) - (BASELINE in experts) > MAX_EXPERTS:
         raise too_many("experts")
     make_refs_distinct(modes, main.log)
+    if not options.actions_as_text:
+        make_actions_distinct(modes, main.log)
     _even_out(found)
     log, layout = ProblemLog(main.grid.name), layout_of(main, grids, found)
     _ask_about_sheets(found, log)
@@ -136,6 +147,14 @@ def _worksheet(found: Gathering, grids: list[Grid]) -> Worksheet:
         entries += entries_within(texts, Scale(main.grid.name, column.role, column.index))
     if not options.reverse:
         ask_about_reversal(entries, [each for each in FACTORS if any(column.role == each for column in rated)], log)
+    if options.reversed_before and not options.reverse:
+        listed = " and ".join(options.reversed_before)
+        log.ask(
+            "reversed",
+            f"In the last file with these titles, 1 was the worst {listed}. Is it in this one too?",
+            Answer(f"Yes, reverse {listed}", tuple(("reverse", factor) for factor in options.reversed_before)),
+            Answer("No, the highest is the worst"),
+        )
     problems, questions = _said_by_tables(found)
     scale = options.scale or 10
     worksheet = Worksheet(

@@ -69,6 +69,8 @@ class Column:
     key: str = ""
     # What its title says of an effect's level, or of an action's kind.
     kind: str = ""
+    # What it would be, had it not been needed to stand in for a missing column of failure modes.
+    role_by_title: str = "extra"
 
     @property
     def choice(self) -> str:

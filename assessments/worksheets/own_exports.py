@@ -13,7 +13,7 @@ from assessments.beliefs.errors import quoted
 from . import export_format as own
 from .accounts import TITLE, Fate
 from .body import FOOTER, is_total
-from .distinct_refs import make_refs_distinct
+from .distinct_names import make_refs_distinct
 from .failure_modes import FailureModeReader
 from .grid import Budget, Grid, as_typed, cell_at
 from .headers.block import HeaderBlock

@@ -193,6 +193,9 @@ class RatingReader:
                     f"The ratings are on a 0-100 or percentage scale: cell {column_letter(column)}{row + 1} holds "
                     f"{text}. Convert them to a scale of 1-10, or to a shorter one such as 1-5."
                 )
+        for name, levels in zip(FACTORS, self._levels, strict=True):
+            if levels and name in self._table.options.reverse:
+                self._log.warn(f"Only numbers are reversed. The words for {name} keep the levels that you gave them.")
         if self._zero_rows:
             self._log.warn(f"Ratings that are all 0 were read as not yet rated: row {list_rows(self._zero_rows)}.")
         for name, words in zip(FACTORS, self._unknown_words, strict=True):

@@ -1,10 +1,17 @@
 """Moves what a row's further columns hold into its place in the FMEA: levels, effects and details."""
 
+import re
+from collections.abc import Callable
+
+from assessments.beliefs import Belief
+
 from .actions import is_no_action
 from .headers.mapping import Table
-from .headers.parts import LEVELS
+from .headers.parts import LEVELS, where_in
 from .layout import ROW_DETAILS
 from .types import SheetEffect, SheetFailureMode
+
+_RATED_EFFECT = re.compile(r"\s*(\S.{0,500}?) ?\((\d\d?)\)\s*")
 
 
 def place_parts(modes: list[SheetFailureMode], table: Table, headers: dict[int, str]) -> None:
@@ -21,6 +28,22 @@ def place_parts(modes: list[SheetFailureMode], table: Table, headers: dict[int, 
         mode.details |= {each.part: texts[each.index] for each in columns if each.part in ROW_DETAILS}
         if len(levelled) > 1:
             _tell_effects_apart(mode, [(texts.get(each.index, mode.effect), each.kind) for each in levelled])
+
+
+def list_rated_effects(modes: list[SheetFailureMode], severity_in: Callable[[str], Belief | None]) -> None:
+    """As AIAG-VDA writes them: one to a line, each with its severity in brackets, the worst being the row's."""
+    for mode in modes:
+        if mode.effects or len(mode.ratings) != 1 or not mode.effect.endswith(")"):
+            continue
+        lines = [_RATED_EFFECT.fullmatch(line) for line in mode.effect.split("\n") if line.strip()]
+        if len(lines) < 2 or not all(lines):
+            continue
+        levels = {line[1]: line[2] for line in lines if line}
+        effects = [SheetEffect(name, where_in(name.partition(":")[0]), severity_in(levels[name])) for name in levels]
+        worst = max(effects, key=lambda each: each.severity.highest if each.severity else 99).severity
+        if len(effects) == len(lines) and worst and worst == next(iter(mode.ratings.values())).beliefs[0]:
+            mode.effects = [each if ":" in each.name else each._replace(where="") for each in effects]
+            mode.effect = "\n".join(levels)
 
 
 def _tell_effects_apart(mode: SheetFailureMode, stated: list[tuple[str, str]]) -> None:

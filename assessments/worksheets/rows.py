@@ -17,10 +17,13 @@ class Row(NamedTuple):
     cells: list[str]
     carried: dict[int, str]
     is_rated: bool = True
-    # The titles of the sections that it stands in, the topmost first.
+    # The titles of the sections that it stands in, the topmost first, and the function that the last one names.
     section: tuple[str, ...] = ()
+    function: str = ""
     # All of its failure mode's, if the sheet lists them apart from the causes.
     effects: tuple[StatedEffect, ...] = ()
+    # It has the actions for the cause above, in the columns of the controls, and the ratings after them.
+    is_later: bool = False
 
     def has_own(self, column: int | None) -> bool:
         return column is not None and bool(self.cells[column]) and column not in self.carried

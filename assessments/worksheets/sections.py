@@ -26,6 +26,11 @@ def section_name(title: str) -> str:
     return rest[0] if rest and said.is_pure and "item" in said.roles and not re.search(r"\d", label) else text
 
 
+def _function_named(title: str) -> str:
+    label, *rest = re.split("[:：] ?", title, maxsplit=1)
+    return rest[0] if rest and read_label(label).concepts == {"function"} else ""
+
+
 class Sections:
     def __init__(self, table: Table) -> None:
         self._table, self._chosen = table, table.chosen_rows()
@@ -42,7 +47,7 @@ class Sections:
     def placed(self, rows: Iterable[Row]) -> Iterator[Row]:
         """Without the titles. A run of titles replaces as many of the lowest ones before it."""
         path: tuple[str, ...] = ()
-        waiting: list[Row] = []
+        function, waiting = "", list[Row]()
         for row in rows:
             if (not row.is_rated or row.number in self._chosen) and self._may_be_title(row):
                 waiting.append(row)
@@ -52,11 +57,20 @@ class Sections:
                 while waiting and len(titles) < _DEEPEST and self._is_title(waiting[-1], row):
                     titles.insert(0, waiting.pop())
                 yield from self._others(waiting, path)
+                function = self._function_in(titles, row) if titles else function
                 names = [self._name_of(each) for each in titles]
                 self._titles |= {each.number: name for each, name in zip(titles, names, strict=True)}
                 path = (*path[: max(len(path) - len(titles), 0)], *filter(None, names))
-            yield row._replace(section=path) if path else row
+            yield row._replace(section=path, function=function) if path or function else row
         yield from self._others(waiting, path)
+
+    def _function_in(self, titles: list[Row], following: Row) -> str:
+        """Takes a last title such as "Function: deliver oil" from `titles`, if no column has the functions."""
+        function = _function_named(self._name_of(titles[-1]))
+        if not function or self._table.index_of("function") is not None or not following.has_own(self._name):
+            return ""
+        self._table.marks.rows[titles.pop().number] = SECTION
+        return function
 
     def _name_of(self, row: Row) -> str:
         return section_name(" ".join(text_of(row.cells[at]) for at in self._filled(row)))
@@ -94,6 +108,8 @@ class Sections:
         text, column = row.cells[first], self._columns[first]
         if first != next(iter(self._columns)) and column.role != "name":
             return False
+        if _function_named(text):
+            return True
         if column.role == "ref" or (column.role == "extra" and first not in self._table.outline):
             return " " in text or not any(map(str.isdigit, text))
         # In a column that is filled down, a lone text is a heading only where the next row leaves it alone.

@@ -35,8 +35,8 @@ class Staggered:
         yield from self._lines(failure)
 
     def _is_cause(self, row: Row) -> bool:
-        if any(map(row.has_own, self._of_a_cause)):
-            return True
+        if row.is_later or any(map(row.has_own, self._of_a_cause)):
+            return not row.is_later
         # A form that works out an RPN for each effect has a row for each.
         return self._cause in row.carried and any(
             row.has_own(at) and row.cells[at or 0] != "0" for at in self._verdicts

@@ -65,7 +65,7 @@ class StatedResults:
         return f"The stated RPN is {stated:g}, but {working} is {prod(means):g}. The ratings are used."
 
     def finish(self) -> None:
-        ending = "Are the rating columns the right ones?"
+        ending = "Are the rating columns the right ones? If not, correct them."
         if self._wrong_rpns:
             message = f"The stated RPN is not S x O x D in row {list_rows(self._wrong_rpns)}. {ending}"
             self._log.ask("rpn", message, _USE_RATINGS, column=self._rpn, warns=False)

@@ -38,6 +38,8 @@ class ReadOptions:
     levels: Mapping[str, Mapping[str, int]] = field(default_factory=dict)
     # The factors on whose scale 1 is the worst.
     reverse: Collection[str] = ()
+    # Those of an earlier file like it, which are asked about.
+    reversed_before: Collection[str] = ()
     # An empty severity is that of the row above, within one failure mode.
     fill_severity: bool = False
     # By (sheet, row from 1): "data", "section" or "skip". The sheet "" is the one that is read first.

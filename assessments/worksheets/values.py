@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
+from typing import Literal
 
 from assessments.beliefs.errors import quoted
 from assessments.beliefs.spelling import is_no_opinion, plain_spelling
@@ -11,6 +12,7 @@ from assessments.beliefs.spelling import is_no_opinion, plain_spelling
 from .grid import kind_of
 from .headers.words import fold
 
+First = Literal["day", "month", "year", ""]
 _CURRENCY = re.compile(
     r"(?:us|r|c|a)?\$|[€£¥￥₹元]|[.,]-+$|(?<![a-z])(?:eur(?:os?)?|usd|gbp|chf|cny|rmb|jpy|brl|mxn|cad|aud|inr|sek|pln)\b"
 )
@@ -26,12 +28,18 @@ _TRAILING_DATE = re.compile(
     r"(?<![\w./-])(\d{4}[-/.年]\d\d?[-/.月]\d\d?日?|\d\d?[-/.]\d\d?[-/.](?:\d{4}|\d\d)"
     r"|\d\d?[ -][A-Za-z]{3,9}[ -]\d{4}|[A-Za-z]{3,9} \d\d?, \d{4})\)?$"
 )
+_BEFORE_A_DATE = re.compile(r"(?:[\s,;/–(:-]{1,6}(?:by|due|until|bis|T)\b)?[\s,;/–(:-]{0,9}$")
+_YEAR_FIRST_SCRIPT = re.compile("[\u3040-\ud7af]")
+_DAY_FIRST_WORD = re.compile(
+    r"\b(?:termin|frist|\w*datum|delai|echeance|fecha|plazo|prazo|scadenza|wanneer|tarih\w*|срок\w*|дата)\b"
+)
 _MONTHS = (
     *("jan ene gen", "feb fev", "mar mrz", "apr avr abr", "may mai mag", "jun juin giu", "jul juil lug"),
     *("aug aou ago", "sep set", "oct okt out ott", "nov", "dec dez dic"),
 )
 _STATUSES = {
-    "proposed": "proposed|open|new|idea|not started|to ?do|pending|decision pending|offen|vorgeschlagen|ouverte?|"
+    "proposed": "proposed|open|new|idea|not (?:yet )?(?:started|done)(?: yet)?|to ?do|"
+    "pending|decision pending|offen|vorgeschlagen|ouverte?|"
     "proposee?|a faire|abiert[ao]|propuest[ao]|pendiente|abert[ao]|propost[ao]|pendente|apert[ao]|"
     "建议|未开始|待定|未着手|未対応|미착수|open?staand|otwart[ea]|acik|открыт[оа]?",
     "planned": "planned|scheduled|approved|implementation pending|geplant|planifiee?|prevue?|planificad[ao]|"
@@ -90,17 +98,21 @@ def parse_money(cell: str, decimal_mark: str | None = None) -> Decimal | None:
     return amounts.pop()
 
 
-def day_first_in(cells: Iterable[str]) -> bool | None:
-    """Whether a column's dates put the day first, if those with a day above 12 agree."""
+def date_order(cells: Iterable[str], titles: str = "") -> First:
+    """What a column's dates begin with: by those with a day above 12, or by the language of its title."""
+    if _YEAR_FIRST_SCRIPT.search(titles):
+        return "year"
     matches = filter(None, (_NUMERIC_DATE.fullmatch(cell) for cell in cells))
     orders = {int(match[1]) > 12 for match in matches if (int(match[1]) > 12) != (int(match[3]) > 12)}
-    return orders.pop() if len(orders) == 1 else None
+    if len(orders) == 1:
+        return "day" if orders.pop() else "month"
+    return "day" if not orders and _DAY_FIRST_WORD.search(fold(titles)) else ""
 
 
-def parse_date(cell: str, day_first: bool | None = None) -> date | None:
+def parse_date(cell: str, first: First = "") -> date | None:
     if is_blank(cell):
         return None
-    year, month, day = _date_parts(cell, day_first)
+    year, month, day = _date_parts(cell, first)
     try:
         return date(year + 2000 if year < 100 else year, month, day)
     except ValueError:
@@ -110,10 +122,10 @@ def parse_date(cell: str, day_first: bool | None = None) -> date | None:
 def split_date(cell: str) -> tuple[str, str]:
     """A text, and the date that it ends in, if any."""
     match = _TRAILING_DATE.search(cell, max(len(cell) - 40, 0))
-    return (cell[: match.start()].rstrip(" \n,;/-–(:"), match[1]) if match else (cell, "")
+    return (_BEFORE_A_DATE.sub("", cell[: match.start()]), match[1]) if match else (cell, "")
 
 
-def _date_parts(cell: str, day_first: bool | None) -> tuple[int, int, int]:
+def _date_parts(cell: str, first: First) -> tuple[int, int, int]:
     text = fold(cell[:60])
     if match := _QUARTER.fullmatch(text):  # due by its end
         month = 3 * int(match[2] or match[3])
@@ -121,12 +133,14 @@ def _date_parts(cell: str, day_first: bool | None) -> tuple[int, int, int]:
     if match := _YEAR_FIRST.fullmatch(text):
         return int(match[1]), int(match[2]), int(match[3])
     if match := _NUMERIC_DATE.fullmatch(text):
-        first, second, year = int(match[1]), int(match[3]), int(match[4])
-        if max(first, second) > 12 or first == second or match[2] == ".":
-            day_first = second <= 12
-        if day_first is None:
+        one, two, three = int(match[1]), int(match[3]), int(match[4])
+        if first == "year" and three < 100 and one >= 15:  # 05.03.21 is hardly in 2005
+            return one, two, three
+        if max(one, two) > 12 or one == two or match[2] == ".":
+            first = "day" if two <= 12 else "month"
+        if first not in ("day", "month"):
             raise ValueError(f"{quoted(cell)} could have the day or the month first. Write it like 2027-03-31.")
-        return (year, second, first) if day_first else (year, first, second)
+        return (three, two, one) if first == "day" else (three, one, two)
     numbers = [int(number) for number in re.findall(r"\d+", text)]
     words = re.findall("[a-z]{3,}", text)
     months = [at for at, names in enumerate(_MONTHS, 1) for word in words if word.startswith(tuple(names.split()))]

@@ -45,7 +45,7 @@ ENCODINGS = {
 }
 SUBJECT_LABELS = {
     "failure_modes": gettext_lazy("Worksheet rows"),
-    "ratings": gettext_lazy("Rating rows"),
+    "ratings": gettext_lazy("Ratings of rows and effects"),
     "decisions": gettext_lazy("Team decisions"),
     "actions": gettext_lazy("Actions"),
     "members": gettext_lazy("Members"),

@@ -115,7 +115,9 @@ function setRole(control) {
 }
 
 function setRow(box, sheet) {
-  if (box.value !== "header") return choices.set("row", `${sheet}!${box.dataset.row}=${box.value}`);
+  const row = `${sheet}!${box.dataset.row}`;
+  if (!box.value) return choices.entries("row").delete(row);
+  if (box.value !== "header") return choices.set("row", `${row}=${box.value}`);
   if (sheet) choices.set("sheet", sheet);
   choices.set("header_row", box.dataset.row);
 }

@@ -1,15 +1,22 @@
-"""Text columns that came with the baseline and give it away, such as its RPN. They follow the blind rule too."""
+"""What came with the baseline and gives it away, such as its RPN and actions' targets. The blind rule holds for it."""
 
 import re
+from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
+from itertools import combinations
+from math import prod
 from typing import Any
 
 from assessments.beliefs import FACTORS
 from assessments.models import Project
+from assessments.models.action import TARGETS
 from assessments.services.access import Access
+from assessments.services.baseline.seat import baseline_seat
+from assessments.worksheets import SheetFailureMode
 from assessments.worksheets.headers.labels import read_label
 
 Pairs = Iterable[Sequence[str]]
+_ROWS_COMPARED = 200
 _PRODUCT = re.compile(r"S\s*[x×*]?\s*[OD](\s*[x×*]?\s*D)?", re.IGNORECASE)
 
 
@@ -24,9 +31,21 @@ def reads_as_rating(header: str) -> bool:
     return is_factor or is_product or is_rerating or is_verdict
 
 
-def note_columns(project: Project, headers: Iterable[str]) -> None:
+def _products(rows: Sequence[SheetFailureMode]) -> set[str]:
+    """The columns that mostly hold the product of two or three of the row's ratings, whatever their titles."""
+    matching, filled = Counter[str](), Counter[str]()
+    for row in rows[:_ROWS_COMPARED]:
+        levels = [belief.highest for rating in row.ratings.values() for belief in rating.beliefs if belief][:3]
+        products = {str(prod(some)) for count in (2, 3) for some in combinations(levels, count)}
+        filled.update(header for header, text in row.extra.items() if text and products)
+        matching.update(header for header, text in row.extra.items() if text in products)
+    return {header for header, count in matching.items() if count * 2 > filled[header]}
+
+
+def note_columns(project: Project, rows: Sequence[SheetFailureMode]) -> None:
     """For the own columns of a file that brings the baseline. An import takes a header in any case of letters."""
-    if telling := {header.casefold(): header for header in headers if reads_as_rating(header)}:
+    headers, products = dict.fromkeys(header for row in rows for header in row.extra), _products(rows)
+    if telling := {header.casefold(): header for header in headers if header in products or reads_as_rating(header)}:
         stored = (header for extra in project.failure_modes.values_list("extra", flat=True) for header, _text in extra)
         alike = [header for header in dict.fromkeys(stored) if header.casefold() in telling]
         project.baseline_columns = list(dict.fromkeys([*project.baseline_columns, *telling.values(), *alike]))
@@ -35,6 +54,12 @@ def note_columns(project: Project, headers: Iterable[str]) -> None:
 
 def hidden_columns(access: Access) -> frozenset[str]:
     return frozenset(() if access.sees_current_results else access.project.baseline_columns)
+
+
+def hidden_targets(access: Access) -> dict[str, None]:
+    """The fields to blank in every action. A target severity is mostly the baseline's own."""
+    is_hidden = not access.sees_current_results and baseline_seat(access.project.pk) is not None
+    return dict.fromkeys(TARGETS if is_hidden else ())
 
 
 def visible_layout(access: Access) -> list[list[str]]:

@@ -10,7 +10,7 @@ from assessments.models.failure_mode import DETAIL_FIELDS
 from assessments.numbers import write_number
 from assessments.services.access import Access
 from assessments.services.action_owners import owner_label, owns
-from assessments.services.baseline.columns import hidden_columns, without
+from assessments.services.baseline.columns import hidden_columns, hidden_targets, without
 from assessments.services.failure_modes import visible_modes
 from assessments.services.names import Names
 from assessments.services.setup import StampedCache
@@ -93,7 +93,8 @@ def proposals(access: Access) -> Buckets:
 
 
 def actions(access: Access) -> Buckets:
-    return _actions.get(access.member.pk, access.project.stamp, lambda: _read_actions(access))
+    viewer = access.member.pk, access.sees_current_results
+    return _actions.get(viewer, access.project.stamp, lambda: _read_actions(access))
 
 
 def action_texts(action: Action) -> dict[str, str]:
@@ -102,11 +103,12 @@ def action_texts(action: Action) -> dict[str, str]:
 
 def _read_actions(access: Access) -> Buckets:
     names, by_row = Names(access), defaultdict(list)
+    blanks = dict.fromkeys(hidden_targets(access), "")
     links = ActionLink.objects.filter(action__project=access.project).order_by("action")
     for row, action in links.values_list("failure_mode", "action"):
         by_row[row].append(action)
     described = {
-        action.pk: action_texts(action) | {"owner": owner_label(action, names), "mine": owns(action, names)}
+        action.pk: action_texts(action) | blanks | {"owner": owner_label(action, names), "mine": owns(action, names)}
         for action in access.project.actions.all()
     }
     return by_id("actions", described) | by_id("links", by_row, "r")

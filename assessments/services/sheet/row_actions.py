@@ -6,6 +6,7 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
+from assessments.models import Action
 from assessments.models.action import TARGETS
 from assessments.services import actions
 from assessments.services.access import FACILITATE
@@ -18,14 +19,23 @@ from assessments.services.sheet.reading import ACTION_FIELDS, action_texts
 from fmea_site.core.errors import Conflict
 
 
-def link_action(batch: Batch, *, key: str, text: str, linked: bool = True, values: Texts | None = None) -> None:
-    """An action of exactly this text is linked, and otherwise one is made. Unlinked, it stays in the list."""
+def link_action(
+    batch: Batch, *, key: str, text: str, linked: bool = True, values: Texts | None = None, made: bool = False
+) -> None:
+    """An action of exactly this text is linked, and otherwise one is made. Unlinked, it stays in the list.
+
+    `made` undoes the making: the action goes, unless it has come to be used elsewhere.
+    """
     batch.access.require(FACILITATE)
     batch.settle()
     row, text, fields = batch.find(key, "r"), tidy(text), _stored(values or {})
     named = batch.project.actions.filter(name=text)
     action = named.filter(failure_modes=row).first() or (named.first() if linked else None)
-    if action:
+    undo: dict[str, Any] = {"do": "action", "key": key_of(row), "text": text, "linked": not linked}
+    if action and made and _is_only_on_its_row(action):
+        undo["values"] = {field: said for field, said in action_texts(action).items() if said and field != "name"}
+        actions.delete_action(batch.access, action.pk)
+    elif action:
         if any(getattr(action, field) != value for field, value in fields.items()):
             raise Conflict(_("There is an action of this text with other details. Link it by its text alone."))
         rows = set(actions.linked_modes(batch.project)[action.pk])
@@ -34,9 +44,15 @@ def link_action(batch: Batch, *, key: str, text: str, linked: bool = True, value
         actions.edit_action(batch.access, action.pk, failure_modes=sorted(rows ^ {row.pk}))
     elif linked:
         actions.add_action(batch.access, failure_modes=[row.pk], **fields | {"name": text})
+        undo["made"] = True
     else:
         raise Conflict(_("This action has been renamed or unlinked in the meantime."))
-    batch.undo.append({"do": "action", "key": key_of(row), "text": text, "linked": not linked})
+    batch.undo.append(undo)
+
+
+def _is_only_on_its_row(action: Action) -> bool:
+    has_more = action.description or action.cost is not None or action.on_record or action.estimates.exists()
+    return not has_more and action.failure_modes.count() == 1
 
 
 def set_action(

@@ -73,7 +73,20 @@ def block_around(grid: Grid, anchor: int, extend_down: bool = True) -> HeaderBlo
         if row is None or not _heads_header(grid, rows, row):
             break
         rows.insert(0, row)
+    rows = _below_title_block(grid, rows)
     return HeaderBlock(tuple(sorted(rows + guides)), last, _stacks(grid, [row for row in rows if row in grid.rows]))
+
+
+def _below_title_block(grid: Grid, rows: list[int]) -> list[int]:
+    """A label and its value over two titles, one row above the failure mode's, belong to no column."""
+    for place in reversed(range(len(rows) - 1)):
+        cells, below = (grid.rows.get(row, []) for row in rows[place : place + 2])
+        is_titles = any(read_label(cell).roles.get("name", 0) >= FAIR for cell in below)
+        for at, (label, value) in enumerate(pairwise(cells)) if is_titles else ():
+            is_field = key_of_label(label) or label.endswith((":", "："))
+            if is_field and value and not read_label(value).concepts and cell_at(below, at) and cell_at(below, at + 1):
+                return rows[place + 1 :]
+    return rows
 
 
 def _factor_columns(grid: Grid, rows: list[int]) -> list[int]:
@@ -88,7 +101,7 @@ def _continues_header(grid: Grid, rows: list[int], row: int) -> bool:
     spanned = [merge for merge in grid.merges if merge.top in rows and merge.bottom >= row]
     if any(read_label(grid.cell(merge.top, merge.left)).is_pure for merge in spanned):
         return True
-    if rated:
+    if rated or _is_rated_in_letters(grid, rows, cells, factor_columns):
         return False
     labels = [read_label(cell) for cell in filled]
     pure = sum(label.is_pure for label in labels)
@@ -109,6 +122,16 @@ def _continues_header(grid: Grid, rows: list[int], row: int) -> bool:
             bool(pure) and row == rows[-1] + 1 and (not above or bool(labels[0].factor) or "mode" in labels[0].concepts)
         )
     return pure * 5 >= len(filled) * 3 and (pure > 2 or pure == len(filled))
+
+
+def _is_rated_in_letters(grid: Grid, rows: list[int], cells: list[str], factor_columns: list[int]) -> bool:
+    """Under a finished header, I, A and B are a failure mode's classes, though they could be titles elsewhere."""
+    titles = list(map(read_label, grid.rows.get(rows[-1], [])))
+    names = [cell_at(cells, at) for at, label in enumerate(titles) if label.roles.get("name", 0) >= FAIR]
+    rated = [(titles[at].factor, cell_at(cells, at)) for at in factor_columns if at < len(titles) and titles[at].factor]
+    is_named = any(name and not read_label(name).is_pure for name in names)
+    said = ((own, read_label(cell)) for own, cell in rated if cell)
+    return is_named and len(rated) > 1 and any(each.factor != own or each.factor_strength < FAIR for own, each in said)
 
 
 def _is_unrated_row(grid: Grid, rows: list[int], cells: list[str], factor_columns: list[int]) -> bool:

@@ -8,7 +8,7 @@ from ..grid import Grid, cell_at
 from ..problems import column_letter
 from .block import HeaderBlock
 from .labels import FAIR, STRONG, WEAK, Label, read_label
-from .profiles import Content, column_content, content_of
+from .profiles import Content, column_content, content_of, has_a_word
 
 _SAMPLED_ROWS = 200
 
@@ -35,6 +35,12 @@ class Candidate:
         return " ".join(" ".join(self.stack).split())
 
     @property
+    def is_coded(self) -> bool:
+        """It holds marks such as Y, N or 1A(2), and no words."""
+        filled = [cell for cell in self.cells if cell]
+        return bool(filled) and not any(map(has_a_word, filled))
+
+    @property
     def concepts(self) -> frozenset[str]:
         return frozenset().union(*(label.concepts for label in self.labels))
 
@@ -48,13 +54,16 @@ def column_candidates(grid: Grid, block: HeaderBlock) -> list[Candidate]:
     below = islice((cells for row, cells in grid.rows.items() if row > block.last), _SAMPLED_ROWS, None)
     filled_later = {index for cells in below for index, cell in enumerate(cells) if cell} if unheaded else set()
     candidates: list[Candidate] = []
+    spans = {merge.right: merge.left for merge in grid.merges[:2000] if merge.top in block.rows}
     island = 0
     for index in range(width):
         stack, cells = block.stacks.get(index, []), [cell_at(row, index) for row in sample]
         if stack or any(cells) or index in filled_later:
             content = column_content(cells)
-            if not stack and content == Content.RATINGS and candidates and _is_wording_of_rating(candidates[-1], index):
-                stack = candidates[-1].stack
+            if not stack and candidates:
+                left = candidates[-1]
+                is_rating = content == Content.RATINGS and _is_wording_of_rating(left, index)
+                stack = left.stack if is_rating or _numbers_the_text(left, cells, spans.get(index)) else stack
             candidates.append(Candidate(index, stack, cells, content, list(map(read_label, stack)), island=island))
         elif not any(merge.left < index <= merge.right for merge in grid.merges[:2000] if merge.top == block.last):
             island += 1
@@ -69,6 +78,7 @@ def column_candidates(grid: Grid, block: HeaderBlock) -> list[Candidate]:
             candidate.is_after_action = any(label.is_after_action for label in candidate.labels)
             _find_factor(candidate, expert_letters)
     _clear_stray_stages(candidates)
+    _tell_rated_texts_from_ratings(candidates)
     return candidates
 
 
@@ -100,7 +110,8 @@ def _is_scale(side: list[Candidate]) -> bool:
     columns = (
         [int(cell) for cell in each.cells if cell.isascii() and cell.isdecimal() and len(cell) < 3] for each in side
     )
-    return any(len(levels) > 3 and {b - a for a, b in pairwise(levels)} in ({1}, {-1}) for levels in columns)
+    fewest = 3 if side[0].concepts == {"rating"} else 4
+    return any(len(levels) >= fewest and {b - a for a, b in pairwise(levels)} in ({1}, {-1}) for levels in columns)
 
 
 def _clear_stray_stages(candidates: list[Candidate]) -> None:
@@ -137,6 +148,21 @@ def accept_only_ratings(candidates: list[Candidate], even_if_all_marked: bool) -
 def _is_wording_of_rating(left: Candidate, index: int) -> bool:
     """One header over two columns, as in "High | 8"."""
     return left.index == index - 1 and left.content <= Content.WORDS and any(label.factor for label in left.labels)
+
+
+def _numbers_the_text(left: Candidate, cells: list[str], merged_from: int | None) -> bool:
+    """One header over two columns, as in "1A(2) | Fatigue"."""
+    is_text = not any(label.factor for label in left.labels) and any(map(has_a_word, cells))
+    return merged_from == left.index and left.is_coded and is_text
+
+
+def _tell_rated_texts_from_ratings(candidates: list[Candidate]) -> None:
+    """ "Crash (9)" reads as a rating, but is an effect where the severity has a column of its own."""
+    named = {each.factor for each in candidates if each.factor_labels and each.content >= Content.NUMBERS}
+    for each in candidates:
+        is_text = max(each.roles.values(), default=0) >= STRONG and (each.factor or "severity") in named
+        if is_text and each.content == Content.RATINGS and not each.factor_labels and not each.is_coded:
+            each.content, each.factor = Content.PROSE, None
 
 
 def _without_footer(sample: list[list[str]]) -> list[list[str]]:

@@ -60,7 +60,7 @@ def ask_about_rivals(roles: dict[Candidate, str], unused: list[Candidate], log: 
             each
             for each in unused
             if each.roles.get(role, 0) >= column.roles[role] and each.content <= Content.WORDS
-            if not each.is_after_action and each.cells != column.cells
+            if not (each.is_after_action or each.is_coded) and each.cells != column.cells
         ]
         if rivals:
             log.ask(
@@ -91,12 +91,15 @@ def ask_about_missing_factors(
     missing = [factor for factor in FACTORS[:factors] if factor not in roles.values()]
     if not missing:
         return
-    message = f"No column of {' or '.join(missing)} ratings was found; ratings after an action do not count."
+    message = f"No column of {' or '.join(missing)} ratings was found."
+    if any(each.factor in missing and each.is_after_action for each in unused):
+        message += " Ratings after an action do not count."
     stated = next((each for each in unused if each.roles.get("rpn", 0) >= STRONG and not each.is_after_action), None)
     if stated and len(ratings) == 2 and stated.content != Content.EMPTY and agreement(ratings, stated) < 0.5:
         message += f" Yet {called(stated)} is not the product of the other two."
     numeric = [each for each in unused if each.content == Content.RATINGS and not each.is_after_action]
     numeric = [each for each in numeric if not each.roles.keys() & {"rpn", "ref"}]
+    numeric = [each for each in numeric if len(ratings) < 2 or agreement(ratings, each) < 0.9]
     if not numeric:
         log.warn(f"{message} If there is one, choose it yourself.", question="missing:")
         return

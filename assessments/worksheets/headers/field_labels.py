@@ -13,8 +13,8 @@ _LABELS = {
     "location": r"(?:\w+ )?location|plant|site|standort|werk|planta|usine|工厂|工場|地点|공장",
     "customer": r"customer(?: name)?|client|kunde|cliente|klant|klient|musteri"
     r"|顾客(?:名称)?|客户|顧客|고객사?|заказчик",
-    "model_year": r"model(?: years?)?(?: ?/ ?(?:program|vehicle|platform)\w*)?|program(?:me)?|typ/modell|modell\w*"
-    r"|modelo|车型(?:年)?|型号|機種|차종|모델",
+    "model_year": r"model(?: years?)?(?: ?/ ?(?:program|vehicle|platform)\w*)?|program(?:me)?|typ/modell[\w/]*"
+    r"|modell\w*|modelo|车型(?:年)?|型号|機種|차종|모델",
     "subject": r"subject|item(?: name)?|(?:part|process|product|project|system|device|fmea)(?: name| title)?"
     r"|process or product name|title|projekt|produkt|prozess|benennung|produit|projet|producto|proyecto|produto"
     r"|(?:项目|产品|零件|过程)(?:名称)?|主题|対象|品名|製品名|품명|제품명|공정명|изделие|объект|проект",
@@ -35,7 +35,7 @@ _LABELS = {
 _OTHERS = (
     rf"(?:part|item|drawing|product|project|sach|teile)[ -]?{_NUMBER}|rev(?:ision)?(?: level| no)?|version|issue|status"
     r"|(?:approved|reviewed|checked)(?: by)?|freigegeben|gepruft|supplier|scope|facilitator|moderator|department"
-    r"|(?:target|sop|review) date|审核|批准|版本|版|バージョン|承認|버전|승인|품번|версия"
+    r"|(?:target|sop|review) date|审核|批准|版本|版|バージョン|承認|審査|作成|버전|승인|검토|품번|версия"
 )
 _KNOWN = {key: folded_pattern(words) for key, words in (*_LABELS.items(), ("", _OTHERS))}
 

@@ -142,6 +142,8 @@ def _roles(words: list[Word], concepts: frozenset[str], factor: str | None, is_p
     texts = {word.text for word in words}
     if "rpn" in concepts or {"risk", "priority"} <= concepts or set(FACTORS) <= concepts or set("sod") <= texts:
         return {"rpn": STRONG}
+    if len(words) == 2 and texts in ({"v", "t"}, {"r", "d"}):  # who and by when, on the forms of VDA and APIS
+        return {"action_owner": FAIR}
     if "priority" in concepts or ("special" in concepts and not concepts & {"function", "cause", "control"}):
         return {}
     if factor and concepts & {"weight", "reason"}:
@@ -157,7 +159,7 @@ def _roles(words: list[Word], concepts: frozenset[str], factor: str | None, is_p
 def _action_roles(concepts: frozenset[str]) -> dict[str, float]:
     if "owner" in concepts:
         return {"action_owner": STRONG}
-    if "due" in concepts and not concepts & {"failure", "cause"}:
+    if "due" in concepts and not concepts & {"failure", "cause", "effect", "risk", "detection", "occurrence"}:
         return {"action_due": STRONG}
     if "date" in concepts and concepts & {"target", "action"} and "result" not in concepts:
         return {"action_due": FAIR}
@@ -173,7 +175,7 @@ def _action_roles(concepts: frozenset[str]) -> dict[str, float]:
 def _control_roles(concepts: frozenset[str]) -> dict[str, float]:
     if not concepts & {"control", "action", "prevention", "recommended"}:
         return {}
-    if concepts & {"result", "id", "number", "date"}:
+    if concepts & {"result", "id", "number", "date"} or {"action", "type"} <= concepts:
         return {"extra": STRONG}
     if "recommended" in concepts:
         return {"action": STRONG + 1}
@@ -184,6 +186,8 @@ def _control_roles(concepts: frozenset[str]) -> dict[str, float]:
         return {"detection_controls": STRONG, **as_action}
     if "action" in concepts and not concepts & {"before", "control"}:
         return {"action": STRONG if "failure" not in concepts else FAIR}
+    if "risk" in concepts:  # in ISO 14971, risk controls are what is done about the risk
+        return {"prevention": FAIR, **as_action}
     return {"detection_controls": FAIR, "prevention": WEAK}
 
 

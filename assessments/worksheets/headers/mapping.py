@@ -111,6 +111,7 @@ def map_columns(grid: Grid, block: HeaderBlock, options: ReadOptions, or_later_r
     _pick_text_roles([column for column in free if column not in roles], roles, is_wide)
     named = next((column for column, role in roles.items() if role == "name"), None)
     name_strength = STRONG if named in by_hand else named.roles["name"] if named else 0
+    by_title = dict(roles)
     if not named and any(role in FACTORS for role in roles.values()):
         _stand_in_for_name(free, roles, log)
     _leave_out_side_tables(free, roles)
@@ -129,8 +130,8 @@ def map_columns(grid: Grid, block: HeaderBlock, options: ReadOptions, or_later_r
         kind = kind_of_action(each) if "action" in (role, part.removeprefix("further_")) else ""
         if "further_effect" in parts.values() and "effect" in (role, part.removeprefix("further_")):
             kind = where_of(each)
-        letter = column_letter(each.index)
-        return Column(each.index, letter, each.header, role, expert.strip(), samples, part, each.key, kind)
+        place = each.index, column_letter(each.index), each.header
+        return Column(*place, role, expert.strip(), samples, part, each.key, kind, by_title.get(each, "extra"))
 
     kept = [each for each in candidates if roles.get(each, "extra") == "extra"]
     placing = [each for each in kept if "item" in each.roles or parts.get(each) in ("parent", "requirement")]
@@ -202,6 +203,7 @@ def _add_reasons_by_expert(free: list[Candidate], roles: dict[Candidate, str], e
 def _pick_text_roles(free: list[Candidate], roles: dict[Candidate, str], is_wide: bool) -> None:
     ratings = tuple(column for column, role in roles.items() if role in FACTORS)
     islands = {column.island for column in ratings}
+    _take_measures_as_actions(free, ratings)
     for role in _PICKING_ORDER:
         if role in roles.values() or (is_wide and role in ("expert", "rpn", *REASONS, *WEIGHTS)):
             continue
@@ -219,11 +221,25 @@ def _pick_text_roles(free: list[Candidate], roles: dict[Candidate, str], is_wide
                     each.island in islands or each.roles[role] >= STRONG,
                     role != "name" or any(each.cells),
                     role not in ("name", "item") or each.content not in (Content.RATINGS, Content.NUMBERS),
+                    role not in _PROSE_ROLES or not each.is_coded,
                     role in ("item", "function") and _is_middle_level(each, fitting),
                     each.roles[role],
                 ),
             )
             roles[best] = role
+
+
+def _take_measures_as_actions(free: list[Candidate], ratings: tuple[Candidate, ...]) -> None:
+    """A "preventive action" is a current control, unless it alone has an owner, a date or new ratings to follow it."""
+    if any(each.roles.get("action", 0) > WEAK for each in free):
+        return
+    has_rpn = any(each.roles.get("rpn", 0) >= STRONG for each in free)
+    last = max((each.index for each in ratings), default=-1)
+    for place, column in enumerate(free):
+        owned = any(each.roles.keys() & {"action_owner", "action_due"} for each in free[place + 1 : place + 3])
+        is_rated_again = any(each.factor and each.is_after_action for each in free[place + 1 :])
+        if "action" in column.roles and (owned or is_rated_again) and (column.index > last or (owned and not has_rpn)):
+            column.roles = {"action": STRONG}
 
 
 def _is_middle_level(column: Candidate, rivals: list[Candidate]) -> bool:
@@ -245,9 +261,12 @@ def _fits(column: Candidate, role: str, roles: dict[Candidate, str], ratings: tu
     if role in _PROSE_ROLES and column.content == Content.RATINGS:
         return role in REASONS
     if role in ("prevention", "detection_controls"):
-        return not column.is_after_action
+        return not (column.is_after_action or _is_ticked(column))
     if role == "action" and strength == WEAK:
         return all(column.index > rating.index for rating in ratings)
+    if role == "action" and strength <= STRONG and ratings:
+        # Ahead of the failure mode, an action is the step of the work that fails.
+        return all(column.index > other.index for other, each in roles.items() if each == "name")
     if role == "name":
         return strength >= STRONG or not is_numeric
     if role == "ref":
@@ -255,6 +274,10 @@ def _fits(column: Candidate, role: str, roles: dict[Candidate, str], ratings: tu
     if role == "expert":
         return any(column.cells) and (strength >= STRONG or _tells_repeats_apart(column, roles))
     return True
+
+
+def _is_ticked(column: Candidate) -> bool:
+    return column.is_coded and {cell.upper() for cell in column.cells} <= {"", "Y", "N", "X", "J"}
 
 
 def _subjects(roles: dict[Candidate, str]) -> list[tuple[str, ...]]:

@@ -6,7 +6,7 @@ from assessments.beliefs import FACTORS
 
 from ..layout import REPEATABLE
 from .candidates import Candidate
-from .labels import FAIR, STRONG
+from .labels import FAIR, STRONG, WEAK
 from .profiles import Content
 from .words import fold, folded_pattern
 
@@ -35,12 +35,17 @@ _REMARKS = folded_pattern(
 )
 _PRIORITY = folded_pattern(r"\bap\b|action.prio|aufgaben|措施优先|措施優先|処置優先|조치 ?우선")
 _COMPLETED = folded_pattern(r"complet|actual|closed|done|effective|erledig|abschluss|realis|完成|完了|완료|выполнени")
+_YARDSTICK = folded_pattern(r"outcome measure|measures? of")
+_SPECIAL = folded_pattern(r"\bsp\w*\.? (?:prod\w*\.? )?char")
 _TEXTUAL = (Content.PROSE, Content.WORDS, Content.EMPTY)
 
 
 def where_of(column: Candidate) -> str:
-    title = fold(column.stack[-1]) if column.stack else ""
-    found = [where for where, pattern in _WHERE.items() if pattern.search(title)]
+    return where_in(column.stack[-1]) if column.stack else ""
+
+
+def where_in(title: str) -> str:
+    found = [where for where, pattern in _WHERE.items() if pattern.search(fold(title))]
     # "Next higher assembly or system" is the next level.
     return found[0] if len(found) == 1 or found == ["next_level", "end"] else ""
 
@@ -74,7 +79,8 @@ class _Finder:
     def part_of(self, column: Candidate) -> str:
         title = fold(" ".join(column.stack[-1].split()))
         is_later = column.is_after_action or (self.is_after(column, "action") and column.index > self.last_rating >= 0)
-        if column.factor and column.content >= Content.NUMBERS and not column.roles.keys() - {"detection_controls"}:
+        others = {role for role, strength in column.roles.items() if (role, strength) != ("rpn", WEAK)}
+        if column.factor and column.content >= Content.NUMBERS and others <= {"detection_controls"}:
             return f"new_{column.factor}" if is_later and self.is_one_set else ""
         if "priority" in column.labels[-1].concepts:
             return "priority" if _PRIORITY.search(title) and not is_later and self.is_one_set else ""
@@ -90,6 +96,8 @@ class _Finder:
         filled = [cell for cell in column.cells if cell]
         if any(len(cell) > 100 for cell in filled) or column.content not in _TEXTUAL:
             return False
+        if _SPECIAL.match(title) and not column.is_after_action:
+            return True
         if "special" in column.labels[-1].concepts:
             return not column.is_after_action and not column.roles
         is_by_severity = "severity" in self.at and column.index == self.at["severity"].index + 1
@@ -98,16 +106,18 @@ class _Finder:
 
     def outcome(self, column: Candidate) -> str:
         lowest = column.labels[-1].concepts
-        if {"action", "result"} <= lowest and not lowest & {"rpn", "id", "number", "rating"}:
-            return "action_taken"
+        is_taken = {"action", "result"} <= lowest or ("action" in lowest and {"action", "result"} <= column.concepts)
+        if is_taken and not lowest & {"rpn", "id", "number", "rating", "type", "status", "owner", "recommended"}:
+            return "" if _YARDSTICK.search(fold(column.header)) else "action_taken"
         strength = column.roles.get("action", 0)
         is_action = strength >= STRONG or (strength and column.index > self.last_rating)
-        return "further_action" if is_action and "action" in self.at and column.content != Content.WORDS else ""
+        is_wordy = column.content != Content.WORDS or bool(kind_of_action(column))
+        return "further_action" if is_action and "action" in self.at and is_wordy else ""
 
     def structure(self, column: Candidate, title: str) -> str:
         if column.roles.get("effect", 0) >= FAIR and "effect" in self.at and not column.is_after_action:
             return "further_effect" if where_of(column) or where_of(self.at["effect"]) else ""
-        if _LOWER_LEVEL.search(title) and column.roles.keys() & {"item", "function"}:
+        if _LOWER_LEVEL.search(title) and (column.roles.keys() & {"item", "function"} or "item" in column.concepts):
             return "cause_function" if column.roles.get("function", 0) >= STRONG else "cause_element"
         if "requirement" in column.concepts and column.roles.get("function", STRONG) < STRONG:
             return "" if column.labels[-1].concepts & {"type", "status", "id", "number"} else "requirement"

@@ -11,6 +11,7 @@ from ..grid import kind_of
 
 NUMBER = re.compile(r"[-+]?\d{1,15}(?:[.,]\d{1,20})?(?:[eE][-+]?\d{1,2})? ?%?")
 _FLAGS = "[*†‡ ⚠●⚪⚫\ufe0f🔴🔵🟠-🟫]{0,4}"
+_WORD = re.compile(r"[^\W\d_]{2}|[\u3040-\ud7af]")
 _SCIENTIFIC = re.compile(r"\d(?:[.,]\d{1,20})?[eE]\+0?[01]")
 _FLAGGED = re.compile(rf"{_FLAGS}(\d{{1,2}}(?:[-–.,]\d{{1,2}})?){_FLAGS}")
 
@@ -27,6 +28,10 @@ class Content(IntEnum):
 
 def as_number(text: str) -> float | None:
     return float(text.rstrip(" %").replace(",", ".")) if NUMBER.fullmatch(text) else None
+
+
+def has_a_word(cell: str) -> bool:
+    return _WORD.search(cell[:200]) is not None
 
 
 def bare_rating(text: str) -> str:

@@ -7,6 +7,8 @@ from math import prod
 
 from assessments.beliefs import FACTORS
 
+from ..grid import kind_of
+from ..level_words import step_of
 from ..problems import ProblemLog, column_letter
 from ..questions import Answer, titled
 from ..types import TEAM_DECISION
@@ -22,7 +24,7 @@ _STAGE = re.compile(
     r"|(?:round|runde|iteration|phase|stage|stand|state|version|v|q|cycle|year) ?[\d./-]+",
     re.IGNORECASE,
 )
-_NEVER_A_NAME = re.compile(r"average|avg|median|after|revised|residual|action|mitigat", re.IGNORECASE)
+_NEVER_A_NAME = re.compile(r"average|avg|median|after|revised|residual|action|mitigat|optimi", re.IGNORECASE)
 
 
 def choose_ratings(columns: list[Candidate], log: ProblemLog) -> dict[Candidate, str]:
@@ -119,11 +121,12 @@ def _plausible(options: list[Candidate], columns: list[Candidate]) -> list[Candi
     # Words are ratings only for want of numbers; each is then reported, which is better than a missing column.
     numeric = {option.factor for option in options if option.content > Content.WORDS and not option.is_after_action}
     has_words = {option.factor for option in options if option.content == Content.WORDS}
+    are_in_words = len(has_words) > 1 or any(kind_of(cell) == "label" for each in options for cell in each.cells)
     options = [
         option
         for option in options
         if option.content > Content.WORDS
-        or (option.strength > WEAK and option.factor not in numeric and (len(has_words) > 1 or not option.roles))
+        or (option.strength > WEAK and option.factor not in numeric and (are_in_words or _is_graded(option)))
     ]
     strong = [option for option in options if option.strength > WEAK]
     options = [option for option in options if option.strength > WEAK or not _is_outdone(option, strong, columns)]
@@ -131,6 +134,12 @@ def _plausible(options: list[Candidate], columns: list[Candidate]) -> list[Candi
     # Without detection, as in ISO 14971, a P beside the S is its probability.
     is_pair = factors == set(FACTORS[:2]) and len(strong) > 0 and abs(options[0].index - options[1].index) == 1
     return options if len(factors) == 3 or is_pair else strong
+
+
+def _is_graded(column: Candidate) -> bool:
+    """Under Detection, "High" is a rating, and "Visual" a control."""
+    steps = [step_of(cell) for cell in column.cells if cell and cell.casefold() != "none"]
+    return not column.roles or sum(map(bool, steps)) * 2 > len(steps)
 
 
 def _is_outdone(weak: Candidate, strong: list[Candidate], columns: list[Candidate]) -> bool:

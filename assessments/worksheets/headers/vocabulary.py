@@ -30,13 +30,14 @@ VOCABULARY = {
     "risk": "risk hazard problem issue threat scenario risiko risque riesgo risco rischio problema 风险 風險 问题",
     "effect": """effect fe consequence impact harm folge auswirkung effet efecto consecuencia impacto efeito
         consequencia effetto effetti conseguenza conseguenze impatto 后果 影响 效应 後果 影響 效應""",
-    "cause": "cause fc mechanism ursache causa mecanisme mecanismo meccanismo 原因 起因 机理 要因 機理",
+    "cause": """cause fc mechanism foreseeable ursache causa mecanisme mecanismo meccanismo 原因 起因 机理 要因
+        機理""",
     "control": """control method means safeguard inspection verification kontrolle prufung methode controle moyen
         maitrise metodo controllo controlli metodi 控制 方法 管制 手段""",
     "prevention": """prevention preventive preventative prevent prev vermeidung verhutung pravention vorbeugung
         prevencion preventivo preventiva prevencao prevenzione preventivi 预防 預防""",
     "action": """action measure mitigation minderung minimierung reduzierung gegenmassnahme mitigacion mitigacao
-        countermeasure recommendation remedy treatment massnahme abstell aktion
+        countermeasure recommendation remedy treatment solution provvedimenti massnahme abstell aktion
         mesure accion medida acao acoes azione azioni misura misure 措施 对策 對策""",
     "recommended": """recommended corrective proposed suggested empfohlene korrektur recommandee preconisee
         envisagee recomendada correctiva corretiva raccomandata raccomandate correttiva correttive consigliate 建议
@@ -52,7 +53,7 @@ VOCABULARY = {
     "focus": "focus fokus 关注",
     "function": "function funktion fonction funcion funcao funcoes funzione funzioni 功能",
     "requirement": "requirement anforderung exigence requisito requerimiento requisiti 要求",
-    "id": "id ref reference identifier identification key code kennung codigo codice 编号 編號 代码",
+    "id": "id ident ref reference identifier identification key code kennung codigo codice 编号 編號 代码",
     "number": "no nr num number nummer lfd pos numero nro sr sl sn serial line row 序号 序號",
     "name": """name description desc title bezeichnung beschreibung nom libelle nombre descripcion nome descricao
         descrizione 名称 描述 名稱""",
@@ -62,13 +63,13 @@ VOCABULARY = {
     "person": "member reviewer engineer manager person user analyst mitglied membre miembro membro 成员",
     "owner": """owner responsible responsibility resp assignee assigned who verantwortlich verantwortliche
         verantwortlicher verantwortung zustandig responsable pilote responsavel responsabile 责任 负责 責任 負責""",
-    "due": "due deadline termin frist fallig echeance delai plazo prazo scadenza 期限",
+    "due": "due deadline when termin frist fallig wann echeance delai plazo prazo scadenza 期限",
     "date": "date datum fecha data 日期 时间",
     "status": "status statut etat estado situacao stato 状态 狀態",
     "cost": "cost price budget kosten cout coste costo custo costi 成本 费用 費用",
     "saving": "saving benefit einsparung ersparnis economie gain ahorro economia risparmio 节省 节约",
-    "reason": """reason rationale justification why comment note remark begrundung kommentar bemerkung anmerkung
-        remarque commentaire observacion observacoes 備註 raison motivo justificacion
+    "reason": """reason reasoning rationale justification why comment note remark begrundung kommentar bemerkung
+        anmerkung remarque commentaire observacion observacoes 備註 raison motivo justificacion
         justificativa motivazione 理由 依据 备注""",
     "weight": "weight gewicht gewichtung poids peso 权重 權重",
     "after": """after revised rev new post residual resulting final mitigated reassessed reassessment rescored re
@@ -79,7 +80,7 @@ VOCABULARY = {
         nachher 优化 優化 改进 改善 残余 剩余""",
     "target": "target planned completion ziel soll cible prevue objetivo limite prevista previsto meta 目标 计划 目標",
     "result": """result outcome taken implemented ergebnis ergebnisse getroffene durchgefuhrte umgesetzte resultat prise
-        realisee resultado tomada realizada implementada risultato risultati intraprese attuate
+        realisee resultado tomada realizada implementada risultato risultati intraprese attuate implantada presi
         结果 結果 采取 採取 採行""",
     "special": "special besondere besonderes speciale especial especiais speciali 特殊特性 特性",
     "before": """before current initial original existing present pre inherent unmitigated baseline vor aktuell
@@ -93,7 +94,7 @@ VOCABULARY = {
         评价 分析 指数 程度 度 数 級 评級""",
     "of": "of for to on in by from with de du des del della dei delle di da do dos das der von fur sur para per por",
     "filler": """potential possible probable the a an and or how what is can could go it fmea dfmea pfmea amdec
-        amef root design local end next higher lower sub non work characteristic potentiell potentielle
+        amef root design local global end next higher lower sub non work characteristic potentiell potentielle
         potentieller potenzielle potenzieller moglich mogliche moglicher moglichkeit moegliche moeglicher und oder
         potentiel la le les l d et ou potencial posible el los las y o potenciais possivel e potenziale potenziali
         possibile il 潜在 潛在 的 可 不 及 和 与 或 设计 設計""",

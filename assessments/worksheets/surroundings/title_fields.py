@@ -49,7 +49,7 @@ class TitleFields:
             [(at, text)] = first.items()
             if read_label(_NAME_OF_THE_FORM.sub("fmea", text)).is_pure or _NAME_OF_THE_FORM.fullmatch(text):
                 self._account.mark_cell(self._rows[0], at, left_out("only the name of the form", quietly=True))
-            elif 1 < len(text) <= 200 and not read_label(text).concepts & _OF_A_LEGEND:
+            elif 1 < len(text) <= 200 and "__" not in text and not read_label(text).concepts & _OF_A_LEGEND:
                 self._keep("Heading" if "subject" in self._fields else "Subject", text, (self._rows[0], at))
 
     def _open(self, row: int) -> dict[int, str]:
@@ -73,7 +73,7 @@ class TitleFields:
         # Beside or between labels that are known, an unknown one is a label too.
         is_in_block = any(row + step in self._labelled for step in range(-3, 4)) and len(self._labelled) > 1
         is_pairs = is_in_block and (len(waiting) == 2 or (row in self._labelled and len(waiting) % 2 == 0))
-        if _are_titles([cell for _at, cell in waiting]):
+        if self._read_values_below(row, dict(waiting)) or _are_titles([cell for _at, cell in waiting]):
             return
         while waiting:
             at, cell = waiting.pop(0)
@@ -90,6 +90,15 @@ class TitleFields:
                 self._keep(cell, "\n".join(lines.values()), (row, at), *lines)
             elif key_of_label(cell):
                 self._keep(cell, "", (row, at))
+
+    def _read_values_below(self, row: int, labels: dict[int, str]) -> bool:
+        values = self._open(row + 1) if row + 1 in self._rows else {}
+        is_titles = len(labels) > 1 and sum(map(bool, map(key_of_label, labels.values()))) >= 0.75 * len(labels)
+        if not (is_titles and values and values.keys() <= labels.keys()) or any(map(_names_a_field, values.values())):
+            return False
+        for at, label in labels.items():
+            self._keep(label, values.get(at, ""), (row, at), (row + 1, at))
+        return True
 
     def _lines_beside(self, label: Cell, column: int) -> dict[Cell, str]:
         """A label that is merged over several rows has a line of its value on each."""

@@ -120,7 +120,9 @@ def _is_header(filled: list[str], is_set_apart: bool) -> bool:
         return False
     labels = [label for label in map(read_label, short) if label.is_pure]
     factors = {label.factor for label in labels if label.factor}
-    return len(factors) == 3 or (is_set_apart and len(labels) >= max(3, 0.6 * len(filled)))
+    # I, A and D are a failure mode's classes, unless the titles of its texts stand beside them.
+    has_titles = any("name" in each.roles or (each.factor and not each.is_letter) for each in labels)
+    return (len(factors) == 3 and has_titles) or (is_set_apart and len(labels) >= max(3, 0.6 * len(filled)))
 
 
 def _best_table(grid: Grid, options: ReadOptions, or_later_ratings: bool) -> Table:

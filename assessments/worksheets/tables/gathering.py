@@ -8,8 +8,10 @@ from assessments.beliefs import FACTORS
 from ..accounts import OUTSIDE, SECTION, Account, Fate, left_out
 from ..body import APPENDIX
 from ..failure_modes import FailureModeReader
+from ..grid import Grid
 from ..headers.mapping import Table
 from ..headers.words import fold, folded_pattern
+from ..layout import Column
 from ..problems import LimitError, WorksheetError
 from ..regions import headings_above, origins_of
 from ..sections import section_name
@@ -27,9 +29,17 @@ _AFTER = folded_pattern(
     r"(?:[ -](?:the )?(?:\w+ )?(?:action|mitigation|measure)|\W*$|\s\()"
     r"|residual risk|re-?(?:rat|scor|assess|evaluat)\w+|nach (?:den )?massnahmen|改善后|措施后|対策後|개선 ?후)"
 )
+_OPTIMISATION = folded_pattern(r"\boptimi[sz]|optimierung|优化|最適化|최적화")
+_EXAMPLE = folded_pattern(
+    r"\b(?:example|sample(?=\W*$| [dp]?fmea)|beispiel|exemple|ejemplo|exemplo|esempio)|示例|記入例|예시"
+)
 _REPEATS = left_out("a table that only repeats failure modes of the rated one")
 _ANOTHER = left_out("another table; to read it instead, choose its header row")
 _NOT_CHOSEN = left_out("on a sheet that was not chosen", quietly=True)
+
+
+def is_set_aside(grid: Grid) -> bool:
+    return grid.hidden or _EXAMPLE.search(fold(grid.name)) is not None
 
 
 @dataclass
@@ -68,12 +78,14 @@ class Gathering:
 
     def _read(self, table: Table) -> FailureModeReader | None:
         """A further table may name its rows by their IDs alone."""
-        ref = next((column for column in table.columns if column.role == "ref"), None)
+        ref = next((column for column in table.columns if column.role_by_title == "ref"), None)
         if not (table is self.main or table.is_named or table.titles == self.main.titles or ref):
             return None
-        if ref and table.index_of("name") is None:
-            ref.role = "name"
-        if table is not self.main and any(_AFTER.match(fold(text)) for _row, text in headings_above(table.grid)):
+        if ref and table is not self.main and not table.is_named and table.titles != self.main.titles:
+            _name_by_id(table, ref)
+        is_later = any(_AFTER.match(fold(text)) for _row, text in headings_above(table.grid))
+        is_sixth_step = _OPTIMISATION.search(fold(table.grid.name)) and table.index_of("action") is not None
+        if table is not self.main and (is_later or (is_sixth_step and not table.is_named)):
             _take_as_later_ratings(table)
         reader = FailureModeReader(table, self.options.scale or 10, self.author)
         try:
@@ -92,7 +104,7 @@ class Gathering:
 
     def _is_open(self, table: Table) -> bool:
         names = (self.main.grid.name, *self.options.also_sheets)
-        return table.grid.name in names or (self.options.all_sheets and not table.grid.hidden)
+        return table.grid.name in names or (self.options.all_sheets and not is_set_aside(table.grid))
 
     def _is_chosen(self, reader: FailureModeReader) -> bool:
         table, main = reader.table, self.main
@@ -170,6 +182,14 @@ class Gathering:
                 self._leave(table, _NOT_CHOSEN)
             elif is_about_the_same or table.is_rated:
                 self._leave(table, _REPEATS if is_about_the_same or table.is_filled else _ANOTHER)
+
+
+def _name_by_id(table: Table, ref: Column) -> None:
+    """In place of the column that stood in for a failure mode, which gets its own role back."""
+    for column in table.columns:
+        if column.role == "name" and column is not ref:
+            column.role = column.role_by_title
+    ref.role = "name"
 
 
 def _take_as_later_ratings(table: Table) -> None:

@@ -112,9 +112,7 @@ def _merged(actions: Iterable[SheetAction], report: Report) -> list[SheetAction]
             elif known in ("", None):
                 first.details[field] = value
             elif value not in ("", None, known):
-                message = _("The action %(name)s has another %(field)s in row %(row)s, which is kept.")
-                report.warn(
-                    message % {"name": quoted(action.name), "field": field.replace("_", " "), "row": first.row},
-                    action.row,
-                )
+                message = _("The action %(name)s differs in its %(field)s from row %(row)s, whose value is kept.")
+                label = _("due date") if field == "due" else field.replace("_", " ")
+                report.warn(message % {"name": quoted(action.name), "field": label, "row": first.row}, action.row)
     return [replace(action, failure_mode_refs=list(refs[key])) for key, action in merged.items()]

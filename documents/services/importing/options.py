@@ -48,6 +48,8 @@ class ImportOptions:
     level: Iterable[str] = field(default_factory=list)
     row: Iterable[str] = field(default_factory=list)
     reverse: Iterable[str] = field(default_factory=list)
+    # Not the caller's: what the last file with these titles had reversed.
+    reversed_before: Iterable[str] = field(default_factory=list)
     fill_severity: bool = False
     all_sheets: bool = False
     also_sheet: Iterable[str] = field(default_factory=list)
@@ -79,6 +81,7 @@ class ImportOptions:
             levels=self._parsed("level", parse_levels),
             rows=self._parsed("row", parse_rows),
             reverse=set(self.reverse),
+            reversed_before=list(self.reversed_before),
             fill_severity=self.fill_severity,
             all_sheets=self.all_sheets,
             also_sheets=list(self.also_sheet),

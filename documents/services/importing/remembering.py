@@ -1,6 +1,6 @@
 """Keeps a person's corrections to a file's columns, and applies them to their next file with the same titles.
 
-What depends on a file's cells, such as a reversed scale or a wrong RPN, is asked each time.
+What depends on a file's cells, such as a wrong RPN, is asked each time. So is a reversal, as titles do not show it.
 """
 
 from dataclasses import replace
@@ -32,6 +32,7 @@ def recalled(access: Access, unaided: Layout, options: ImportOptions) -> ImportO
         titled=[*choices["titled"], *options.titled],
         level=[*(choices["level"] if choices["scale"] == scale else ()), *options.level],
         answered=[*choices["answered"], *options.answered],
+        reversed_before=[] if "reversed" in options.answered else choices["reverse"],
     )
 
 
@@ -47,9 +48,10 @@ def remember(access: Access, unaided: Layout, corrected: Layout, options: Import
         "titled": list(dict.fromkeys([*options.titled, *titled][::-1]))[::-1],
         "level": list(dict.fromkeys(list(options.level)[::-1]))[::-1],
         "answered": sorted({key for key in options.answered if key.startswith(_ABOUT_COLUMNS)}),
+        "reverse": list(options.reverse or options.reversed_before),
     }
     if any(choices.values()):
         choices["scale"] = options.scale or access.project.scale
         ColumnMapping.objects.update_or_create(**_lookup(access, unaided), defaults={"choices": choices})
-    elif options.remembered is False:
+    elif options.remembered is False or (options.remembered and "reversed" in options.answered):
         ColumnMapping.objects.filter(**_lookup(access, unaided)).delete()

@@ -21,7 +21,7 @@ from assessments.services.grouping.repeats import rated_repeats
 from assessments.services.grouping.steps import join_safely
 from assessments.services.project_settings import change_settings
 from assessments.services.structure.upkeep import UNACCEPTED
-from assessments.worksheets import ActionSheet, SheetAction, Worksheet, WorksheetError
+from assessments.worksheets import ActionSheet, SheetAction, SheetFailureMode, Worksheet, WorksheetError
 from documents.services.importing.action_lists import ActionChanges, linked_actions, with_possible_details
 from documents.services.importing.experts import Seat, baseline_in, match_experts
 from documents.services.importing.modes import ModeChanges
@@ -113,6 +113,7 @@ class _Plan:
         self.access, self.options, self.report = access, options, report
         self.settings: dict[str, Any] = {}
         self.seats: dict[str, Seat] = {}
+        self.rows_as_read: list[SheetFailureMode] = []
         self.modes: ModeChanges | None = None
         self.opinions: OpinionChanges | None = None
         self.actions = ActionChanges(access.project, [], report)
@@ -158,6 +159,7 @@ class _Plan:
     def _plan_worksheet(self, sheet: Worksheet, scale: int) -> list[SheetAction]:
         access, report, export = self.access, self.report, sheet.export
         report.content = "rating_sheet" if export and export.is_rating_sheet else "worksheet"
+        self.rows_as_read = sheet.failure_modes
         report.layout, report.shape, report.own_export = sheet.layout, sheet.shape, export is not None
         report.problems += sheet.problems
         fit_worksheet(sheet, report)
@@ -223,7 +225,7 @@ class _Plan:
         if self.modes and self.opinions:
             progress(_("Storing %s failure modes…") % f"{len(self.modes.matches):,}")
             if any(seat.is_baseline for seat in self.seats.values()):
-                note_columns(project, dict.fromkeys(name for match in self.modes.matches for name in match.row.extra))
+                note_columns(project, self.rows_as_read)
             mode_ids = self.modes.store(change)
             member_ids = {name: _take_seat(change, seat) for name, seat in self.seats.items() if not seat.left_out}
             progress(_("Storing %s ratings…") % f"{len(self.opinions.ratings):,}")

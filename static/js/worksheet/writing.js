@@ -37,7 +37,8 @@ function checked(column, typed) {
   }
   if (!column.choices || !text) return text;
   const choice = column.choices.find((names) => names.some((name) => quickFold(name) === quickFold(text)));
-  if (choice) return choice[0];
+  const begun = column.choices.filter(([value, label]) => value && quickFold(label).startsWith(quickFold(text)));
+  if (choice || (begun.length === 1 && text.length > 2)) return (choice ?? begun[0])[0];
   const labels = column.choices.map(([, label]) => label).join(", ");
   throw new Refusal(format(gettext("“%s” is not one of: %s."), shorten(text), labels));
 }

@@ -159,6 +159,18 @@ def test_many_ratings_are_stored_and_undone_together_within_the_rounds_scope(cas
         assert "not being re-rated" in attempt(cast.expert, step)["refused"]
 
 
+def test_undoing_a_new_action_removes_it_unless_it_is_used_elsewhere(cast):
+    step = {"do": "action", "key": f"r{cast.leak.pk}", "text": "Weld", "values": {"kind": "prevention"}}
+    stored_ones = cast.project.actions.filter(name="Weld").values_list("kind", "failure_modes__name")
+    undone = undo(cast.facilitator, edit(cast.facilitator, step))
+    assert not stored_ones.all()
+    redone = undo(cast.facilitator, undone)
+    other = cast.project.failure_modes.exclude(pk=cast.leak.pk).first()
+    edit(cast.facilitator, step | {"key": f"r{other.pk}"})
+    undo(cast.facilitator, redone)
+    assert list(stored_ones.all()) == [("prevention", other.name)]
+
+
 def test_an_addition_that_others_built_on_is_not_undone(cast):
     cast.configure(experts_edit=True)
     added = edit(cast.facilitator, adding("m~a", "root", name="Slips"))

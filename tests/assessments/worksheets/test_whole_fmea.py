@@ -122,6 +122,8 @@ def test_an_action_that_was_taken_is_done_and_has_its_ratings():
     [
         ("", "", {"target_occurrence": 1}),
         ("Pending", "proposed", {"evidence": "Pending", "target_occurrence": 1}),
+        ("Not started yet", "proposed", {"evidence": "Not started yet", "target_occurrence": 1}),
+        ("Waiting for a quote", "in_progress", {"evidence": "Waiting for a quote", "target_occurrence": 1}),
         ("Quote is not yet in", "in_progress", {"evidence": "Quote is not yet in", "target_occurrence": 1}),
         ("Welded, 3.2.2020", "done", {"evidence": "Welded, 3.2.2020", "completed_on": date(2020, 2, 3)}),
     ],

@@ -10,6 +10,7 @@ from assessments.services.sheet.edits import save_edits
 from assessments.worksheets.own_forms.rows import RERATED
 from fmea_site.commands import rank
 from tests.documents.studies import Target, every_word_in, own_project
+from tests.sheet import held
 from tests.structure import add, rate_effect, rate_row
 
 SHEET = """ID,Failure mode,Effect,Cause,S,O,D,AP,Supplier
@@ -147,6 +148,28 @@ def test_a_blind_editor_neither_sees_nor_loses_the_columns_that_give_it_away(cas
     telling = ["RPN", "Action Priority", "New O", "S x O", RERATED, "Sev. after", "RPZ neu", "Detection (2)"]
     assert all(map(reads_as_rating, telling))
     assert not any(map(reads_as_rating, ["Supplier", "Detection method", "Detection action", "Actions taken"]))
+
+
+def test_a_blind_expert_sees_neither_a_product_under_any_title_nor_an_actions_targets(cast):
+    drawing = "Failure mode,S,O,D,Points,Batch,Action,New S,New O\nJam,9,3,2,54,12,Weld,9,1\nRust,4,6,5,120,7"
+    Target(cast.facilitator).upload(drawing, baseline="true", with_actions="true", tidy="true")
+    [action] = cast.project.actions.all()
+
+    def seen():
+        page = cast.expert.page("action", action.pk).content.decode()
+        history = json.dumps(cast.expert.get("history/"))
+        targets = cast.expert.get(f"actions/{action.pk}/")["target_severity"], "Target severity" in page
+        columns = list(cast.expert.get("failure-modes/")["results"][3]["extra"])
+        return (
+            *targets,
+            "target_severity" in history,
+            '"target_severity": "9"' in json.dumps(held(cast.expert)),
+            columns,
+        )
+
+    assert seen() == (None, False, False, False, ["Batch"])
+    cast.reveal()
+    assert seen() == (9, True, True, True, ["Points", "Batch"])
 
 
 def test_a_project_file_cannot_make_it_a_member(cast, project):

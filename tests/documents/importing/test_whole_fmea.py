@@ -129,6 +129,16 @@ def test_corrections_are_remembered_for_the_same_titles_and_person_only_when_ask
     Study(cast.expert).take(file, 400, remembered=True)
 
 
+def test_a_reversal_is_asked_about_for_the_next_file_until_it_is_declined(study):
+    def asked(**options):
+        report = study.take(write("Failure mode|S|O|D\nLeak|1|2|3"), remembered=True, **options)
+        return [answer["label"] for question in report["questions"] for answer in question["answers"]]
+
+    assert asked(reverse="severity") == []
+    assert asked() == asked() == ["Yes, reverse severity", "No, the highest is the worst"]
+    assert asked(answered="reversed") == asked() == []
+
+
 def test_more_actions_than_a_project_holds_stay_text_on_the_page(cast, monkeypatch):
     monkeypatch.setattr(limits, "ACTIONS", 1)
     file = SimpleUploadedFile("a.csv", write("Failure mode|S|O|D|Action\nJam|5|2|3|Weld\nRust|4|2|3|Paint"))
@@ -157,6 +167,10 @@ def test_questions_are_answered_and_the_sheet_is_corrected_in_the_preview(stage,
     expect(page.locator("#questions")).to_have_count(0)
     page.select_option("#role-B", "cause")
     page.select_option("#row-1-2", "section")
+    page.select_option("#row-1-4", "skip")
+    expect(page.locator("#additions")).not_to_contain_text("Klemmt")
+    page.select_option("#row-1-4", "")
+    expect(page.locator("#additions")).to_contain_text("Klemmt")
     page.select_option("#row-1-5", "skip")
     expect(page.locator(".cells .as-section")).to_have_text("Pumpen")
     expect(page.locator("#cells-1 .as-left_out").first).to_have_text("Probe")
