@@ -1,7 +1,9 @@
 from functools import cache
 from typing import Any
 
+from django.http import HttpResponse
 from drf_spectacular.generators import SchemaGenerator
+from drf_spectacular.renderers import OpenApiYamlRenderer
 from drf_spectacular.utils import extend_schema
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 from rest_framework.negotiation import DefaultContentNegotiation
@@ -22,11 +24,19 @@ def openapi_schema() -> dict[str, Any]:
     return SchemaGenerator().get_schema(public=True)
 
 
+@cache
+def _schema_as_yaml() -> bytes:
+    """Writing it takes as long again."""
+    return bytes(OpenApiYamlRenderer().render(openapi_schema()))
+
+
 class Schema(SpectacularAPIView):
     content_negotiation_class = SchemaNegotiation
 
     @extend_schema(exclude=True)
-    def get(self, request: Request, *args: Any, **kwargs: Any) -> Response:
+    def get(self, request: Request, *args: Any, **kwargs: Any) -> HttpResponse:
+        if isinstance(renderer := request.accepted_renderer, OpenApiYamlRenderer):
+            return HttpResponse(_schema_as_yaml(), content_type=f"{renderer.media_type}; charset={renderer.charset}")
         return Response(openapi_schema())
 
 

@@ -1,8 +1,9 @@
 """What the rating levels mean: each form's standard wording, which a project may replace."""
 
+from functools import cache
 from itertools import zip_longest
 
-from django.utils.translation import gettext
+from django.utils.translation import get_language, gettext
 from django.utils.translation import gettext_noop as _
 
 from assessments.beliefs import FACTORS
@@ -30,12 +31,15 @@ IMPORTANCE = [
 
 def wording(project: Project) -> Lines:
     """Each factor's wording from level 1 up. A shorter scale takes evenly spaced lines of the standard."""
-    standard = WITHOUT_DETECTION if project.factors == 2 else _BY_FORM[project.form]
-    picks = [round(level * 9 / (project.scale - 1)) for level in range(project.scale)]
-    return {
-        factor: project.levels.get(factor) or [gettext(lines[pick]) for pick in picks]
-        for factor, lines in standard.items()
-    }
+    standard = _standard(project.form, project.factors, project.scale, get_language())
+    return {factor: project.levels.get(factor) or list(lines) for factor, lines in standard.items()}
+
+
+@cache
+def _standard(form: str, factors: int, scale: int, _language: str) -> Lines:
+    standard = WITHOUT_DETECTION if factors == 2 else _BY_FORM[form]
+    picks = [round(level * 9 / (scale - 1)) for level in range(scale)]
+    return {factor: [gettext(lines[pick]) for pick in picks] for factor, lines in standard.items()}
 
 
 def with_labels(levels: Lines, labels: Lines, factors: int) -> Lines:
