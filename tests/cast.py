@@ -1,5 +1,6 @@
 """The people that most tests share, and one small project with invented failure modes."""
 
+from copy import deepcopy
 from functools import cached_property
 
 from django.test import Client
@@ -11,8 +12,10 @@ from assessments.services.access import BELONG, project_access
 from fmea_site.accounts.services import create_token, new_account, save_account
 from fmea_site.celery import app
 from scoring.tasks import sweep
+from tests.replay import Rows, note_story, replayed
 
 PASSWORD = "correct-horse-7"
+_first = []
 
 
 class Queue:
@@ -44,8 +47,12 @@ class Person:
         return self.access.member.pk
 
     @cached_property
+    def token(self):
+        return create_token(self.user, name="tests")[1]
+
+    @cached_property
     def api(self):
-        return APIClient(headers={"Authorization": f"Bearer {create_token(self.user, name='tests')[1]}"})
+        return APIClient(headers={"Authorization": f"Bearer {self.token}"})
 
     @cached_property
     def browser(self):
@@ -97,6 +104,10 @@ class Cast:
         self.clog = self.add_mode("Filter clogs", item="Inlet")
 
     @property
+    def people(self):
+        return self.facilitator, self.expert, self.other_expert, self.viewer, self.outsider
+
+    @property
     def project(self):
         return self.facilitator.access.project
 
@@ -114,6 +125,7 @@ class Cast:
     def configure(self, **settings):
         projects.update_project(self.facilitator.access, **settings)
 
+    @replayed
     def rate_all(self):
         """`rpn` scores: leak 7.5 × 4 × 5 = 150, crack 9 × 2 × 4 = 72, clog 3 × 5 × 2 = 30."""
         self.expert.rate(self.leak, 7, 2, 5)
@@ -123,9 +135,11 @@ class Cast:
         self.expert.rate(self.clog, 3, 5, 2)
         self.other_expert.rate(self.clog, 3, 5, 2)
 
+    @replayed
     def reveal(self):
         rounds.reveal_round(self.facilitator.access)
 
+    @replayed
     def close(self):
         if self.facilitator.access.round.blind:
             self.reveal()
@@ -134,3 +148,16 @@ class Cast:
     def next_round(self, **options):
         self.close()
         rounds.start_round(self.facilitator.access, **options)
+
+
+def new_cast(queue):
+    """The first one's rows again. Call it inside the test's transaction."""
+    if not _first:
+        _first.extend([Cast(Queue()), Rows()])
+    else:
+        _first[1].restore()
+    cast = deepcopy(_first[0])
+    queue.jobs.update(cast.queue.jobs)
+    cast.queue = queue
+    note_story(cast)
+    return cast

@@ -11,12 +11,11 @@ from django.db import connection
 
 from scoring import queueing
 from tests import depth
-from tests.cast import Cast, Queue
+from tests.cast import Cast, Queue, new_cast
 from tests.frames import with_room
 from tests.operations.installation import Installation
-from tests.replay import new_cast
 
-pytest_plugins = ["tests.browser.fixtures"]
+pytest_plugins = ["tests.browser.fixtures", "tests.kept_schema"]
 
 SERVER_FIXTURES = {"postgres", "new_redis"}
 PROCESS_FIXTURES = {"install", "installation", *SERVER_FIXTURES}
@@ -117,3 +116,9 @@ def lanes(transactional_db, monkeypatch):
 @pytest.fixture
 def cast(db, queue):
     return new_cast(queue) if connection.in_atomic_block else Cast(queue)
+
+
+@pytest.fixture
+def fresh_cast(db, queue):
+    """For a test that minds how old the rows are: replayed ones keep the times of the test that first made them."""
+    return Cast(queue)

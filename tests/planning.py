@@ -1,6 +1,7 @@
 """A small planning problem on the shared cast, with numbers that can be checked by hand."""
 
 from assessments.services import actions, estimates
+from tests.replay import replayed
 
 
 def add_action(cast, name, **fields):
@@ -11,6 +12,7 @@ def estimate(person, action, mode, low, high):
     return estimates.save_estimate(person.access, action.pk, mode.pk, low=low, high=high)
 
 
+@replayed
 def prepare(cast):
     """Risks: leak 150, crack 72, clog 30. Savings: 1,000, 2,000, 400. Nothing is linked.
 

@@ -1,34 +1,93 @@
-"""Builds the shared cast once, and gives each later test the same rows by a few inserts: a tenth of the time."""
+"""Builds what tests share once, and gives each later test the same rows by a few inserts: a tenth of the time."""
 
 from copy import deepcopy
+from functools import wraps
 
 from django.apps import apps
 from django.db import connection
 
 from fmea_site.core.database import copy_rows
-from tests.cast import Cast, Queue
+from scoring.services import records
 
-OUR_APPS = ("accounts", "assessments", "scoring")
-_first = []
-
-
-def _tables():
-    names = [model._meta.db_table for app in OUR_APPS for model in apps.get_app_config(app).get_models()]
-    with connection.cursor() as cursor:
-        for name in names:
-            cursor.execute(f"SELECT * FROM {connection.ops.quote_name(name)}")
-            yield name, [column[0] for column in cursor.description], cursor.fetchall()
+OUR_APPS = ("accounts", "assessments", "scoring", "documents", "sessions")
+_recordings, _stories = {}, {}
 
 
-def new_cast(queue):
-    """Call it inside the test's transaction, where the references between the rows are checked only at the end."""
-    if not _first:
-        _first.append((Cast(queue), list(_tables()), dict(queue.jobs)))
-        _first[0][0].queue = Queue()
-    else:
-        for table in _first[0][1]:
-            copy_rows(*table)
-        queue.jobs.update(_first[0][2])
-    cast = deepcopy(_first[0][0])
-    cast.queue = queue
-    return cast
+class Rows:
+    """What the tables hold now. Restore it inside a transaction, where references are checked only at the end."""
+
+    def __init__(self):
+        names = [model._meta.db_table for app in OUR_APPS for model in apps.get_app_config(app).get_models()]
+        self.tables = []
+        with connection.cursor() as cursor:
+            for name in names + ["sqlite_sequence"] * (connection.vendor == "sqlite"):
+                cursor.execute(f"SELECT * FROM {name}")
+                self.tables.append((name, [column[0] for column in cursor.description], cursor.fetchall()))
+
+    def restore(self):
+        for name, columns, rows in self.tables:
+            if connection.vendor == "sqlite":
+                connection.connection.execute(f"DELETE FROM {name}")
+            if rows:
+                copy_rows(name, columns, rows)
+
+
+class Recording:
+    """What one step left: the rows, the queued tasks, the people's tokens, the attributes that it set, its result."""
+
+    def __init__(self, owner, cast, step):
+        before = dict(vars(owner))
+        self.result = step()
+        added = {name: value for name, value in vars(owner).items() if name not in before or before[name] is not value}
+        self.shared = [owner, cast, *cast.people]
+        self.values = deepcopy((added, self.result), {id(each): each for each in self.shared})
+        self.rows, self.jobs = Rows(), dict(cast.queue.jobs)
+        self.tokens = [vars(person).get("token") for person in cast.people]
+
+    def replay(self, owner, cast):
+        self.rows.restore()
+        records._known.entries.clear()  # an earlier test went on from the same result in another way
+        cast.queue.jobs = dict(self.jobs)
+        for person, token in zip(cast.people, self.tokens, strict=True):
+            if token:
+                person.token = token
+        stand_for = {id(old): new for old, new in zip(self.shared, [owner, cast, *cast.people], strict=True)}
+        added, result = deepcopy(self.values, stand_for)
+        vars(owner).update(added)
+        return result
+
+
+def _writes():
+    """None where they cannot be counted or are committed, so on PostgreSQL every step is really taken."""
+    if connection.vendor != "sqlite" or not connection.in_atomic_block:
+        return None
+    return connection.connection.total_changes, *connection.savepoint_ids  # a rollback is not counted
+
+
+def note_story(cast, *steps):
+    """The database holds what these steps make and nothing else, until the next write."""
+    _stories.clear()
+    _stories[cast, _writes()] = steps
+
+
+def replayed(build):
+    """For set-up whose first argument is the cast, or has it as `cast`. Patch the product after it, not before.
+
+    It is replayed only if all that the test has written so far was replayable too, and otherwise simply runs.
+    """
+
+    @wraps(build)
+    def step(owner, *arguments, **options):
+        cast = getattr(owner, "cast", owner)
+        if _writes() is None or (cast, _writes()) not in _stories:
+            return build(owner, *arguments, **options)
+        story = (*_stories[cast, _writes()], (build, arguments, *options.items()))
+        if story in _recordings:
+            result = _recordings[story].replay(owner, cast)
+        else:
+            _recordings[story] = Recording(owner, cast, lambda: build(owner, *arguments, **options))
+            result = _recordings[story].result
+        note_story(cast, *story)
+        return result
+
+    return step

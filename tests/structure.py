@@ -2,11 +2,14 @@
 
 from types import SimpleNamespace
 
+from tests.replay import replayed
+
 
 def add(cast, kind, /, **fields):
     return cast.facilitator.call("post", f"{kind}/", fields, expect=201).json()["id"]
 
 
+@replayed
 def brake(cast):
     """Two failures under one function. Both lead to `no_braking`, and `binds` to `noise` as well.
 

@@ -42,7 +42,7 @@ def test_what_was_taken_back_is_on_no_page_and_in_no_file(cast, method):
     comment = comments.add_comment(cast.expert.access, world.mode, "severity", "A rash word")
 
     expected = {"cell", "history", "api:history", "api:export-json"}
-    routes = [route for route in READABLE if route.name in expected or route in few_of(READABLE)]
+    routes = [route for route in READABLE if route.name in expected or route in few_of(READABLE, 12)]
 
     def places():
         return {

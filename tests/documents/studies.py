@@ -5,15 +5,18 @@ import json
 import zipfile
 from datetime import date
 from decimal import Decimal
+from unittest.mock import patch
 
 import openpyxl
 from django.core.files.uploadedfile import SimpleUploadedFile
+from openpyxl.worksheet.merge import MergedCellRange
 
 from assessments.models.failure_mode import DETAIL_FIELDS, TEXT_FIELDS
 from assessments.models.project import METHOD_KEYS
 from assessments.services import actions, comments, discussion, estimates, failure_modes, members, projects, ratings
 from assessments.services.access import BELONG, project_access
 from scoring.services.planning import plans
+from tests.replay import replayed
 from tests.structure import add, brake, rate_effect, rate_row
 
 
@@ -75,7 +78,9 @@ def own_project(person):
 
 
 def workbook(data):
-    return openpyxl.load_workbook(io.BytesIO(data))
+    # Most of openpyxl's reading goes to copying a merged cell's borders to the cells that it covers.
+    with patch.object(MergedCellRange, "format", lambda merged: None):
+        return openpyxl.load_workbook(io.BytesIO(data))
 
 
 def rows_of(sheet):
@@ -94,6 +99,7 @@ def table_of(document, name):
     return [dict(zip(document[name]["fields"], row, strict=True)) for row in document[name]["rows"]]
 
 
+@replayed
 def rate_unevenly(cast):
     """Weights, importance, conflict level, a decision and the roster's order each change some method's scores."""
     lead = cast.facilitator
@@ -114,6 +120,7 @@ def rate_unevenly(cast):
     return absent
 
 
+@replayed
 def tell_a_whole_story(cast):
     """Something of everything: two rounds, a proposal, a removed member, actions, estimates and an adopted plan."""
     lead = cast.facilitator
@@ -145,6 +152,7 @@ def tell_a_whole_story(cast):
     projects.set_focus(lead.access, cast.crack.pk)
 
 
+@replayed
 def tell_a_structured_story(cast):
     """`brake` under a tree, rated so that experts differ on the worst effect, beside the cast's flat rows."""
     lead, it = cast.facilitator, brake(cast)
@@ -181,6 +189,7 @@ def structure_of(target):
     return found
 
 
+@replayed
 def put_on_record(cast):
     """A title block, a waiver, an approved release, and a deleted action that stays."""
     lead = cast.facilitator

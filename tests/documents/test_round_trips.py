@@ -9,6 +9,7 @@ from assessments.models.failure_mode import TEXT_FIELDS
 from assessments.services import actions, discussion, members, ratings
 from fmea_site.commands import rank
 from tests.documents.studies import Target, own_project, rate_unevenly, rows_of, tell_a_whole_story, workbook
+from tests.replay import replayed
 
 FORMATS = ("xlsx", "csv", "json")
 AWKWARD = [
@@ -63,8 +64,8 @@ def test_an_export_brings_its_scale_and_is_refused_by_a_project_rated_on_another
     assert "1 to 7" in rated.upload(data, expect=400)["detail"]
 
 
-@pytest.mark.parametrize("format", FORMATS)
-def test_text_stays_text_and_comes_back_to_the_letter(cast, format):
+@replayed
+def type_awkward_texts(cast):
     lead = cast.facilitator
     cast.configure(name='=1+1 &P <b>"\x07\r\n泵/..')
     member = members.add_member(lead.access, name="=Expert 3")
@@ -76,7 +77,12 @@ def test_text_stays_text_and_comes_back_to_the_letter(cast, format):
         discussion.decide(lead.access, mode.pk, "detection", belief="2", reason=text)
         actions.add_action(lead.access, name=f"{text[:9000]}.", owner="=1+1", failure_modes=[mode.pk])
     cast.add_mode("No item, unlike the row above")
-    source, copy = own_project(lead), Target(cast.outsider)
+
+
+@pytest.mark.parametrize("format", FORMATS)
+def test_text_stays_text_and_comes_back_to_the_letter(cast, format):
+    type_awkward_texts(cast)
+    source, copy = own_project(cast.facilitator), Target(cast.outsider)
     data = source.download(f"export.{format}")
     if format == "xlsx":
         cells = [cell for sheet in workbook(data) for row in sheet.iter_rows() for cell in row]

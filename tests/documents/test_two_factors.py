@@ -6,6 +6,7 @@ from scoring.engine import METHODS
 from tests.documents.studies import Target, own_project, workbook
 from tests.matrices import matrix_of
 from tests.planning import add_action, estimate, solved
+from tests.replay import replayed
 from tests.sheet import attempt
 from tests.structure import brake, rate_effect, rate_row
 
@@ -14,6 +15,12 @@ SHEET = "Hazard,Failure mode,Severity,Probability\nHeat,Burns the skin,4,3\nEdge
 
 @pytest.fixture
 def two(cast):
+    rate_two_factors(cast)
+    return cast
+
+
+@replayed
+def rate_two_factors(cast):
     cast.configure(scale=5, factors=2, acceptability=matrix_of(5))
     cast.it = it = brake(cast)
     for expert, occurrence in ((cast.expert, 2), (cast.other_expert, 5)):
@@ -23,7 +30,6 @@ def two(cast):
         rate_row(expert, it.fatigue, occurrence=1)
     cast.reveal()
     cast.queue.run()
-    return cast
 
 
 def test_it_is_ranked_by_two_factors_with_the_class_in_place_of_action_priority(two):

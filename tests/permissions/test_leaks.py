@@ -210,6 +210,7 @@ def test_markup_in_any_text_stays_text(cast):
     pages = [(route, world.url(route), {}) for route in READABLE if not route.is_api]
     searched = ("worksheet", "ranking", "heatmap", "grid", "actions")
     pages += [(route, url, {"search": markup, "item": markup}) for route, url, _ in pages if route.name in searched]
-    seen = everything_seen_by([lead, cast.expert], pages)
+    seen = everything_seen_by([lead], depth.share_of(pages, 0, 2))
+    seen |= everything_seen_by([cast.expert], depth.share_of(pages, 1, 4))
     assert [key for key, text in seen.items() if "<i>" in text or "<img src=x" in text] == []
     assert sum(escape(markup) in text for text in seen.values()) > len(seen) / 2

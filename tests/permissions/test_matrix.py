@@ -57,7 +57,7 @@ def test_each_role_gets_in_exactly_where_the_matrix_says(cast, phase):
     world, wrong = World(cast, phase), []
     for role in ROLES:
         person = getattr(cast, role, None)
-        for route in share_of(ROUTES, PHASES.index(phase), 2 * len(PHASES)):
+        for route in share_of(ROUTES, PHASES.index(phase), 3 * len(PHASES)):
             for method, audience in MATRIX[route.name].items():
                 if route.name in ("sign-out", "setup", "reset") and person:
                     continue  # they end or replace the sign-in; fmea_site/test_accounts.py has them

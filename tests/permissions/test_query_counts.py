@@ -24,7 +24,7 @@ def test_no_page_or_route_makes_more_queries_for_more_rows(cast):
     world.add_mode()  # a repeated effect, without which grouping reads no ratings
     world.comment(cast.expert)
     world.settle()
-    targets = [(route, world.url(route)) for route in few_of(READABLE)]
+    targets = [(route, world.url(route)) for route in few_of(READABLE, 6)]
     few = query_counts(world, targets)
 
     experts = [cast.expert, cast.other_expert, cast.join("Expert 3"), cast.join("Expert 4")]

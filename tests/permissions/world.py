@@ -13,6 +13,7 @@ from rest_framework.test import APIClient
 from assessments.services import invitations
 from fmea_site.accounts import links
 from fmea_site.accounts.services import create_token
+from tests.replay import replayed
 from tests.structure import add, rate_effect, rate_row
 
 
@@ -28,8 +29,13 @@ class World:
 
     def __init__(self, cast, phase="revealed", text=str):
         self.cast, self.text, self.added = cast, text, 0
+        self.fill(text)
+        self.move_to(phase)
+
+    @replayed
+    def fill(self, text):
+        cast, lead = self.cast, self.cast.facilitator
         self.member = cast.other_expert.member_id
-        lead = cast.facilitator
         cast.configure(name=text("Pump study"), description=text("Invented"), currency=text("EUR")[:8])
         self.add_parts()
         self.mode = self.add_mode()
@@ -40,6 +46,10 @@ class World:
         cast.rate_all()
         self.opine(cast.expert, "7")
         self.opine(cast.other_expert, "2-4")
+
+    @replayed
+    def move_to(self, phase):
+        cast = self.cast
         if phase == "blind again":
             self.conclude("5")
             cast.next_round()

@@ -10,9 +10,11 @@ from scoring.models import Plan
 from scoring.services import insights
 from scoring.services.standings import Standings
 from tests import planning
+from tests.replay import replayed
 from tests.structure import add, brake, effects_of, rate_effect, rate_row
 
 
+@replayed
 def rated_brake(cast):
     """Noise is 2 against 10, so 6. Loss of braking is 7 against 8, so 7.5, and governs all three rows.
 

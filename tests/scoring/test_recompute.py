@@ -94,7 +94,8 @@ def test_a_failed_run_shows_as_failed_keeps_the_last_ranking_and_recovers(cast, 
     assert (answer["failed"], answer["results"][0]["score"]) == (False, 240)
 
 
-def test_the_page_warns_when_the_ranking_has_been_behind_for_a_while(cast):
+def test_the_page_warns_when_the_ranking_has_been_behind_for_a_while(fresh_cast):
+    cast = fresh_cast
     cast.rate_all()
     assert "The ranking is behind" not in cast.facilitator.page("ranking").text
     earlier = timezone.now() - timedelta(seconds=30)

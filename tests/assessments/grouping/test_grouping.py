@@ -9,6 +9,7 @@ from assessments.services import comments, discussion, members, reopening, round
 from assessments.services.stored_beliefs import is_opinion
 from tests.depth import few_of
 from tests.documents.studies import Target, own_project, structure_of
+from tests.replay import replayed
 from tests.structure import add, effects_of, rate_effect
 
 
@@ -32,6 +33,7 @@ def scores(cast, **query):
     return {method: {row["ref"]: row | texts for row in rows} for method, rows in rankings.items()}
 
 
+@replayed
 def brakes(cast, severities=(10, 7, 10)):
     """FM4 to FM6: three causes of one failure mode, with one effect, each spelt a little differently."""
     texts = [

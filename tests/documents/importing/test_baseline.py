@@ -152,14 +152,14 @@ def test_a_blind_editor_neither_sees_nor_loses_the_columns_that_give_it_away(cas
 
 def test_a_blind_expert_sees_neither_a_product_under_any_title_nor_an_actions_targets(cast):
     drawing = "Failure mode,S,O,D,Points,Batch,Action,New S,New O\nJam,9,3,2,54,12,Weld,9,1\nRust,4,6,5,120,7"
-    Target(cast.facilitator).upload(drawing, baseline="true", with_actions="true", tidy="true")
+    own_project(cast.facilitator).upload(drawing, baseline="true", with_actions="true", tidy="true")
     [action] = cast.project.actions.all()
 
     def seen():
         page = cast.expert.page("action", action.pk).content.decode()
         history = json.dumps(cast.expert.get("history/"))
         targets = cast.expert.get(f"actions/{action.pk}/")["target_severity"], "Target severity" in page
-        columns = list(cast.expert.get("failure-modes/")["results"][3]["extra"])
+        columns = list(cast.expert.get("failure-modes/")["results"][0]["extra"])
         return (
             *targets,
             "target_severity" in history,

@@ -10,12 +10,18 @@ from assessments.models import Member
 from assessments.services import discussion, invitations, members, projects, ratings
 from assessments.services.merging.seats import merge_members
 from tests.documents.studies import Target, own_project, workbook
+from tests.replay import replayed
 
 both_formats = pytest.mark.parametrize("format", ["xlsx", "csv"])
 
 
 @pytest.fixture
 def absent(cast):
+    return rate_with_an_absent_member(cast)
+
+
+@replayed
+def rate_with_an_absent_member(cast):
     cast.rate_all()
     member = members.add_member(cast.facilitator.access, name="Absent 1")
     beliefs = {"severity": "10", "occurrence": "9", "detection": "8"}

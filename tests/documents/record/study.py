@@ -1,6 +1,7 @@
 """An invented process FMEA with something in every column of the forms."""
 
 from tests.documents.studies import own_project, rows_of, tell_a_structured_story, workbook
+from tests.replay import replayed
 from tests.structure import add
 
 HEADER = {"company": "Invented Ltd", "fmea_number": "PF-7", "Cell": "Line 2:"}
@@ -14,6 +15,7 @@ def change(cast, route, **fields):
     return cast.facilitator.call("patch", route, fields, expect=200).json()
 
 
+@replayed
 def process_study(cast):
     """Revealed. Of record: rust 9/4/5 (H), dirt 9/5/5 (H), fatigue 9/6/6 (H); Noise is decided at 4."""
     it = tell_a_structured_story(cast)

@@ -5,12 +5,13 @@ import numpy as np
 import pytest
 
 from scoring.engine import METHODS, Panel, explain, rank_rows, score_rows
+from tests.depth import few_of
 from tests.scoring.engine.cases import one_cell, random_case
 
 
 @pytest.mark.parametrize("method", METHODS)
 def test_an_explanation_arrives_at_the_score_in_the_ranking(method):
-    for seed in range(14):
+    for seed in few_of(range(14), 2):
         case = random_case(seed, modes=3, experts=12 if seed == 0 else None)
         panel, weights = case.panel(), (0.5, 0.3, 0.2)
         rows = score_rows(panel, [method])

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 
 from assessments.beliefs.belief import Belief, Share
 from scoring.engine import MEASURES, METHODS, ROW_DTYPE, Panel, action_priority, rank_rows, rpn_distribution, score_rows
+from tests import depth
 from tests.scoring.engine import reference
 from tests.scoring.engine.cases import ROOT, certain_rows, random_case
 
@@ -125,7 +126,7 @@ def panels(draw):
     return Panel(scale, beliefs, codes, generator.choice(weights, (3, experts)), decisions, draw(level))
 
 
-@settings(derandomize=True, deadline=None, max_examples=120, database=None)
+@settings(derandomize=True, deadline=None, max_examples=40 if depth.quick else 120, database=None)
 @given(panels())
 def test_any_valid_panel_gives_finite_numbers_within_bounds(panel):
     rows = score_rows(panel)

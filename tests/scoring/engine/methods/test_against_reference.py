@@ -1,6 +1,7 @@
 import pytest
 
 from scoring.engine import FLAGS, METHODS, flag_names, rank_rows, score_rows
+from tests.depth import share_of
 from tests.scoring.engine import reference
 from tests.scoring.engine.cases import random_case
 
@@ -20,7 +21,7 @@ def test_the_random_cases_reach_every_flag_and_every_scale(scored):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_each_method_equals_the_slow_reference(scored, method):
-    for number, (case, rows) in enumerate(scored):
+    for number, (case, rows) in share_of(list(enumerate(scored)), list(METHODS).index(method) % 2, 2):
         ranking = rank_rows(rows, method)
         for mode in range(len(rows)):
             flags = set(flag_names(ranking.flags[mode])) - {

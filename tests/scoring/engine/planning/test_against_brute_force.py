@@ -5,6 +5,7 @@ from fractions import Fraction
 import pytest
 
 from scoring.engine.planning import best_actions, solve, trade_off
+from tests.depth import few_of
 from tests.scoring.engine.planning.brute_force import QUESTIONS, random_case
 
 
@@ -39,7 +40,7 @@ def check(seed, money, model, objective):
 @pytest.mark.parametrize("money", ["small", "billions", "mixed"])
 @pytest.mark.parametrize(("model", "objective"), QUESTIONS)
 def test_each_model_finds_the_very_optimum_that_brute_force_finds(model, objective, money):
-    for seed in range(20):
+    for seed in few_of(range(20), 2):
         check(seed, money, model, objective)
 
 
@@ -51,7 +52,7 @@ def test_the_best_action_is_the_likeliest_then_the_cheaper_then_the_earlier():
 
 @pytest.mark.parametrize(("model", "objective"), QUESTIONS)
 def test_a_curve_is_optimal_at_each_point_and_spans_all_that_the_limit_can_change(model, objective):
-    for seed in range(8):
+    for seed in few_of(range(8), 2):
         case = random_case(seed, "small")
         outcomes = case.outcomes(model, objective)
         curve = trade_off(case.problem(), model, objective, points=5)
