@@ -106,8 +106,9 @@ class FailureModeReader:
             elif has_ratings or is_named or row.effects or (row.has_own(naming[3]) and self.failure_modes):
                 self._note_what_is_missing(row, is_named)
                 above.fill(row.cells)
-                self._headings.settle(row.cells)
+                known = len(self.failure_modes)
                 self._add_row(row)
+                self._headings.settle(row.cells if len(self.failure_modes) > known else None)
             elif own := list(filter(row.has_own, self._headings.columns)):
                 self._continue_last(row, besides=own, has_a_place=bool(row.carried))
                 above.note_heading(row.cells)

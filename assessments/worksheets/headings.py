@@ -25,7 +25,7 @@ class Headings:
         self._waiting.append((row, own))
 
     def settle(self, cells: list[str] | None, *, keeps: bool = False) -> None:
-        """With the cells of the next row, or None at the end."""
+        """With the cells of the next row, or None if that adds no failure mode."""
         waiting, self._waiting = self._waiting, []
         for row, own in waiting:
             if cells is None or any(cells[at] != row.cells[at] for at in own):

@@ -159,11 +159,11 @@ def test_a_blind_expert_sees_neither_a_product_under_any_title_nor_an_actions_ta
         page = cast.expert.page("action", action.pk).content.decode()
         history = json.dumps(cast.expert.get("history/"))
         targets = cast.expert.get(f"actions/{action.pk}/")["target_severity"], "Target severity" in page
-        columns = list(cast.expert.get("failure-modes/")["results"][0]["extra"])
+        columns = list(cast.expert.get("failure-modes/", search="Jam")["results"][0]["extra"])
         return (
             *targets,
             "target_severity" in history,
-            '"target_severity": "9"' in json.dumps(held(cast.expert)),
+            '"target_severity": "9"' in json.dumps(held(cast.expert, "actions")),
             columns,
         )
 
