@@ -102,22 +102,21 @@ class Account:
 
     def unused(self) -> Iterator[tuple[int, Fate, list[int]]]:
         """Each run of filled cells in a row that are left out for one reason."""
-        lost: dict[tuple[int, int], list[int]] = {}
+        by_shape: dict[tuple[int, bytes], list[tuple[Fate, list[int]]]] = {}
         for row, cells in self.grid.rows.items():
-            of_row = self._rows.get(row, self.otherwise)
-            if row not in self._cells and isinstance(of_row, Fate):
-                if of_row.reason:
-                    yield row, of_row, [at for at, cell in enumerate(cells) if cell]
-                continue
-            if row not in self._cells:
-                if (shape := (id(of_row), len(cells))) not in lost:
-                    lost[shape] = [at for at in range(len(cells)) if self.fate(row, at).reason]
-                if not any(map(cells.__getitem__, lost[shape])):
-                    continue
-            filled = (at for at, cell in enumerate(cells) if cell)
-            for fate, columns in groupby(filled, lambda at: self.fate(row, at)):  # noqa: B023  used at once
-                if fate.reason:
-                    yield row, fate, list(columns)
+            if row in self._cells:
+                runs = self._runs(row)
+            elif (shape := (id(self._rows.get(row)), bytes(map(bool, cells)))) in by_shape:
+                runs = by_shape[shape]
+            else:
+                runs = by_shape[shape] = self._runs(row)
+            for fate, columns in runs:
+                yield row, fate, columns
+
+    def _runs(self, row: int) -> list[tuple[Fate, list[int]]]:
+        filled = (at for at, cell in enumerate(self.grid.rows[row]) if cell)
+        runs = groupby(filled, lambda at: self.fate(row, at))
+        return [(fate, list(columns)) for fate, columns in runs if fate.reason]
 
     def left_out(self) -> list[LeftOut]:
         found: dict[Fate, _Blocks] = {}
