@@ -19,6 +19,7 @@ from documents.services.releases.reading import find_release, record_in
 from documents.services.workbook.rating_sheet import sheet_owner, write_rating_sheet
 from documents.services.workbook.results import write_workbook
 from fmea_site.core.database import read_snapshot
+from fmea_site.core.garbage import collecting_later
 
 MEDIA_TYPES = {
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
@@ -93,7 +94,8 @@ def _attachment(write: Callable[[IO[bytes]], str]) -> FileResponse:
     """Written in full first, so that a failure is an error and never half a file. The response closes it."""
     file = tempfile.SpooledTemporaryFile(_KEPT_IN_MEMORY)  # noqa: SIM115
     try:
-        filename = write(file)
+        with collecting_later():
+            filename = write(file)
     except BaseException:
         file.close()
         raise

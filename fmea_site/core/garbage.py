@@ -1,11 +1,11 @@
-"""Pauses the garbage collector, which otherwise searches a large import's million objects again and again."""
+"""Pauses the garbage collector, which otherwise searches a large file's million objects again and again."""
 
 import gc
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-# The collector is the process's. Only one thread pauses it at a time, so overlapping imports cannot keep it off.
+# The collector is the process's. Only one thread pauses it at a time, so overlapping ones cannot keep it off.
 _pausing = threading.Lock()
 
 
