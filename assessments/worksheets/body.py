@@ -10,7 +10,7 @@ from .accounts import BESIDE, TITLE, Fate, left_out
 from .grid import Budget, cell_at
 from .headers.labels import read_label
 from .headers.mapping import Table
-from .headers.profiles import Content, content_of
+from .headers.profiles import Content, column_content, content_of
 from .headers.words import fold, folded_pattern
 from .problems import list_rows
 from .questions import Answer
@@ -33,6 +33,7 @@ _FOOTER = folded_pattern(
     r"|(?:redige|approuve|verifie|valide|etabli) par\b|(?:elabor|aprob|aprov|revis|prepar)ado por\b"
     r"|(?:redatto|approvato|verificato) da\b|page \d+ of \d+|#\s|※|©"
     r"|(?:revision(?: history| log)?|rev|change (?:log|history)|version|signatures?|approvals?|sign.?off|key"
+    r"|abbreviations?"
     r"|legend[ea]?|notes?|remarks?|source|author|date|erstellt|gepruft|freigegeben|freigabe|unterschrift|datum"
     r"|anderungshistorie|hinweis|visa|firmas?|leyenda|notas?|assinaturas?|opracowal|zatwierdzil|hazirlayan"
     r"|(?:rating|severity|occurrence|detection) (?:scales?|criteria)|onaylayan|составил|утвердил|примечание"
@@ -163,7 +164,8 @@ class Body:
             if (signature := self._signature(cells)) in self._above or repeats_header(self._table, cells):
                 self._in_footer = False
                 return _REPEATED if signature in self._above - self._header else TITLE
-            if not row.carried and self._starts_footer(cells, filled, after_gap and is_tail):
+            is_note = is_tail and self._is_words_among_numbers(cells)
+            if not row.carried and (is_note or self._starts_footer(cells, filled, after_gap and is_tail)):
                 self._in_footer = True
             elif self._in_footer and not is_tail and sum(bool(cells[at]) for at in self._describing) > 1:
                 self._in_footer = False
@@ -171,6 +173,16 @@ class Body:
             return FOOTER
         is_spare = not (cells[self._name] or row.carried) and self._is_unused(cells)
         return SPARE if is_spare or (not row.is_rated and self._is_instruction(cells)) else None
+
+    def _is_words_among_numbers(self, cells: list[str]) -> bool:
+        """A footnote or a total, which would otherwise be a further line of a rank or an RPN."""
+        columns = [column for column in self._table.columns if column.role != "ignore" and cells[column.index]]
+        return self._table.index_of("expert") is None and all(
+            column.role == "extra"
+            and content_of(cells[column.index]) <= Content.WORDS
+            and column_content(column.samples) in (Content.RATINGS, Content.NUMBERS)
+            for column in columns
+        )
 
     def _adds_nothing(self, title_row: int) -> bool:
         """The rated rows below a title are only a scale's levels, or rows from above listed again."""

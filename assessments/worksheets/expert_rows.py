@@ -5,7 +5,8 @@ from operator import itemgetter
 
 from assessments.beliefs import FACTORS
 
-from .headers.mapping import REASONS, WEIGHTS, Table
+from .headers.mapping import Table
+from .headers.text_roles import REASONS, WEIGHTS
 from .rows import Row
 from .types import SheetFailureMode
 

@@ -5,8 +5,9 @@ from decimal import Decimal
 from assessments.beliefs.errors import quoted
 
 from .accounts import UNREADABLE
-from .headers.mapping import WEIGHTS, Table
+from .headers.mapping import Table
 from .headers.profiles import as_number
+from .headers.text_roles import WEIGHTS
 from .rows import Row
 from .types import TEAM_DECISION
 

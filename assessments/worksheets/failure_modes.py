@@ -53,7 +53,7 @@ class FailureModeReader:
         self._at = {column.role: column.index for column in table.columns}
         self._fields = [(role, self._at[role]) for role in _TEXT_FIELDS if role in self._at]
         name_column = next(column for column in table.columns if column.role == "name")
-        if "ref" not in self._at and "ref" in read_label(name_column.header).roles:
+        if "ref" not in self._at and "ref" in (name_column.role_by_title, *read_label(name_column.header).roles):
             self._fields.append(("ref", name_column.index))
         self._weights = ExpertWeights(table)
         self._extras = extra_headers(table.columns)

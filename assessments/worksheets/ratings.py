@@ -10,8 +10,9 @@ from assessments.beliefs.errors import quoted
 
 from .accounts import UNREADABLE, Fate, left_out
 from .grid import cell_at, kind_of
-from .headers.mapping import REASONS, Table
+from .headers.mapping import Table
 from .headers.profiles import as_number, bare_rating
+from .headers.text_roles import REASONS
 from .headers.words import SCALE_HINT
 from .level_words import word_key
 from .limits import MAX_BELIEFS

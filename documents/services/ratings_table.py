@@ -24,7 +24,7 @@ from assessments.worksheets.export_format import (
     is_baseline,
     matrix_text,
 )
-from assessments.worksheets.headers.mapping import REASONS, WEIGHTS
+from assessments.worksheets.headers.text_roles import REASONS, WEIGHTS
 from documents.services.expert_codes import expert_code
 from documents.services.findings import Findings
 from documents.services.structure_keys import Cells

@@ -14,6 +14,7 @@ _SEARCHED_ROWS = 120
 _MAX_CANDIDATES = 12
 _MAX_HEIGHT = 9
 _MAX_ROWS_ABOVE = 3
+_NUMERIC = (Content.RATINGS, Content.NUMBERS)
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,9 @@ def _may_anchor(cells: list[str]) -> bool:
     pure = [label for label in labels if label.is_pure]
     # Beside ratings, an A or a D is an ID or a level.
     only_letters = all(label.is_letter for label in labels if label.factor)
-    if factors and only_letters and sum(content_of(cell) == Content.RATINGS for cell in cells if cell) >= 2:
+    if factors and only_letters and sum(content_of(cell) in _NUMERIC for cell in cells if cell) >= 2:
+        return False
+    if factors and only_letters and len(factors) < 3 and all(label.factor for label in pure):
         return False
     if len(factors) >= 2 and (len(factors) == 3 or len(pure) >= 2):
         return True
@@ -97,7 +100,7 @@ def _continues_header(grid: Grid, rows: list[int], row: int) -> bool:
     cells = grid.rows[row]
     filled = [cell for cell in cells if cell]
     factor_columns = _factor_columns(grid, rows)
-    rated = [at for at in factor_columns if content_of(cell_at(cells, at)) in (Content.RATINGS, Content.NUMBERS)]
+    rated = [at for at in factor_columns if content_of(cell_at(cells, at)) in _NUMERIC]
     spanned = [merge for merge in grid.merges if merge.top in rows and merge.bottom >= row]
     if any(read_label(grid.cell(merge.top, merge.left)).is_pure for merge in spanned):
         return True

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from itertools import groupby, islice, pairwise
 
 from ..grid import Grid, cell_at
+from ..level_words import step_of
 from ..problems import column_letter
 from .block import HeaderBlock
 from .labels import FAIR, STRONG, WEAK, Label, read_label
@@ -39,6 +40,12 @@ class Candidate:
         """It holds marks such as Y, N or 1A(2), and no words."""
         filled = [cell for cell in self.cells if cell]
         return bool(filled) and not any(map(has_a_word, filled))
+
+    @property
+    def is_graded(self) -> bool:
+        """It mostly holds words for levels, such as High."""
+        steps = [step_of(cell) for cell in self.cells if cell and cell.casefold() != "none"]
+        return sum(map(bool, steps)) * 2 > len(steps)
 
     @property
     def concepts(self) -> frozenset[str]:
@@ -201,6 +208,9 @@ def _text_roles(candidate: Candidate, widths: Counter[str]) -> dict[str, float]:
         and candidate.content != Content.RATINGS
     ):
         return {"action": STRONG + 1}
+    is_of_effects = any(label.is_pure and label.roles.get("effect", 0) >= STRONG for label in candidate.labels[-2:-1])
+    if is_of_effects and lowest.roles.keys() <= {"item", "function"} and lowest.roles and not lowest.factor:
+        return {"effect": STRONG}  # "On the system"
     if lowest.factor or "priority" in lowest.concepts or len(candidate.stack) == 1:
         return lowest.roles
     if lowest.qualifier and not lowest.is_pure:
@@ -241,7 +251,10 @@ def _find_factor(candidate: Candidate, expert_letters: set[str]) -> None:
     elif is_rating_role and lowest.is_pure and lowest.concepts & {"effect", "control"}:
         # "Impact" or "Control" over numbers.
         candidate.factor = "severity" if "effect" in lowest.concepts else "detection"
-        _keep_if_rated(candidate, WEAK)
+        if candidate.factor == "severity" and candidate.content == Content.WORDS and candidate.is_graded:
+            candidate.strength = FAIR
+        else:
+            _keep_if_rated(candidate, WEAK)
 
 
 def _keep_if_rated(candidate: Candidate, strength: int) -> None:

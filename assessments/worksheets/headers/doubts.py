@@ -98,7 +98,7 @@ def ask_about_missing_factors(
     if stated and len(ratings) == 2 and stated.content != Content.EMPTY and agreement(ratings, stated) < 0.5:
         message += f" Yet {called(stated)} is not the product of the other two."
     numeric = [each for each in unused if each.content == Content.RATINGS and not each.is_after_action]
-    numeric = [each for each in numeric if not each.roles.keys() & {"rpn", "ref"}]
+    numeric = [each for each in numeric if not each.roles.keys() & {"rpn", "ref"} and "id" not in each.concepts]
     numeric = [each for each in numeric if len(ratings) < 2 or agreement(ratings, each) < 0.9]
     if not numeric:
         log.warn(f"{message} If there is one, choose it yourself.", question="missing:")

@@ -205,6 +205,10 @@ def _subject_roles(words: list[Word], concepts: frozenset[str], is_pure: bool) -
         if telling <= {"id", "number", "item"} and any(word.text == "item" for word in words):
             return {"ref": WEAK}
         return {"item": WEAK / 2} if telling & {"item", "step"} else {}
+    if words and words[0].text == "why":
+        return {"cause": FAIR}
+    if telling == {"reason"} and words[-1].text in ("reason", "reasons"):
+        return {"cause": WEAK}
     subjects = [concept for concept in head if concept in ("mode", "effect", "cause")]
     if "mode" in subjects and "failure" not in concepts and not (is_pure and telling <= {"mode", "name", "risk"}):
         subjects.remove("mode")
@@ -238,6 +242,8 @@ def _structure_roles(head: list[str | None], concepts: frozenset[str], is_pure: 
         roles["function"] = (STRONG if "function" in things else WEAK) + bonus + ("step" in concepts) / 2
         if things[0] in ("item", "step", "system"):
             roles["item"] = FAIR if things[0] != "system" else WEAK
+    elif things and concepts == {"person", "step"} and head[-1] == "step":  # the "User task" of a use FMEA
+        roles["item"] = FAIR
     elif things and not concepts & {"type", "date", "person"}:
         roles["item"] = (WEAK if set(things) == {"system"} else STRONG) + bonus
     return roles

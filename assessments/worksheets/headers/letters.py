@@ -10,6 +10,7 @@ from .candidates import Candidate
 from .labels import WEAK
 from .languages import LETTERS
 from .profiles import Content
+from .rating_columns import agreement
 from .words import fold, language_of
 
 
@@ -27,11 +28,13 @@ def read_letters(candidates: list[Candidate]) -> None:
             each.roles.pop("rpn", None)
 
 
-def ask_about_letters(chosen: list[Candidate], log: ProblemLog) -> None:
+def ask_about_letters(chosen: list[Candidate], columns: list[Candidate], log: ProblemLog) -> None:
     """`chosen` are the rating columns that nobody chose by hand."""
     guessed = [each for each in chosen if each.strength == WEAK and len(each.stack[-1]) <= 2 and any(each.cells)]
     if not guessed or len({each.factor for each in chosen}) < len(chosen):
         return
+    if len(guessed) == 1 and len(chosen) == 3 and any(agreement(tuple(chosen), each) > 0.9 for each in columns):
+        return  # the third factor of a stated product
 
     def reading(factors: tuple[str, ...]) -> str:
         return ", ".join(f"{each.stack[-1]} is {factor}" for each, factor in zip(guessed, factors, strict=True))

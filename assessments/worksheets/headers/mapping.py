@@ -13,21 +13,13 @@ from ..regions import origins_of
 from ..types import ReadOptions
 from .block import HeaderBlock
 from .candidates import Candidate, accept_only_ratings, column_candidates
-from .doubts import ask_about_missing_factors, ask_about_name, ask_about_rivals, factors_of_a_product
+from .doubts import ask_about_missing_factors, ask_about_rivals, factors_of_a_product
 from .labels import FAIR, STRONG, WEAK
 from .letters import ask_about_letters, read_letters
 from .parts import find_parts, kind_of_action, where_of
 from .profiles import Content, column_content
-from .rating_columns import agreement, choose_ratings, expert_of
-
-REASONS = tuple(f"{factor}_reason" for factor in FACTORS)
-WEIGHTS = tuple(f"{factor}_weight" for factor in FACTORS)
-_PROSE_ROLES = ("effect", "cause", "function", "prevention", "detection_controls", "action", *REASONS)
-_ACTION_DETAILS = ("action_owner", "action_due", "action_status", "action_cost")
-_PICKING_ORDER = (
-    *("name", "cause", "effect", "item", "function", "expert", "ref", "detection_controls", "prevention", "action"),
-    *("saving", "rpn", *_ACTION_DETAILS, *REASONS, *WEIGHTS),
-)
+from .rating_columns import choose_ratings, expert_of
+from .text_roles import REASONS, pick_text_roles, stand_in_for_name
 
 
 @dataclass(eq=False)
@@ -103,17 +95,17 @@ def map_columns(grid: Grid, block: HeaderBlock, options: ReadOptions, or_later_r
         # What was said about the automatic choice no longer holds.
         log = ProblemLog(grid.name, origins_of(grid))
     roles = _rating_roles(experts, by_hand, free, options)
-    ask_about_letters(list(roles), log)
+    ask_about_letters(list(roles), candidates, log)
     is_wide = any(options.column_experts.get(each.index, experts.get(each)) for each in roles | by_hand)
     if is_wide:
         _add_reasons_by_expert(free, roles, experts)
     roles |= by_hand
-    _pick_text_roles([column for column in free if column not in roles], roles, is_wide)
+    pick_text_roles([column for column in free if column not in roles], roles, is_wide)
     named = next((column for column, role in roles.items() if role == "name"), None)
     name_strength = STRONG if named in by_hand else named.roles["name"] if named else 0
     by_title = dict(roles)
     if not named and any(role in FACTORS for role in roles.values()):
-        _stand_in_for_name(free, roles, log)
+        stand_in_for_name(free, roles, log)
     _leave_out_side_tables(free, roles)
     if options.factors == 2:
         _keep_detection_as_text(roles, log)
@@ -198,126 +190,6 @@ def _add_reasons_by_expert(free: list[Candidate], roles: dict[Candidate, str], e
             if (name := expert_of(column, set())) in experts.values() and (name, reason) not in seen:
                 roles[column], experts[column] = reason, name
                 seen.add((name, reason))
-
-
-def _pick_text_roles(free: list[Candidate], roles: dict[Candidate, str], is_wide: bool) -> None:
-    ratings = tuple(column for column, role in roles.items() if role in FACTORS)
-    islands = {column.island for column in ratings}
-    _take_measures_as_actions(free, ratings)
-    for role in _PICKING_ORDER:
-        if role in roles.values() or (is_wide and role in ("expert", "rpn", *REASONS, *WEIGHTS)):
-            continue
-        if role in _ACTION_DETAILS and "action" not in roles.values():
-            continue
-        if (role in WEIGHTS and "expert" not in roles.values()) or (role in REASONS and not ratings):
-            continue
-        fitting = [
-            each for each in free if each not in roles and role in each.roles and _fits(each, role, roles, ratings)
-        ]
-        if fitting:
-            best = max(
-                fitting,
-                key=lambda each: (
-                    each.island in islands or each.roles[role] >= STRONG,
-                    role != "name" or any(each.cells),
-                    role not in ("name", "item") or each.content not in (Content.RATINGS, Content.NUMBERS),
-                    role not in _PROSE_ROLES or not each.is_coded,
-                    role in ("item", "function") and _is_middle_level(each, fitting),
-                    each.roles[role],
-                ),
-            )
-            roles[best] = role
-
-
-def _take_measures_as_actions(free: list[Candidate], ratings: tuple[Candidate, ...]) -> None:
-    """A "preventive action" is a current control, unless it alone has an owner, a date or new ratings to follow it."""
-    if any(each.roles.get("action", 0) > WEAK for each in free):
-        return
-    has_rpn = any(each.roles.get("rpn", 0) >= STRONG for each in free)
-    last = max((each.index for each in ratings), default=-1)
-    for place, column in enumerate(free):
-        owned = any(each.roles.keys() & {"action_owner", "action_due"} for each in free[place + 1 : place + 3])
-        is_rated_again = any(each.factor and each.is_after_action for each in free[place + 1 :])
-        if "action" in column.roles and (owned or is_rated_again) and (column.index > last or (owned and not has_rpn)):
-            column.roles = {"action": STRONG}
-
-
-def _is_middle_level(column: Candidate, rivals: list[Candidate]) -> bool:
-    """AIAG-VDA numbers its three levels, and the second is the one that is analysed."""
-    numbers = {each: next((text[:2] for text in each.stack[::-1] if text[:1].isdigit()), "") for each in rivals}
-    return numbers[column] == "2." and {"1.", "3."} <= set(numbers.values())
-
-
-def _fits(column: Candidate, role: str, roles: dict[Candidate, str], ratings: tuple[Candidate, ...]) -> bool:
-    strength = column.roles[role]
-    is_numeric = column.content in (Content.RATINGS, Content.NUMBERS)
-    if role == "rpn":
-        if column.is_after_action or len(ratings) < 3:
-            return False
-        later_sets = any(each == "action" and other.index < column.index for other, each in roles.items())
-        return (strength >= STRONG and not later_sets) or agreement(ratings, column) > 0.5
-    if column.factor and column.content == Content.RATINGS:
-        return False
-    if role in _PROSE_ROLES and column.content == Content.RATINGS:
-        return role in REASONS
-    if role in ("prevention", "detection_controls"):
-        return not (column.is_after_action or _is_ticked(column))
-    if role == "action" and strength == WEAK:
-        return all(column.index > rating.index for rating in ratings)
-    if role == "action" and strength <= STRONG and ratings:
-        # Ahead of the failure mode, an action is the step of the work that fails.
-        return all(column.index > other.index for other, each in roles.items() if each == "name")
-    if role == "name":
-        return strength >= STRONG or not is_numeric
-    if role == "ref":
-        return "id" in column.concepts or not _numbers_expert_rows(column, roles)
-    if role == "expert":
-        return any(column.cells) and (strength >= STRONG or _tells_repeats_apart(column, roles))
-    return True
-
-
-def _is_ticked(column: Candidate) -> bool:
-    return column.is_coded and {cell.upper() for cell in column.cells} <= {"", "Y", "N", "X", "J"}
-
-
-def _subjects(roles: dict[Candidate, str]) -> list[tuple[str, ...]]:
-    return list(zip(*(each.cells for each, role in roles.items() if role in ("item", "name", "cause")), strict=True))
-
-
-def _tells_repeats_apart(column: Candidate, roles: dict[Candidate, str]) -> bool:
-    """A "Reviewer" is an expert only where several of them have a row for the same failure mode."""
-    subjects = _subjects(roles)
-    return bool(subjects) and len(set(zip(subjects, column.cells, strict=True))) >= 1.5 * len(set(subjects))
-
-
-def _numbers_expert_rows(column: Candidate, roles: dict[Candidate, str]) -> bool:
-    """A running number that counts each expert's row, and so identifies no failure mode."""
-    subjects = _subjects(roles)
-    return (
-        "expert" in roles.values()
-        and all(column.cells)
-        and len(set(column.cells)) == len(column.cells) > len(set(subjects)) > 0
-    )
-
-
-def _stand_in_for_name(free: list[Candidate], roles: dict[Candidate, str], log: ProblemLog) -> None:
-    islands = {column.island for column in roles}
-    unknown = [
-        column
-        for column in free
-        if column not in roles and column.content <= Content.WORDS and not column.factor and column.island in islands
-    ]
-    first_rating = min(column.index for column, role in roles.items() if role in FACTORS)
-    known = [
-        column
-        for wanted in ("cause", "effect", "item", "function", "ref")
-        for column in free
-        if roles.get(column) == wanted and any(column.cells)
-    ]
-    before = sorted((each for each in unknown if each.index < first_rating), key=lambda each: -len(set(each.cells)))
-    if stand_in := next(iter(before + known + unknown), None):
-        roles[stand_in] = "name"
-        ask_about_name(stand_in, free, log)
 
 
 def _keep_detection_as_text(roles: dict[Candidate, str], log: ProblemLog) -> None:

@@ -8,7 +8,6 @@ from math import prod
 from assessments.beliefs import FACTORS
 
 from ..grid import kind_of
-from ..level_words import step_of
 from ..problems import ProblemLog, column_letter
 from ..questions import Answer, titled
 from ..types import TEAM_DECISION
@@ -126,7 +125,7 @@ def _plausible(options: list[Candidate], columns: list[Candidate]) -> list[Candi
         option
         for option in options
         if option.content > Content.WORDS
-        or (option.strength > WEAK and option.factor not in numeric and (are_in_words or _is_graded(option)))
+        or (option.strength > WEAK and option.factor not in numeric and _rates_in_words(option, are_in_words))
     ]
     strong = [option for option in options if option.strength > WEAK]
     options = [option for option in options if option.strength > WEAK or not _is_outdone(option, strong, columns)]
@@ -136,10 +135,11 @@ def _plausible(options: list[Candidate], columns: list[Candidate]) -> list[Candi
     return options if len(factors) == 3 or is_pair else strong
 
 
-def _is_graded(column: Candidate) -> bool:
-    """Under Detection, "High" is a rating, and "Visual" a control."""
-    steps = [step_of(cell) for cell in column.cells if cell and cell.casefold() != "none"]
-    return not column.roles or sum(map(bool, steps)) * 2 > len(steps)
+def _rates_in_words(column: Candidate, others_do: bool) -> bool:
+    """Under Detection, "High" is a rating, and so is "Easy" beside such. A new word in each row is a control."""
+    filled = [cell for cell in column.cells if cell]
+    is_varied = len(set(filled)) == len(filled) > 3 and not column.is_coded
+    return not column.roles or column.is_graded or (others_do and not is_varied)
 
 
 def _is_outdone(weak: Candidate, strong: list[Candidate], columns: list[Candidate]) -> bool:

@@ -5,17 +5,17 @@ languages.py has further languages.
 """
 
 VOCABULARY = {
-    "severity": """severity sev svr severe bad serious seriousness gravity bedeutung bed schwere schweregrad
+    "severity": """severity sev psev svr severe bad serious seriousness gravity bedeutung bed schwere schweregrad
         schadensausmass gravite severite grav severidad gravedad severidade gravidade gravita severita 严重度
         严重性 严重程度 严酷度 严重 嚴重度 嚴重性 嚴重程度""",
     "occurrence": """occurrence occ occur occurr occurance occurence ocurrence occurrance ocur ocurr ocor ocorr
-        occu ocu auftreten auftritt auftretung auftr eintritt apparition ocurrencia ocorrencia aparicion occorrenza
+        pocc occu ocu auftreten auftritt auftretung auftr eintritt apparition ocurrencia ocorrencia aparicion occorrenza
         accadimento 发生度 发生率 发生 频度 频率 频次 頻度 頻率 發生度 發生率 發生""",
     "probability": """probability prob likelihood likely frequency freq often wahrscheinlichkeit haufigkeit
         haeufigkeit probabilite frequence probabilidad frecuencia frec probabilidade frequencia probabilita
         frequenza 概率 可能性 機率""",
     "detection": """detection det detect detec detectability detectable detecting detective detectibility detected
-        undetectability nondetection entdeckung entdeckbarkeit entdecken entd erkennung erkennbarkeit detektion
+        pdet undetectability nondetection entdeckung entdeckbarkeit entdecken entd erkennung erkennbarkeit detektion
         detectabilite deteccion detectabilidad deteccao detecao detectabilidade rilevabilita rilevazione
         rilevamento ril individuazione 探测度 探测 检测度 检测 检出度 检出 难检度 侦测 探測度 探測 偵測度 偵測 檢測
         難檢度 檢出""",
@@ -28,8 +28,8 @@ VOCABULARY = {
     "mode": "mode fm modo modalita modus 模式 形式",
     "type": "type art bild tipo 类型",
     "risk": "risk hazard problem issue threat scenario risiko risque riesgo risco rischio problema 风险 風險 问题",
-    "effect": """effect fe consequence impact harm folge auswirkung effet efecto consecuencia impacto efeito
-        consequencia effetto effetti conseguenza conseguenze impatto 后果 影响 效应 後果 影響 效應""",
+    "effect": """effect affect fe consequence impact harm happens folge auswirkung effet efecto consecuencia
+        impacto efeito consequencia effetto effetti conseguenza conseguenze impatto 后果 影响 效应 後果 影響 效應""",
     "cause": """cause fc mechanism foreseeable ursache causa mecanisme mecanismo meccanismo 原因 起因 机理 要因
         機理""",
     "control": """control method means safeguard inspection verification kontrolle prufung methode controle moyen
@@ -61,9 +61,10 @@ VOCABULARY = {
         evaluateur experto evaluador especialista avaliador perito esperto valutatore 专家 评估人 评分人 評估人
         專家""",
     "person": "member reviewer engineer manager person user analyst mitglied membre miembro membro 成员",
-    "owner": """owner responsible responsibility resp assignee assigned who verantwortlich verantwortliche
-        verantwortlicher verantwortung zustandig responsable pilote responsavel responsabile 责任 负责 責任 負責""",
-    "due": "due deadline when termin frist fallig wann echeance delai plazo prazo scadenza 期限",
+    "owner": """owner responsible responsibility resp assignee assigned who champion wer verantwortlich
+        verantwortliche verantwortlicher verantwortung zustandig responsable pilote responsavel responsabile
+        责任 负责 責任 負責""",
+    "due": "due deadline when eta tcd termin frist fallig wann echeance delai plazo prazo scadenza 期限",
     "date": "date datum fecha data 日期 时间",
     "status": "status statut etat estado situacao stato 状态 狀態",
     "cost": "cost price budget kosten cout coste costo custo costi 成本 费用 費用",

@@ -8,7 +8,7 @@ from assessments.beliefs import FACTORS
 from ..accounts import OUTSIDE, SECTION, Account, Fate, left_out
 from ..body import APPENDIX
 from ..failure_modes import FailureModeReader
-from ..grid import Grid
+from ..grid import Grid, cell_at
 from ..headers.mapping import Table
 from ..headers.words import fold, folded_pattern
 from ..layout import Column
@@ -79,6 +79,7 @@ class Gathering:
     def _read(self, table: Table) -> FailureModeReader | None:
         """A further table may name its rows by their IDs alone."""
         ref = next((column for column in table.columns if column.role_by_title == "ref"), None)
+        ref = ref if table is self.main or table.is_named else self._with_known_ids(table) or ref
         if not (table is self.main or table.is_named or table.titles == self.main.titles or ref):
             return None
         if ref and table is not self.main and not table.is_named and table.titles != self.main.titles:
@@ -98,6 +99,13 @@ class Gathering:
         for action in (action for mode in reader.failure_modes for action in mode.actions if table is not self.main):
             action.row = RowNumber.of(action.row, table.grid.name, table.columns)
         return reader if reader.failure_modes or table is self.main else None
+
+    def _with_known_ids(self, table: Table) -> Column | None:
+        """The column that holds the first table's IDs, whatever its title. A bare number may only count the rows."""
+        at = self.main.index_of("ref")
+        known = set() if at is None else {cell_at(cells, at) for cells in self.main.grid.rows.values()}
+        holding = (each for each in table.columns if each.samples and known.issuperset(each.samples))
+        return next((each for each in holding if any(map(str.isalpha, each.samples[0]))), None)
 
     def _leave(self, table: Table, fate: Fate) -> None:
         self.accounts[table.grid.name].mark_rows(table.source_rows(), fate)
@@ -187,9 +195,9 @@ class Gathering:
 def _name_by_id(table: Table, ref: Column) -> None:
     """In place of the column that stood in for a failure mode, which gets its own role back."""
     for column in table.columns:
-        if column.role == "name" and column is not ref:
-            column.role = column.role_by_title
-    ref.role = "name"
+        if column.role in ("name", "ref") and column is not ref:
+            column.role = "extra" if column.role_by_title == "ref" else column.role_by_title
+    ref.role, ref.role_by_title = "name", "ref"
 
 
 def _take_as_later_ratings(table: Table) -> None:

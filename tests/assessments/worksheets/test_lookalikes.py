@@ -98,3 +98,44 @@ def test_the_decision_and_the_starting_point_do_not_count_towards_the_limit_of_e
     assert len(read(export(100)).experts) == 101
     with pytest.raises(WorksheetError, match="limit of 100 experts"):
         read(export(101))
+
+
+@pytest.mark.parametrize(
+    ("drawing", "expected"),
+    [
+        (
+            "Failure mode|Effect of failure|<|S|O|D\n^|On the subsystem|On the system|^|^|^\nLeak|Wet|Stop|7|2|3",
+            ("", "Wet\nStop", ""),
+        ),
+        ("User task|Failure mode|S|O|D|Critical task?\nPrime|Leak|7|2|3|Y", ("Prime", "", "")),
+        ("Failure mode|What happens then?|Why would it happen?|S|O|D\nLeak|Wet|Seal|7|2|3", ("", "Wet", "Seal")),
+        ("Failure mode|Reason|S|O|D\nLeak|Seal|7|2|3", ("", "", "Seal")),
+        ("Failure mode|S|O|D|Reason\nLeak|7|2|3|Field data", ("", "", "")),
+    ],
+)
+def test_a_title_is_read_with_its_group_its_place_and_its_cells(drawing, expected):
+    [mode] = read(drawing, "xlsx").failure_modes
+    assert (mode.item, mode.effect, mode.cause) == expected
+
+
+@pytest.mark.parametrize("note", ["All ratings are means.", "|||||Sum 42"])
+def test_a_note_under_a_column_of_numbers_is_no_further_line_of_it(note):
+    sheet = read(f"Rank|Failure mode|S|O|D|Points\n1|Leak|7|2|3|42\n{note}")
+    assert (sheet.failure_modes[0].extra, len(sheet.warnings)) == ({"Rank": "1", "Points": "42"}, 1)
+
+
+def test_a_row_with_numbers_and_letters_is_no_header():
+    sheet = read("Part|FIT|Failure mode|Share|Effect|Class\nR1|0.5|Open|60%|Reads zero|D\nR1|0.5|Drift|40%|Offset|S")
+    assert [(mode.name, mode.effect) for mode in sheet.failure_modes] == [("Open", "Reads zero"), ("Drift", "Offset")]
+
+
+def test_the_cells_say_which_of_impact_and_detection_is_a_rating_in_words():
+    rows = (f"Leak {at}|High|Low|{control}" for at, control in enumerate(["Gauge", "Alarm", "Visual", "Probe"]))
+    sheet = read("\n".join(["Failure mode|Impact|Likelihood|Detection", *rows]))
+    assert [each.key for each in sheet.questions] == ["words:severity", "words:occurrence"]
+    assert sheet.failure_modes[0].detection_controls == "Gauge"
+
+
+def test_a_letter_that_completes_the_stated_product_is_not_asked_about():
+    drawing = "Failure mode|S|P|D|RPN\nLeak|7|2|3|{}"
+    assert (len(read(drawing.format(42)).questions), len(read(drawing.format("")).questions)) == (0, 1)

@@ -42,6 +42,7 @@ def test_a_date_is_read_as_its_titles_language_writes_it(title, cell, expected):
         "Faaliyet|Hata türü|S|O|D|Alınacak önlemler\nKesim|Leak|5|2|3|Weld",
         "Failure mode|S|O|D|Action type|Actions or rationale|Outcome measure\nLeak|5|2|3|Control|Weld|No drips",
         "Hazard|Severity|Probability|Risk control measures|Residual severity|Residual probability\nLeak|5|2|Weld|5|1",
+        "Failure mode|S|O|D|RPN|Next steps|Owner\nLeak|5|2|3|30|Weld|Design",
         "Failure mode|S|O|D|RPN|Preventive action|Owner\nLeak|5|2|3|30|Weld|Design",
     ],
 )
@@ -96,3 +97,15 @@ def test_ratings_in_brackets_on_the_next_row_are_the_actions_targets():
     drawing = "Failure mode|S|O|D|Action\nLeak|8|3|4|Weld\n|(8)|(2)|(4)\nJam|5|2|3"
     assert ratings_of(read(drawing)) == "Leak 8 3 4; Jam 5 2 3"
     assert actions(drawing, "details") == [({"target_severity": 8, "target_occurrence": 2, "target_detection": 4},)]
+
+
+def test_a_log_of_actions_is_joined_by_the_ids_that_it_holds():
+    sheets = {
+        "FMEA": "ID|Failure mode|S|O|D\nD-01|Leak|8|3|4\nD-02|Jam|5|2|3",
+        "Log": "No.|Concerns|Action|Owner\nA1|D-02|Polish|Shop\nA2|D-02|Grease|Lab",
+    }
+    modes = read(sheets, "xlsx").failure_modes
+    assert [[(each.name, each.owner) for each in mode.actions] for mode in modes] == [
+        [],
+        [("Polish", "Shop"), ("Grease", "Lab")],
+    ]
