@@ -99,7 +99,7 @@ def test_a_sheet_without_detection_is_imported_with_one_more_click(stage):
     sheet = b"Failure mode,Severity,Probability\nBurns the skin,8,3\n"
     page.locator("input[type=file]").set_input_files({"name": "risks.csv", "mimeType": "text/csv", "buffer": sheet})
     page.get_by_role("button", name="Rank by severity and occurrence alone").click()
-    expect(page.locator("#settings")).to_contain_text("factors")
+    expect(page.locator("#settings")).to_have_text("Factors: 3 → 2")
     page.locator("#confirm").click()
     expect(page.locator("#confirm")).to_have_count(0)
     assert Project.objects.get().factors == 2
