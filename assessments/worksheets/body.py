@@ -140,7 +140,7 @@ class Body:
         if apart:
             sheet = self._grid.name and f"{self._grid.name}!"
             self._table.log.ask(
-                "apart",
+                f"apart:{sheet}{apart[0] + 1}",
                 f"Below the rated rows, and apart from them, stands row {list_rows(apart)} with no ratings. Does it "
                 "belong to the table?",
                 Answer("Yes, it is still to be rated"),

@@ -19,7 +19,7 @@ class LaterStates:
     def __init__(self, table: Table) -> None:
         self._marks = table.marks
         self._controls = [at for role in ("prevention", "detection_controls") if (at := table.index_of(role))]
-        self._subject = [table.index_of(role) for role in ("name", "cause", "effect")]
+        self._subject = [table.index_of(role) for role in ("item", "function", "name", "cause", "effect")]
         self._factors = [column.index for column in table.columns if column.role in FACTORS]
 
     def told_apart(self, rows: Iterable[Row]) -> Iterator[Row]:

@@ -57,6 +57,11 @@ def test_unrated_rows_apart_from_the_table_are_asked_about():
     )
 
 
+def test_each_sheet_is_asked_about_its_own_rows_apart():
+    sheets = {name: f"{RATED.replace('Leak', name)}\n|\nOffice|Paper|Ink" for name in ("Drip", "Flood")}
+    assert [each.sheet for each in read(sheets, "xlsx", all_sheets=True).questions] == ["Drip", "Flood"]
+
+
 def test_a_short_legend_beside_the_table_is_left_out():
     sheet = read("Failure mode|S|O|D||Rating|Meaning\nLeak|7|2|3||1|Mild\nJam|5|2|3||2|Bad\nRust|4|2|3||3|Worse")
     assert (sheet.failure_modes[0].extra, sheet.left_out[0].cells) == ({}, ["F1:G4"])

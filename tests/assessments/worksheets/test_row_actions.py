@@ -93,6 +93,11 @@ def test_a_revision_state_is_the_actions_of_the_cause_above():
     ]
 
 
+def test_a_new_item_ends_a_revision_state():
+    drawing = "Item|Failure mode|S|Prevention|O|D\nPump|Leak|8||3|4\n|||Revision state\n|||Weld|2\nValve\n|Jam|5||2|3"
+    assert [(mode.item, len(mode.actions)) for mode in read(drawing).failure_modes] == [("Pump", 1), ("Valve", 0)]
+
+
 def test_ratings_in_brackets_on_the_next_row_are_the_actions_targets():
     drawing = "Failure mode|S|O|D|Action\nLeak|8|3|4|Weld\n|(8)|(2)|(4)\nJam|5|2|3"
     assert ratings_of(read(drawing)) == "Leak 8 3 4; Jam 5 2 3"
