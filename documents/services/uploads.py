@@ -1,5 +1,6 @@
 """The one way in for an uploaded file, whatever it holds."""
 
+import gc
 import gzip
 import io
 import zlib
@@ -17,6 +18,8 @@ from documents.services.project_file.importing import import_project
 from documents.services.project_file.reading import looks_like_json
 from fmea_site.core.garbage import collecting_later
 
+_LARGE_BYTES = 2**20
+
 
 def import_file(
     access: Access, data: bytes, filename: str, options: ImportOptions, progress: Progress = unwatched
@@ -29,6 +32,8 @@ def import_file(
             data, filename = _unzipped(data), filename.removesuffix(".gz")
     except WorksheetError as error:
         return Report.refusal(filename, error)
+    if len(data) > _LARGE_BYTES:
+        gc.collect()  # an earlier file's cells may still be waiting for it, and both need not fit
     with collecting_later():
         if looks_like_json(data):
             return import_project(access, data, filename, options.dry_run, progress)
@@ -38,9 +43,10 @@ def import_file(
 def _unzipped(data: bytes) -> bytes:
     try:
         with gzip.GzipFile(fileobj=io.BytesIO(data)) as packed:
-            unpacked = packed.read(MAX_UNPACKED_BYTES + 1)
+            # Measured piece by piece first, so that refusing it takes no memory.
+            size = packed.seek(MAX_UNPACKED_BYTES + 1)
+        if size <= MAX_UNPACKED_BYTES:
+            return gzip.decompress(data)
     except (OSError, EOFError, zlib.error):
         raise WorksheetError(_("The compressed file is damaged or cut short.")) from None
-    if len(unpacked) > MAX_UNPACKED_BYTES:
-        raise WorksheetError(_("The file unpacks to more than the limit of %s MB.") % (MAX_UNPACKED_BYTES // 2**20))
-    return unpacked
+    raise WorksheetError(_("The file unpacks to more than the limit of %s MB.") % (MAX_UNPACKED_BYTES // 2**20))
