@@ -1,5 +1,6 @@
 """Says how a file was read: where its tables are, what is left out, and what remains to be asked."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from .accounts import Account
@@ -50,7 +51,9 @@ def finished(worksheet: Worksheet, accounts: list[Account], options: ReadOptions
     notes, asked = say_what_is_left_out(worksheet, accounts), dict[str, Question]()
     for question in (*_about_encoding(accounts[0].grid), *worksheet.questions):
         if question.key not in options.answered or question.words:
-            asked.setdefault(question.key, question)
+            first = asked.setdefault(question.key, question)
+            if question.words:  # each table has its own
+                asked[question.key] = replace(first, words={**first.words, **question.words})
     worksheet.questions = list(asked.values())
     problems = dict[object, Problem]()
     for place, problem in enumerate(worksheet.problems):

@@ -75,6 +75,9 @@ class TitleFields:
         is_pairs = is_in_block and (len(waiting) == 2 or (row in self._labelled and len(waiting) % 2 == 0))
         if self._read_values_below(row, dict(waiting)) or _are_titles([cell for _at, cell in waiting]):
             return
+        is_header = len(waiting) > 2 and not any(re.search(r"[\d:：]", cell) for _at, cell in waiting)
+        if is_header and any(row == span.start for span in self._grid.tables):
+            return
         while waiting:
             at, cell = waiting.pop(0)
             is_label = bool(key_of_label(cell)) or (len(cell) <= 40 and cell.endswith((":", "：")))

@@ -5,6 +5,7 @@ import pytest
 from assessments.worksheets import WorksheetError
 from assessments.worksheets.choices import parse_rows
 from assessments.worksheets.export_format import BASELINE
+from tests.assessments.worksheets.test_whole_fmea import markdown
 from tests.assessments.worksheets.writers import ratings_of, read
 
 TITLES = "Item|Failure mode|Effect|Cause|Severity|Occurrence|Detection"
@@ -144,3 +145,17 @@ def test_the_cells_say_which_of_impact_and_detection_is_a_rating_in_words():
 def test_a_letter_that_completes_the_stated_product_is_not_asked_about():
     drawing = "Failure mode|S|P|D|RPN\nLeak|7|2|3|{}"
     assert (len(read(drawing.format(42)).questions), len(read(drawing.format("")).questions)) == (0, 1)
+
+
+def test_a_documents_legend_is_no_failure_mode_and_its_change_log_no_title_block():
+    sheet = markdown(
+        "# Pump\n\nSeverity (S): 1 (slight) – 5 (fatal)\nOccurrence (O): 1 (rare) to 5 (daily)\n\n"
+        "Date|Change|Author|Ticket\n-|-|-|-\n2026-04-05|First|Lab|7\n\nFailure mode|S|O|D\n-|-|-|-\nLeak|4|2|3\n"
+    )
+    assert (ratings_of(sheet), sheet.header) == ("Leak 4 2 3", {"subject": "Pump"})
+
+
+def test_one_question_has_the_words_of_every_table():
+    sheets = {word: f"Failure mode|S|O|D\n{word} leak|{word}|2|3" for word in ("High", "Low")}
+    [question] = read(sheets, "xlsx", all_sheets=True).questions
+    assert question.words == {"High": 8, "Low": 3}
