@@ -6,6 +6,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 
 from assessments.services.access import BELONG, Access, Rule, project_access
+from assessments.services.remembered_seats import access_to_save
 from assessments.services.save_order import SaveOrder
 from fmea_site.core.api.base import Endpoint, PageQuery
 
@@ -17,12 +18,15 @@ class ProjectEndpoint(Endpoint):
 
     access: Access
     rules: dict[str, Rule]
+    # The methods that do nothing but save a rating.
+    rating_saves: tuple[str, ...] = ()
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         super().initial(request, *args, **kwargs)
         method = "get" if request.method == "HEAD" else str(request.method).lower()
         rule = self.rules[method] if method in HANDLED and hasattr(self, method) else BELONG
-        self.access = project_access(self.account, self.project_id, rule)
+        find = access_to_save if method in self.rating_saves else project_access
+        self.access = find(self.account, self.project_id, rule)
 
     def dispatch(self, request: Any, *args: Any, **kwargs: Any) -> Any:
         self.project_id = kwargs.pop("project_id")

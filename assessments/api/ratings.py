@@ -90,6 +90,7 @@ def saved(access: Access, answer: dict[str, Any]) -> Response:
 
 class OwnRating(ProjectEndpoint):
     rules = dict.fromkeys(["get", "put", "patch"], RATE_OR_FACILITATE)
+    rating_saves = ("patch",)
 
     @documented("get_rating", RatingDetail, query=RatingTarget)
     def get(self, request: Request, mode_id: int) -> Response:

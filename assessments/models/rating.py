@@ -71,6 +71,11 @@ class Rating(models.Model):
         return {} if not self.rated_texts or self.round.closed else self.rated_texts
 
     @property
+    def carried_over(self) -> bool:
+        """A copy from the last round that its author has not looked at yet."""
+        return not self.done and self.round.number > 1 and self.updated_at < self.round.opened_at
+
+    @property
     def settled(self) -> bool:
         """Done, on the texts as they are now."""
         return self.done and not self.outdated

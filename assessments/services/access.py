@@ -24,6 +24,8 @@ class Access:
     member: Member
     # A facilitator who also rates and has not yet asked to see this blind round. Only pages hold back.
     holding_back: bool = False
+    # For a seat that was not read in this request, and may no longer be the caller's.
+    look_up: Callable[[], Member] | None = None
 
     @property
     def project(self) -> Project:
@@ -117,4 +119,4 @@ def project_access(user: User, project_id: int, rule: Rule) -> Access:
 
 
 def refresh(access: Access) -> None:
-    access.member = get_object_or_404(_seats, pk=access.member.pk)
+    access.member = access.look_up() if access.look_up else get_object_or_404(_seats, pk=access.member.pk)

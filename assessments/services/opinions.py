@@ -41,12 +41,11 @@ def describe_effect_rating(
 ) -> dict[str, Any]:
     """`rating` is the stand-in's or, for a flat row's effect, the whole row's."""
     whole, changed = describe_rating(rating, names, frozen_name), "severity" in rating.outdated
-    carried = not rating.done and rating.round.number > 1 and rating.updated_at < rating.round.opened_at
     return {key: whole[key] for key in ("round", "member", "expert", "severity", "entered_by", "updated_at")} | {
         "effect": effect_id,
         "reason": rating.severity_reason,
         "no_opinion": rating.severity == NO_OPINION,
-        "done": bool(rating.severity) and not carried and not changed,
+        "done": bool(rating.severity) and not rating.carried_over and not changed,
         "changed_since_rated": changed,
     }
 

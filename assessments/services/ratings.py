@@ -1,12 +1,11 @@
 """Saving ratings, and finding those that a member may see."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
 
 from django.core.exceptions import ValidationError
-from django.db.models import F, QuerySet
-from django.utils import timezone
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from assessments.beliefs import FACTORS
@@ -15,20 +14,18 @@ from assessments.models import Event, FailureMode, Member, Rating, Round
 from assessments.services.access import FACILITATE, RATE, RATE_OR_FACILITATE, Access
 from assessments.services.changes import Change, apply, changing
 from assessments.services.failure_modes import find_active_mode
-from assessments.services.lapsing import unsettle
+from assessments.services.group_commit import Plan, commit
+from assessments.services.ledger import Ledger
 from assessments.services.save_order import UNORDERED, SaveOrder
-from assessments.services.stored_beliefs import (
-    RATING_TEXTS,
-    canonical,
-    canonical_rating,
-    count_ratings,
-    is_opinion,
-    opinion,
-)
-from assessments.services.structure.outdated import still_outdated
+from assessments.services.setup import StampedCache
+from assessments.services.stored_beliefs import RATING_TEXTS, canonical, canonical_rating, of_factors
 from assessments.services.structure.severities import effect_cells_in, highest, with_severity
 from fmea_site.core.database import one_or_none
 from fmea_site.core.errors import Conflict
+
+T = TypeVar("T")
+
+_places = StampedCache(64)
 
 
 def rater(access: Access, member_id: int | None) -> Member:
@@ -71,80 +68,61 @@ def save_rating(
 
     `whole` clears what is left out, except a severity that belongs to an effect and so to other rows too.
     """
-    with changing(access, RATE_OR_FACILITATE, private=True) as change:
-        member, round = rater(access, member_id), access.round
-        key = {"round_id": round.pk, "failure_mode__id": mode_id, "member_id": member.pk}
-        # Most saves change a stored rating, and finding that proves its row too.
-        stored = Rating.objects.filter(**key, failure_mode__status=FailureMode.Status.ACTIVE)
-        rating: Any = one_or_none(stored.annotate(cells=F("failure_mode__effect_cells")))
-        if rating:
-            cells = rating.cells
-        else:
-            rating = Rating(failure_mode=find_active_mode(access, mode_id), member=member)
-            cells = rating.failure_mode.effect_cells
-        rating.round = round
+
+    def plan(change: Change) -> Plan:
+        member = rater(access, member_id)
+        cells = known_while_unchanged(access, ("row", mode_id), lambda: find_active_mode(access, mode_id).effect_cells)
         change.require_open_round(round_number)
-        if round.scope and mode_id not in round.scope:
-            raise Conflict(_("“%s” is not being re-rated in this round.") % rating.failure_mode)
-        keeps, factors = not values, access.project.rated_factors
-        values = canonical_rating(values, access.project)
-        if not (values or keeps or whole):
-            return with_severity(rating, [rating_of(round, cell, member) for cell in cells])
-        if not cells:
-            return store(change, rating, member, factors, (_blank(factors) if whole else {}) | values, order)
+        if access.round.scope and mode_id not in access.round.scope:
+            raise Conflict(_("“%s” is not being re-rated in this round.") % find_active_mode(access, mode_id))
+        save = _RowSave(change, member, mode_id, cells, canonical_rating(values, access.project), order, whole)
+        # Nothing is left of a body that only empties the detection of a project that has none.
+        return Plan(member, [mode_id, *cells], save.enter if save.values or whole or not values else save.as_it_stands)
 
-        effects = [rating_of(round, cell, member) for cell in cells]
-        severity, rest = _of_factors(values, FACTORS[:1]), _of_factors(values, FACTORS[1:])
-        if not values and not whole:
-            for each in effects:
-                store(change, each, member, FACTORS[:1], {}, order)
-        elif severity:
-            severity = (_blank(FACTORS[:1]) if whole and "severity" in severity else {}) | severity
-            store(change, highest(effects), member, FACTORS[:1], severity, order)
-        if rest or whole or not values:
-            store(change, rating, member, factors[1:], (_blank(factors[1:]) if whole else {}) | rest, order)
-        return with_severity(rating, effects)
+    return commit(access, plan)
 
 
-def _blank(factors: Sequence[str]) -> dict[str, str]:
-    return _of_factors(dict.fromkeys(RATING_TEXTS, ""), factors)
+def known_while_unchanged(access: Access, key: tuple[str, int], find: Callable[[], T]) -> T:
+    """Where a row or an effect is rated. A room saves the same few again and again. For private writes only."""
+    known: dict[tuple[str, int], T] = _places.get(access.project.pk, access.project.stamp, dict)
+    if key not in known:
+        known[key] = find()
+    return known[key]
 
 
-def _of_factors(values: Mapping[str, Any], factors: Sequence[str]) -> dict[str, Any]:
-    return {field: value for field, value in values.items() if field.removesuffix("_reason") in factors}
+@dataclass
+class _RowSave:
+    change: Change
+    member: Member
+    row: int
+    effect_cells: Sequence[int]
+    values: dict[str, Any]
+    order: SaveOrder
+    whole: bool
 
+    def enter(self, ledger: Ledger) -> Rating:
+        factors, keeps = self.change.access.project.rated_factors, not self.values and not self.whole
+        if not self.effect_cells:
+            return self._revise(ledger, self.row, factors, self.whole)
+        if keeps:
+            for cell in self.effect_cells:
+                self._revise(ledger, cell, FACTORS[:1], clears=False)
+        elif of_factors(self.values, FACTORS[:1]):
+            cell = highest(self._effects(ledger)).failure_mode_id
+            self._revise(ledger, cell, FACTORS[:1], clears=self.whole and "severity" in self.values)
+        if keeps or self.whole or of_factors(self.values, FACTORS[1:]):
+            self._revise(ledger, self.row, factors[1:], self.whole)
+        return self.as_it_stands(ledger)
 
-def store(
-    change: Change, rating: Rating, member: Member, factors: Sequence[str], values: dict[str, Any], order: SaveOrder
-) -> Rating:
-    """`factors` are those that are rated here, and `values` are canonical."""
-    round, cell = rating.round, rating.failure_mode_id
-    present = {field: getattr(rating, field) for field in _blank(factors)}
-    known = rating.typing_times or {field: rating.updated_at.timestamp() for field in present if present[field]}
-    order = replace(order, was=canonical_rating(_of_factors(order.was, factors), change.access.project))
-    rating.typing_times = order.admit(known, present, values)
+    def as_it_stands(self, ledger: Ledger) -> Rating:
+        return with_severity(ledger.rating(self.row, self.member), self._effects(ledger))
 
-    before, standing = rating.beliefs, (rating.done, rating.rated_texts)
-    differences = apply(rating, values)
-    rating.done = all(getattr(rating, factor) for factor in factors)
-    rating.rated_texts = still_outdated(rating.rated_texts, values)
-    if not differences and (rating.done, rating.rated_texts) == standing:
-        # Typing the same value again still comes after whatever is on its way.
-        if values and (rating.pk or order.typed_at):
-            rating.save(update_fields=["typing_times"] if rating.pk else None)
-        return rating
+    def _effects(self, ledger: Ledger) -> list[Rating]:
+        return [ledger.rating(cell, self.member) for cell in self.effect_cells]
 
-    verb = Event.Verb.ADDED if rating.pk is None else Event.Verb.CHANGED if differences else Event.Verb.KEPT
-    rating.entered_by = None if member == change.access.member else change.access.member
-    rating.revision, rating.updated_at = change.revision, timezone.now()
-    touched = [field for field, _old, _new in differences]
-    touched += ["done", "entered_by", "revision", "updated_at", "typing_times", "rated_texts"]
-    rating.save(update_fields=touched if rating.pk else None)
-    change.record(Event.Kind.RATING, verb, differences, failure_mode=cell, subject=member)
-    count_ratings(round, sum(map(is_opinion, rating.beliefs)) - sum(map(is_opinion, before)))
-    pairs = zip(FACTORS, before, rating.beliefs, strict=True)
-    unsettle(change, {(cell, factor) for factor, old, new in pairs if opinion(old) != opinion(new)})
-    return rating
+    def _revise(self, ledger: Ledger, cell: int, factors: Sequence[str], clears: bool) -> Rating:
+        values = of_factors(dict.fromkeys(RATING_TEXTS if clears else (), "") | self.values, factors)
+        return ledger.revise(self.change, cell, self.member, factors, values, self.order)
 
 
 def save_importance(

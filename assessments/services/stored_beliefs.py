@@ -47,6 +47,11 @@ def canonical_rating(values: Mapping[str, Any], project: Project) -> dict[str, A
     return cleaned
 
 
+def of_factors(values: Mapping[str, Any], factors: Sequence[str]) -> dict[str, Any]:
+    """The beliefs and reasons of these factors."""
+    return {field: value for field, value in values.items() if field.removesuffix("_reason") in factors}
+
+
 def no_detection() -> str:
     return _("This project rates severity and occurrence only.")
 

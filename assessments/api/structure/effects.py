@@ -55,6 +55,7 @@ def _as_stored(values: Any) -> dict[str, Any]:
 
 class OwnEffectRating(ProjectEndpoint):
     rules = dict.fromkeys(["get", "put", "patch"], RATE_OR_FACILITATE)
+    rating_saves = ("patch",)
 
     @documented("get_effect_rating", EffectRatingDetail, query=RatingTarget)
     def get(self, request: Request, effect_id: int) -> Response:

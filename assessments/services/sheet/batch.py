@@ -12,7 +12,7 @@ from assessments.models.failure_mode import factors_rated_on
 from assessments.services.bulk_ratings import store_ratings
 from assessments.services.changes import Change
 from assessments.services.failure_modes import fresh_refs
-from assessments.services.ratings import rating_of, store
+from assessments.services.ledger import Ledger
 from assessments.services.save_order import UNORDERED
 from assessments.services.scope import widen_scope
 from assessments.services.sheet.outline import ACTIVE, MODELS, ROOT, Outline
@@ -91,13 +91,15 @@ class Batch:
         self.unsettled, self.new_rows = set(), []
 
     def store_ratings(self) -> None:
-        member, round = self.access.member, self.access.round
+        member = self.access.member
         if len(self.ratings) > FEW_RATINGS:
             store_ratings(self.change, {(cell, member.pk): values for cell, values in self.ratings.items()})
         elif self.ratings:
+            ledger = Ledger(self.change, [(cell, member.pk) for cell in self.ratings])
             for cell, rated in FailureMode.with_stand_ins.in_bulk(self.ratings).items():
                 factors = factors_rated_on(rated.status, rated.effect_cells, self.project.factors)
-                store(self.change, rating_of(round, cell, member), member, factors, self.ratings[cell], UNORDERED)
+                ledger.revise(self.change, cell, member, factors, self.ratings[cell], UNORDERED)
+            ledger.write()
         self.ratings = {}
 
     def flush(self) -> None:

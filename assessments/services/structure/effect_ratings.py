@@ -8,8 +8,10 @@ from django.utils.translation import gettext as _
 from assessments.beliefs import FACTORS
 from assessments.models import Effect, FailureMode, Member, Rating, Round
 from assessments.services import ratings
-from assessments.services.access import RATE_OR_FACILITATE, Access
-from assessments.services.changes import Change, changing
+from assessments.services.access import Access
+from assessments.services.changes import Change
+from assessments.services.group_commit import Plan, commit
+from assessments.services.ledger import Ledger
 from assessments.services.progress import worksheet_to_rate
 from assessments.services.save_order import UNORDERED, SaveOrder
 from assessments.services.stored_beliefs import canonical_rating
@@ -43,13 +45,22 @@ def save_effect_rating(
     order: SaveOrder = UNORDERED,
 ) -> Rating:
     """`values` may hold `severity` and `severity_reason`. With neither, it keeps the severity as it is."""
-    with changing(access, RATE_OR_FACILITATE, private=True) as change:
+
+    def plan(change: Change) -> Plan:
         member, round = ratings.rater(access, member_id), access.round
-        effect, cell = open_cell(change, effect_id, round_number)
+        effect, cell = ratings.known_while_unchanged(
+            access, ("effect", effect_id), lambda: open_cell(change, effect_id, round_number)
+        )
+        change.require_open_round(round_number)
         if round.scope and cell not in worksheet_to_rate(round).questions:
             raise Conflict(_("“%s” is not being re-rated in this round.") % effect)
-        rating = ratings.rating_of(round, cell, member)
         factors = FACTORS[:1] if effect.stand_in_id else access.project.rated_factors
-        if not values and rating.severity:
-            values = {"severity": rating.severity}  # of a flat row, keep nothing else
-        return ratings.store(change, rating, member, factors, canonical_rating(values, access.project), order)
+
+        def enter(ledger: Ledger) -> Rating:
+            given = ledger.rating(cell, member).severity
+            kept = {"severity": given} if given else {}  # of a flat row, keep nothing else
+            return ledger.revise(change, cell, member, factors, canonical_rating(values or kept, access.project), order)
+
+        return Plan(member, [cell], enter)
+
+    return commit(access, plan)
