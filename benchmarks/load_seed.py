@@ -9,8 +9,7 @@ from typing import Any
 
 from assessments.beliefs import FACTORS, format_belief, parse_belief
 
-EXPERTS, RATERS_PER_MODE = 30, 10
-TEAMS = EXPERTS // RATERS_PER_MODE
+RATERS_PER_MODE = 10
 
 
 @cache
@@ -31,7 +30,7 @@ def random_belief(generator: random.Random, centre: int) -> str:
     return _canonical(generator.choices(kinds, [5, 2, 2, 1])[0])
 
 
-def seed(mode_count: int) -> dict[str, Any]:
+def seed(mode_count: int, expert_count: int = 30) -> dict[str, Any]:
     from fmea_site.commands.startup import migrate
 
     migrate()
@@ -39,7 +38,7 @@ def seed(mode_count: int) -> dict[str, Any]:
     from django.test import Client
 
     from assessments.models import FailureMode
-    from assessments.services import bulk_ratings, members, projects
+    from assessments.services import bulk_ratings, invitations, members, projects
     from assessments.services.access import BELONG, FACILITATE, project_access
     from assessments.services.changes import changing
     from assessments.services.structure.flat import adopt_rows
@@ -71,25 +70,27 @@ def seed(mode_count: int) -> dict[str, Any]:
             for number in range(1, mode_count + 1)
         )
         adopt_rows(change)
+    invitations.invite(access)
     centres = {mode.pk: [generator.randint(2, 9) for _factor in FACTORS] for mode in modes}
-    experts = []
-    for number in range(EXPERTS):
+    experts, teams = [], expert_count // RATERS_PER_MODE
+    for number in range(expert_count):
         user = save_account(new_account(f"Expert {number + 1}"))
         member = members.add_member(access, username=user.username)
         ratings = [
             {"failure_mode": mode.pk}
             | {factor: random_belief(generator, level) for factor, level in zip(FACTORS, centres[mode.pk], strict=True)}
-            for mode in modes[number % TEAMS :: TEAMS]
+            for mode in modes[number % teams :: teams]
         ]
         bulk_ratings.upload_ratings(project_access(user, access.project.pk, BELONG), ratings)
-        experts.append({"member": member.pk, "session": session_of(user), "ratings": ratings})
+        experts.append({"member": member.pk, "user": user.pk, "session": session_of(user), "ratings": ratings})
     return {
         "project": access.project.pk,
         "session": session_of(facilitator),
         "token": create_token(facilitator, name="Load benchmark", read_only=True)[1],
         "experts": experts,
+        "centres": centres,
     }
 
 
 if __name__ == "__main__":
-    json.dump(seed(int(sys.argv[1])), sys.stdout)
+    json.dump(seed(*map(int, sys.argv[1:])), sys.stdout)

@@ -103,7 +103,7 @@ class MemberProgress(serializers.Serializer):
     member = serializers.IntegerField()
     name = serializers.CharField()
     done = serializers.IntegerField()
-    total = serializers.IntegerField(help_text="The rows, and once each effect that is not a flat row's.")
+    total = serializers.IntegerField(help_text="Of what is theirs to rate: the rows, and each shared effect once.")
 
 
 class Progress(ProjectEndpoint):

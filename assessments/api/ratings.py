@@ -84,7 +84,7 @@ def save_options(query: dict[str, Any], body: dict[str, Any]) -> dict[str, Any]:
 
 
 def saved(access: Access, answer: dict[str, Any]) -> Response:
-    """The stamp spares a page that is saving its next poll."""
+    """The stamp tells a client that saves whether anything else has changed."""
     return Response(answer, headers={"Quorum-Stamp": access.project.stamp})
 
 

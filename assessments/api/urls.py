@@ -1,6 +1,7 @@
 from django.urls import URLPattern, URLResolver, include, path
 
 from assessments.api import (
+    assignments,
     baseline,
     comments,
     deleting,
@@ -43,6 +44,7 @@ project: list[URLPattern | URLResolver] = [
     path("members/", members.Members.as_view(), name="members"),
     path("members/<int:member_id>/", members.OneMember.as_view(), name="member"),
     path("members/<int:member_id>/merge/", merging.MergeMember.as_view(), name="merge-member"),
+    path("members/<int:member_id>/assignment/", assignments.MemberAssignment.as_view(), name="assignment"),
     path("progress/", members.Progress.as_view(), name="progress"),
     path("invitations/", members.Invitations.as_view(), name="invitations"),
     path("invitations/<int:invitation_id>/", members.OneInvitation.as_view(), name="invitation"),

@@ -1,4 +1,5 @@
 from assessments.models.action import Action, ActionLink, Estimate
+from assessments.models.assignment import Assignment
 from assessments.models.event import Event
 from assessments.models.failure_mode import FailureMode
 from assessments.models.member import Invitation, Member, Role
@@ -12,6 +13,7 @@ __all__ = [
     "Acceptability",
     "Action",
     "ActionLink",
+    "Assignment",
     "Comment",
     "Decision",
     "Doubt",

@@ -187,14 +187,15 @@ def awaiting_rerating(access: Access) -> dict[Action, list[int]]:
     return {action: modes[action.pk] for action in done if modes[action.pk]}
 
 
-def done_for(round: Round, mode_id: int) -> list[Action]:
-    """The done actions that this round re-rates a failure mode for."""
+def done_for(round: Round, mode_ids: Collection[int]) -> dict[int, list[Action]]:
+    """For each of these failure modes, the done actions that this round re-rates it for."""
     if not round.after_actions:
-        return []
+        return {}
     actions = list(Action.with_deleted.filter(rerated_in=round))
-    linked = ActionLink.with_deleted.filter(action__in=actions, failure_mode=mode_id).values_list("action", flat=True)
+    links = ActionLink.with_deleted.filter(action__in=actions, failure_mode__in=mode_ids)
+    linked = set(links.values_list("action", "failure_mode"))
     # Without a link it was chosen by the estimates, which a blind expert must not learn from: name them all.
-    return [action for action in actions if action.pk in linked] or actions
+    return {mode: [action for action in actions if (action.pk, mode) in linked] or actions for mode in mode_ids}
 
 
 def rerate(access: Access, action_ids: Collection[int] = ()) -> Round:

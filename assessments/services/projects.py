@@ -61,8 +61,8 @@ def set_archived(access: Access, archived: bool) -> None:
 
 
 def set_focus(access: Access, mode_id: int | None) -> None:
-    """Tell the room which failure mode is being talked about."""
-    with changing(access, FACILITATE, aside=True):
+    """Tell the room which failure mode is being talked about. It keeps the stamp, and so every cache."""
+    with changing(access, FACILITATE, private=True, aside=True):
         active = access.project.failure_modes.filter(status=FailureMode.Status.ACTIVE)
         if mode_id is not None and not active.filter(pk=mode_id).exists():
             raise ValidationError({"failure_mode": _("This project has no such failure mode.")})

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from assessments.models import Effect, Member, Rating, Round
 from assessments.services.access import Access
+from assessments.services.progress import Task
 from assessments.services.structure.severities import cell_in
 from assessments.services.worksheet import Row, SharedEffect, Worksheet
 
@@ -19,19 +20,26 @@ class Question:
     last_id: int | None = None
 
     @property
+    def settled(self) -> bool:
+        rating = self.rating
+        assert rating is not None
+        answered = all(getattr(rating, each) and each not in rating.outdated for each in self.factors)
+        return answered and not rating.carried_over
+
+    @property
     def id(self) -> int:
         return self.effect.cell if self.effect else self.row.id
 
 
-def questions_for(rows: Iterable[Row], worksheet: Worksheet, factors: Sequence[str]) -> list[Question]:
+def questions_for(rows: Iterable[Row], worksheet: Worksheet, task: Task) -> list[Question]:
     questions = []
     asked: set[int] = set()
     for row in rows:
-        questions += [
-            Question(row, factors[:1], worksheet.effects[cell]) for cell in row.effect_cells if cell not in asked
-        ]
-        asked.update(row.effect_cells)
-        questions.append(Question(row, factors[1:] if row.effect_cells else factors))
+        for cell in task.cells_of(row):
+            if cell not in asked:
+                effect = worksheet.effects.get(cell)
+                questions.append(Question(row, task.factors_on(None if effect else row), effect))
+                asked.add(cell)
     return questions
 
 

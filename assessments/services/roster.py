@@ -7,7 +7,7 @@ from assessments.models import Member, Role
 from assessments.services import members
 from assessments.services.access import Access
 from assessments.services.names import Names
-from assessments.services.progress import done_counts, worksheet_to_rate
+from assessments.services.progress import done_counts
 
 
 def describe_member(member: Member, names: Names) -> dict[str, Any]:
@@ -38,6 +38,8 @@ def progress(access: Access) -> list[dict[str, Any]]:
     raters = members.present(access.project).filter(rates=True)
     if not access.facilitates:
         raters = raters.filter(pk=access.member.pk)
-    to_rate = worksheet_to_rate(access.round)
-    done, total = done_counts(access, to_rate), len(to_rate.questions)
-    return [{"member": rater.pk, "name": rater.name, "done": done[rater.pk], "total": total} for rater in raters]
+    counts = done_counts(access.round, raters)
+    return [
+        {"member": rater.pk, "name": rater.name, "done": counts[rater.pk][0], "total": counts[rater.pk][1]}
+        for rater in raters
+    ]

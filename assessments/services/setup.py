@@ -71,8 +71,9 @@ class Setup:
 class StampedCache:
     """A few recent values, each kept until its owner's stamp changes. The values are shared: never alter one."""
 
-    def __init__(self, size: int) -> None:
-        self.size = size
+    def __init__(self, size: int, weight: Callable[[Any], int] | None = None) -> None:
+        """`size` limits the number of values or, if they have a `weight`, the sum of that."""
+        self.size, self.weight = size, weight
         self.entries: OrderedDict[Any, tuple[Any, Any]] = OrderedDict()
         self.lock = threading.Lock()
 
@@ -88,12 +89,25 @@ class StampedCache:
             return value
         with self.lock:
             self.entries[key] = (stamp, value)
-            while len(self.entries) > self.size:
+            self.entries.move_to_end(key)
+            while self._load() > self.size and len(self.entries) > 1:
                 self.entries.popitem(last=False)
         return value
 
+    def _load(self) -> int:
+        return sum(self.weight(value) for _stamp, value in self.entries.values()) if self.weight else len(self.entries)
 
-_worksheets = StampedCache(8)
+    def forget(self, key: Any) -> None:
+        with self.lock:
+            self.entries.pop(key, None)
+
+
+def cache_of_rows(count: Callable[[Any], int]) -> StampedCache:
+    """For values whose size goes by a project's rows: a few of the largest, or those of a hundred small teams."""
+    return StampedCache(100_000, lambda value: max(count(value), 1000))
+
+
+_worksheets = cache_of_rows(lambda worksheet: len(worksheet.rows))
 _setups = StampedCache(32)
 
 

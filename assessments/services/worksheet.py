@@ -1,15 +1,17 @@
 """The rows and shared effects of a round, held in memory."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar, cast
 
 from django.http import Http404
 
 from assessments.models.failure_mode import TEXT_FIELDS
 from fmea_site.core.text import fold, natural_key, search_words
+
+T = TypeVar("T")
 
 
 class Row(NamedTuple):
@@ -110,6 +112,16 @@ class Worksheet:
             places = {each: place for place, each in enumerate(sorted(set(keys)))}
             self._alphabetical[key] = [places[each] for each in keys]
         return self._alphabetical[key]
+
+    @cached_property
+    def _derived(self) -> dict[Any, tuple[Any, Any]]:
+        return {}
+
+    def derived(self, key: Any, stamp: Any, make: Callable[[], T]) -> T:
+        """Kept for as long as the worksheet is, or until the `stamp` of whatever else it rests on changes."""
+        if (entry := self._derived.get(key)) is None or entry[0] != stamp:
+            entry = self._derived[key] = stamp, make()
+        return cast(T, entry[1])
 
     def position_of(self, mode_id: int) -> int:
         if mode_id not in self.index:

@@ -6,6 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any
+from zlib import crc32
 
 import segno
 from django import template
@@ -16,8 +17,8 @@ from django.utils.safestring import SafeString, mark_safe
 from django.utils.translation import gettext as _
 
 from assessments.beliefs import Belief, parse_belief
-from assessments.models import Effect, Factor, Role
-from assessments.services import row_names
+from assessments.models import Effect, Factor, Project, Role
+from assessments.services import assignments, row_names
 from fmea_site.core.time_zones import local
 
 register = template.Library()
@@ -82,6 +83,22 @@ def shorten(text: str, length: int) -> str:
 
 
 @register.filter
+def folded(text: str, length: int = 160) -> str:
+    """A long text shows its beginning, and opens on a click."""
+    if len(text) <= length * 1.25 and text.count("\n") < 3:
+        return text
+    beginning = " ".join(text[:length].split())
+    fold = '<details class="fold"><summary><span>{}…</span></summary>{}</details>'
+    return format_html(fold, beginning, text)
+
+
+@register.filter
+def digest(value: Any) -> int:
+    """For the id of a live part, so that the page is loaded anew when `value` changes."""
+    return crc32(repr(value).encode())
+
+
+@register.filter
 def as_id(ref: str | None) -> str:
     """A bare number would read as a rank or a rating."""
     return f"#{ref}" if ref and ref[0].isdigit() else ref or ""
@@ -130,9 +147,11 @@ def factor_label(factor: str) -> str:
     return str(Factor(factor).label)
 
 
-@register.filter
-def label_of(labels: Sequence[str], level: int) -> str:
-    return labels[level - 1] if labels else ""
+@register.simple_tag
+def share_in_words(project: Project, member_id: int) -> str:
+    return shorten(
+        assignments.in_words(project, assignments.shares_in(project).get(member_id, assignments.Share())), 80
+    )
 
 
 @register.filter
@@ -168,8 +187,13 @@ def moment(when: datetime | None) -> str:
 
 @register.filter
 def qr_code(url: str) -> SafeString:
-    image = segno.make(url, error="m").svg_data_uri(light="#fff", border=3, omitsize=True)
-    return format_html('<img class="qr" src="{}" alt="{}">', image, _("QR code of the link"))
+    return format_html('<img class="qr" src="{}" alt="{}">', _qr_image(url), _("QR code of the link"))
+
+
+@lru_cache(maxsize=64)
+def _qr_image(url: str) -> str:
+    """It takes longer than all the rest of the projector's page, which is drawn every second."""
+    return str(segno.make(url, error="m").svg_data_uri(light="#fff", border=3, omitsize=True))
 
 
 @register.filter

@@ -46,6 +46,7 @@ def pulse_of(access: Access) -> dict[str, Any]:
     project = access.project
     return {
         "stamp": project.stamp,
+        "focus": project.focus_id,
         "revision": project.revision if access.facilitates or not access.round.blind else project.stamp,
     }
 

@@ -4,14 +4,14 @@ from typing import Any
 
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
-from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils.translation import gettext as _
 
 from assessments.services import projects
 from assessments.services.access import BELONG, FACILITATE, Access
 from assessments.views import forms
-from assessments.views.base import FORM, SHOWN_ROUNDS, WRITE, go, go_back, page_of, project_page, pulse_of, show
+from assessments.views.base import FORM, SHOWN_ROUNDS, WRITE, go, go_back, page_of, project_page, show
 from assessments.views.editing import edit
 from assessments.views.worksheet import has_rating_to_do
 from fmea_site.accounts.views import signed_in_user
@@ -42,11 +42,6 @@ def new_project(request: HttpRequest) -> HttpResponse:
 def home(request: HttpRequest, access: Access) -> HttpResponse:
     """The worksheet, except for an expert who has something to rate."""
     return go(access, "rate" if not access.facilitates and has_rating_to_do(access) else "worksheet")
-
-
-@project_page(BELONG)
-def pulse(request: HttpRequest, access: Access) -> HttpResponse:
-    return JsonResponse(pulse_of(access))
 
 
 @project_page(FACILITATE, WRITE)

@@ -2,10 +2,12 @@ from django.urls import URLPattern, URLResolver, include, path
 
 from assessments.views import (
     archived_rows,
+    assignments,
     comments,
     deleting,
     merging,
     projects,
+    pulse,
     rating,
     room,
     scales,
@@ -16,7 +18,7 @@ from assessments.views.grouping import group
 
 project: list[URLPattern | URLResolver] = [
     path("", projects.home, name="project"),
-    path("pulse/", projects.pulse, name="pulse"),
+    path("pulse/", pulse.pulse, name="pulse"),
     path("show-results/", projects.show_results, name="show-results"),
     path("settings/", projects.settings, name="settings"),
     path("settings/levels/", scales.levels, name="levels"),
@@ -30,6 +32,7 @@ project: list[URLPattern | URLResolver] = [
     path("room/effects/<int:effect_id>/", room.answer_effect, name="answer-effect"),
     path("team/", team.team, name="team"),
     path("team/<int:member_id>/", team.edit_member, name="member"),
+    path("team/<int:member_id>/assignment/", assignments.assign, name="assignment"),
     path("team/<int:member_id>/remove/", team.remove_member, name="remove-member"),
     path("team/<int:member_id>/merge/", merging.merge_member, name="merge-member"),
     path("invitations/", team.invite, name="invite"),
@@ -45,8 +48,6 @@ project: list[URLPattern | URLResolver] = [
     path("worksheet/<int:mode_id>/comments/<int:comment_id>/", comments.edit_comment, name="comment"),
     path("group/", group, name="group"),
     path("history/", worksheet.project_history, name="history"),
-    path("rate/", rating.next_unrated, name="rate"),
-    path("rate/<int:mode_id>/", rating.rate_mode, name="rate-mode"),
     path("rate/grid/", rating.grid, name="grid"),
     path("rate/importance/", rating.importance, name="importance"),
 ]

@@ -12,7 +12,7 @@ from assessments.models import Action, Effect, FailureMode
 from assessments.services import failure_modes, history, members
 from assessments.services.access import BELONG, CONTRIBUTE, EDIT, FACILITATE, Access
 from assessments.services.names import Names
-from assessments.services.progress import settled_ids, worksheet_to_rate
+from assessments.services.progress import open_ids
 from assessments.services.sheet import borrowing
 from assessments.services.sheet import limits as sheet_limits
 from assessments.views import forms
@@ -24,7 +24,7 @@ from fmea_site.core.errors import Conflict
 def has_rating_to_do(access: Access) -> bool:
     if not access.rates or access.round.closed or access.project.archived:
         return False
-    return bool(worksheet_to_rate(access.round).questions - settled_ids(access.round, access.member))
+    return bool(open_ids(access.round, access.member))
 
 
 @project_page(BELONG)

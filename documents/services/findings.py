@@ -25,7 +25,8 @@ from documents.services.structure_keys import StructureKeys
 from fmea_site.core.database import batches, read_snapshot
 from scoring import engine
 from scoring.engine.methods import method_index
-from scoring.services import insights, recompute
+from scoring.services import recompute
+from scoring.services.before_actions import before_and_after_actions
 from scoring.services.planning import plans
 from scoring.services.planning.reading import PlanReading
 from scoring.services.standings import Standings, number
@@ -158,7 +159,7 @@ class Findings:
 
     @cached_property
     def before_actions(self) -> dict[int, dict[str, Any]]:
-        return insights.before_and_after_actions(self.access, self.standings, self.method.key)
+        return before_and_after_actions(self.access, self.standings, self.method.key)
 
     @cached_property
     def decisions(self) -> dict[int, dict[str, Decision]]:

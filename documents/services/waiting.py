@@ -7,7 +7,7 @@ from assessments.models import Action, FailureMode, Member, Project
 from assessments.services.access import Access
 from assessments.services.action_owners import owns
 from assessments.services.names import Names
-from assessments.services.progress import settled_ids
+from assessments.services.progress import open_ids, settled_ids
 from assessments.services.projects import seats_of
 from documents.models import Approval, Release
 from fmea_site.accounts.models import User
@@ -44,6 +44,8 @@ def _to_rate(seat: Member) -> int:
     round = Access(seat).round
     if not seat.rates or round.closed:
         return 0
+    if seat.assignments.exists():
+        return len(open_ids(round, seat))
     rows = seat.project.failure_modes.filter(status=FailureMode.Status.ACTIVE).values_list("id", "effect_cells")
     scope = set(round.scope)
     questions = {cell for pk, cells in rows.order_by() if not scope or pk in scope for cell in (pk, *cells)}

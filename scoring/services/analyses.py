@@ -29,6 +29,7 @@ class Analysis:
     stale: bool
     failed: bool
     places: np.ndarray
+    stamp: str
 
     def of_mode(self, name: str, index: int) -> Any:
         return None if self.places[index] < 0 else self.arrays[name][..., self.places[index]]
@@ -57,7 +58,7 @@ def analysis_of(standings: Standings, kind: str) -> Analysis:
     if outdated:
         queueing.queue_analysis(standings.round.pk, kind)
     places = places_in(arrays.get("ids", standings.ids[:0]), standings.ids)
-    return Analysis(arrays, outdated or standings.stale, outdated and result.failed, places)
+    return Analysis(arrays, outdated or standings.stale, outdated and result.failed, places, result.stamp)
 
 
 def stability_row(analysis: Analysis, index: int) -> dict[str, Any]:

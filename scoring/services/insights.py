@@ -1,7 +1,6 @@
 """What a round's results say beyond the ranking: conflicts, what to discuss, agreement, and movement."""
 
 from dataclasses import dataclass
-from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -186,39 +185,3 @@ def movement_of(
     if number == 1 and since is None:
         return None
     return Movement(standings_for(access, since or number - 1), standings)
-
-
-def before_and_after_actions(
-    access: Access, standings: Standings, method: str | None = None
-) -> dict[int, dict[str, Any]]:
-    """By failure mode id: its ranking row from before its first re-rating after actions, up to this round.
-
-    A row that was not re-rated itself is there too, if its severity moved with an effect that was.
-    While an earlier round's ranking is behind, its rows are left out and `standings` counts as behind too.
-    """
-    before: dict[int, dict[str, Any]] = {}
-    for round in access.project.rounds.filter(after_actions=True, number__lte=standings.round.number):
-        earlier = standings_for(access, round.number - 1)
-        later = standings if round.number == standings.round.number else standings_for(access, round.number)
-        sharing = _sharing_an_effect(later, round.scope)
-        if earlier.stale or (sharing and later.stale and later is not standings):
-            standings.stale = True
-            break
-        for mode_id in (*round.scope, *_with_other_severity(earlier, later, sharing)):
-            if mode_id in earlier.worksheet.index and mode_id not in before:
-                row = earlier.ranking_row(earlier.worksheet.index[mode_id], method or standings.setup.method)
-                before[mode_id] = row | {"round": earlier.round.number}
-    return before
-
-
-def _sharing_an_effect(standings: Standings, mode_ids: list[int]) -> set[int]:
-    worksheet = standings.worksheet
-    cells = {cell for row in map(worksheet.find, mode_ids) if row for cell in row.effect_cells}
-    return {row.id for cell in cells for row in worksheet.rows_with[cell]}.difference(mode_ids)
-
-
-def _with_other_severity(earlier: Standings, later: Standings, mode_ids: set[int]) -> list[int]:
-    if not (ids := sorted(mode_ids & earlier.worksheet.index.keys())):
-        return []
-    then, now = (side.rows["pooled"][[side.worksheet.index[each] for each in ids], 0] for side in (earlier, later))
-    return list(compress(ids, ~np.isclose(then, now, equal_nan=True).all(axis=1)))

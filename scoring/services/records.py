@@ -6,7 +6,7 @@ import numpy as np
 from django.db.models import Q
 
 from assessments.models.fields import new_stamp
-from assessments.services.setup import StampedCache
+from assessments.services.setup import cache_of_rows
 from fmea_site.core.database import insert_rows, write_transaction
 from scoring import engine
 from scoring.models import Record, Result
@@ -16,7 +16,7 @@ IDS_PER_QUERY = 500
 
 # Records are copied as plain bytes: NumPy would copy them field by field, which is many times slower.
 _RAW = np.dtype((np.void, engine.ROW_DTYPE.itemsize))
-_known = StampedCache(8)
+_known = cache_of_rows(lambda latest: len(latest[0].ids))
 
 
 class Records(NamedTuple):

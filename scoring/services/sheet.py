@@ -12,7 +12,7 @@ from assessments.models import Rating, Role
 from assessments.services.access import Access
 from assessments.services.setup import StampedCache
 from assessments.services.sheet import reading
-from assessments.services.sheet.buckets import Buckets, bucket, by_id
+from assessments.services.sheet.buckets import IDS_PER_BUCKET, Buckets, bucket, by_id
 from assessments.services.team_values import team_mean
 from scoring.engine.flags import PRIORITY_UNDERSTATED
 from scoring.engine.methods import method_index
@@ -68,11 +68,21 @@ def _standing(access: Access, standings: Standings | None) -> dict[str, Any]:
 def _team_values(result: Result) -> Buckets:
     """By row or stand-in: the `rpn` values of S, O and D, and 1 if the priority is understated."""
     stored = records.records_of(result)
-    cells, values = stored.ids.tolist(), stored.rows["values"][:, method_index("rpn")]
-    listed = np.nan_to_num(values).round(11).tolist()  # so that a half which floats hold just below it rounds up
-    for place in np.flatnonzero(stored.rows["flags"][:, 0] & PRIORITY_UNDERSTATED):
-        listed[place].append(1)
-    return by_id("team", {cell: each for cell, each in zip(cells, listed, strict=True) if any(each)})
+    order = np.argsort(stored.ids)
+    understated = (stored.rows["flags"][:, 0] & PRIORITY_UNDERSTATED) > 0
+    table = np.column_stack([stored.ids, stored.rows["values"][:, method_index("rpn")], understated])[order]
+    starts = np.flatnonzero(np.diff(stored.ids[order] // IDS_PER_BUCKET)) + 1
+    return {name: each for part in np.split(table, starts) for name, each in _team_bucket(part.tobytes()).items()}
+
+
+@lru_cache(maxsize=512)
+def _team_bucket(table: bytes) -> Buckets:
+    """A save changes one bucket, and writing out all the others again would take most of the request."""
+    lines = np.nan_to_num(np.frombuffer(table).reshape(-1, 5))
+    cells, understated = lines[:, 0].astype(int).tolist(), lines[:, 4].astype(bool).tolist()
+    values = lines[:, 1:4].round(11).tolist()  # so that a half which floats hold just below it rounds up
+    listed = zip(cells, values, understated, strict=True)
+    return by_id("team", {cell: [*each, 1] if marked else each for cell, each, marked in listed if any(each)})
 
 
 def _baseline_values(result: Result) -> Buckets:

@@ -13,7 +13,7 @@ from assessments.models import Round
 from assessments.services.access import Access
 from assessments.services.baseline.seat import baseline_ratings
 from assessments.services.lapsing import from_before_actions
-from assessments.services.setup import Setup, StampedCache, setup_of, worksheet_of
+from assessments.services.setup import Setup, setup_of, worksheet_of
 from assessments.services.stored_beliefs import is_opinion
 from assessments.services.worksheet import Worksheet
 from scoring import engine, queueing
@@ -25,8 +25,6 @@ from scoring.services import backlog, recompute, records, store
 from scoring.services.panels import load_cells, severity_values
 
 LAGGING_AFTER_SECONDS = 4
-
-_links = StampedCache(8)
 
 
 def number(value: Any) -> float | None:
@@ -72,7 +70,7 @@ class Standings:
         if not self.round.after_actions:
             return 0
         carried = self.round.ratings.filter(done=False, member__in=[rater.id for rater in self.setup.roster])
-        carried = carried.filter(failure_mode__in=self._rerated_cells)
+        carried = carried.filter(failure_mode__in=self._rerated_cells, updated_at__lt=self.round.opened_at)
         baseline = baseline_ratings(self.round).filter(done=False, failure_mode__in=self._rerated_cells)
         standing = sum(bool(self.on_baseline(cell)) for cell in baseline.values_list("failure_mode", flat=True))
         return standing + sum(any(map(is_opinion, beliefs)) for beliefs in carried.values_list(*FACTORS))
@@ -152,7 +150,7 @@ class Standings:
         def build() -> Links:
             return Links.of([[self.effect_index[cell] for cell in row.effect_cells] for row in worksheet.rows])
 
-        return _links.get(id(worksheet), worksheet, build)
+        return worksheet.derived("links", None, build)
 
     @cached_property
     def _governing(self) -> np.ndarray:

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping
 from functools import cache
 from typing import Any
 
-import numpy as np
 from django import template
+from django.template.base import Parser, Token
 from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString, mark_safe
 from django.utils.translation import get_language
@@ -17,40 +17,30 @@ from assessments.services.access import Access
 from assessments.services.questions import Question
 from assessments.templatetags.ui import NO_VALUE, fixed, link, num
 from scoring import engine
+from scoring.services.cards import last_records, team_means
 from scoring.services.selection import LETTER_OF_CLASS
-from scoring.services.standings import number, standings_for
 
 register = template.Library()
 
 
-def _last_records(access: Access, mode_ids: Iterable[int]) -> dict[int, np.void]:
-    return standings_for(access, access.round.number - 1).exact_records(mode_ids) if access.round.number > 1 else {}
+class _Shared(template.Node):
+    def __init__(self, nodelist: template.NodeList) -> None:
+        self.nodelist = nodelist
+
+    def render(self, context: template.Context) -> str:
+        def draw(more: dict[str, Any]) -> str:
+            with context.push(more):
+                return self.nodelist.render(context)
+
+        return str(context["drawing"].html(draw))
 
 
-def _means(record: np.void) -> list[float]:
-    """The team's. The baseline is not, and whoever rates blind is not to be shown it."""
-    return list(np.where(record["on_baseline"], np.nan, record["values"][list(engine.METHODS).index("rpn")]).tolist())
-
-
-def _chances(record: np.void, place: int) -> list[float]:
-    return list((np.nan_to_num(record["pooled"][place]) * ~record["on_baseline"][place]).tolist())
-
-
-@register.simple_tag
-def last_round(access: Access, questions: Iterable[Question]) -> dict[int, dict[str, Any]]:
-    """By the id that each was rated under, then by factor: the team's pooled distribution in the round before."""
-    records = _last_records(access, [each.last_id for each in questions if each.last_id])
-    return {
-        cell: {
-            factor: {
-                "chances": _chances(record, place)[: access.project.scale],
-                "mean": number(_means(record)[place]),
-                "decided": record["decided"][place],
-            }
-            for place, factor in enumerate(FACTORS)
-        }
-        for cell, record in records.items()
-    }
+@register.tag
+def shared(parser: Parser, token: Token) -> template.Node:
+    """See `scoring.views.drawing`."""
+    nodelist = parser.parse(("endshared",))
+    parser.delete_first_token()
+    return _Shared(nodelist)
 
 
 @register.simple_tag
@@ -58,8 +48,8 @@ def last_round_means(access: Access, questions: Iterable[Question]) -> dict[int,
     """By question, the team's values in the round before, for the factors that it asks."""
     asked = {each.last_id: each for each in questions if each.last_id}
     return {
-        asked[cell].id: " · ".join(num(_means(record)[FACTORS.index(factor)]) for factor in asked[cell].factors)
-        for cell, record in _last_records(access, asked).items()
+        asked[cell].id: " · ".join(num(team_means(record)[FACTORS.index(factor)]) for factor in asked[cell].factors)
+        for cell, record in last_records(access, asked).items()
     }
 
 

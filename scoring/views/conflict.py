@@ -15,29 +15,36 @@ from scoring.services import analyses, insights, selection
 from scoring.services.standings import Standings, number
 from scoring.views import charts
 from scoring.views.base import asked_standings, show_results
+from scoring.views.drawing import drawing_of
 
 
 @project_page(BELONG)
 def heatmap(request: HttpRequest, access: Access) -> HttpResponse:
     standings = asked_standings(request, access)
     measure = choice_in(request, "measure", engine.MEASURES, "gap")
-    filters = {name: request.GET.get(name, "") for name in ("search", "item", "ordering")}
-    page = page_of(request, selection.select_heatmap(standings, measure, **filters))
-    steps = charts.heat_steps(measure, standings.setup.scale)
-    factors = [{"factor": factor.value, "label": str(factor.label)} for factor in Factor][: standings.setup.factors]
-    values = standings.conflict(measure), standings.effect_conflict(measure)
+
+    def results() -> dict[str, Any]:
+        filters = {name: request.GET.get(name, "") for name in ("search", "item", "ordering")}
+        page = page_of(request, selection.select_heatmap(standings, measure, **filters))
+        steps = charts.heat_steps(measure, standings.setup.scale)
+        factors = [{"factor": factor.value, "label": str(factor.label)} for factor in Factor][: standings.setup.factors]
+        values = standings.conflict(measure), standings.effect_conflict(measure)
+        return {
+            "page": page,
+            "lines": [_heat_line(standings, measure, steps, factors, *map(int, line)) for line in page],
+            "factors": factors,
+            "comparable": not all(np.isnan(each).all() for each in values),
+            "steps": steps,
+        }
+
     return show_results(
         request,
         access,
         standings,
         "results/heatmap.html",
-        page=page,
-        lines=[_heat_line(standings, measure, steps, factors, *map(int, line)) for line in page],
-        factors=factors,
-        comparable=not all(np.isnan(each).all() for each in values),
+        drawing=drawing_of(request, access, standings, results),
         measure=engine.MEASURES[measure],
         measures=engine.MEASURES.values(),
-        steps=steps,
     )
 
 

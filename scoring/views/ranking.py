@@ -19,10 +19,12 @@ from assessments.views.editing import EditForm, edit
 from assessments.views.fields import WholeNumberField
 from scoring import engine
 from scoring.services import analyses, explanations, insights, selection
+from scoring.services.before_actions import before_and_after_actions
 from scoring.services.cell_lists import about_effect
 from scoring.services.standings import Standings, number, standings_for
 from scoring.views import charts
 from scoring.views.base import asked_method, asked_standings, show_results
+from scoring.views.drawing import drawing_of
 
 ORDERINGS = [sign + key for key in selection.RANKING_ORDERS for sign in ("", "-")]
 
@@ -32,45 +34,50 @@ def dashboard(request: HttpRequest, access: Access) -> HttpResponse:
     standings = asked_standings(request, access)
     method = asked_method(request, standings)
     ordering = choice_in(request, "ordering", ORDERINGS, selection.default_ordering(standings.setup))
-    indices = selection.select_ranking(
-        standings,
-        method=method,
-        search=request.GET.get("search", ""),
-        item=request.GET.get("item", ""),
-        action_priority=choice_in(request, "action_priority", selection.PRIORITIES),
-        acceptability=choice_in(request, "acceptability", selection.LETTER_OF_CLASS),
-        flag=choice_in(request, "flag", engine.FLAGS),
-        ordering=ordering,
-    )
-    grouped = bool(request.GET.get("group"))
-    page = page_of(request, selection.group_by_item(standings, indices) if grouped else indices)
-    stability = analyses.analysis_of(standings, analyses.STABILITY)
-    before, gaps = insights.before_and_after_actions(access, standings, method), selection.largest(standings.conflict())
-    rows = []
-    for index in page:
-        mode = standings.worksheet.rows[index]
-        row = standings.ranking_row(index, method)
-        row |= {"gap": number(gaps[index]), "before": before.get(mode.id), "effects": len(mode.effect_cells)}
-        # Keys the cells that others' ratings seldom touch, so that a live page draws only the rows that changed.
-        rows.append(row | analyses.stability_row(stability, index) | {"apart_from_rank": row | {"rank": None}})
+    stability, grouped = analyses.analysis_of(standings, analyses.STABILITY), bool(request.GET.get("group"))
+    before = before_and_after_actions(access, standings, method)
+
+    def results() -> dict[str, Any]:
+        indices = selection.select_ranking(
+            standings,
+            method=method,
+            search=request.GET.get("search", ""),
+            item=request.GET.get("item", ""),
+            action_priority=choice_in(request, "action_priority", selection.PRIORITIES),
+            acceptability=choice_in(request, "acceptability", selection.LETTER_OF_CLASS),
+            flag=choice_in(request, "flag", engine.FLAGS),
+            ordering=ordering,
+        )
+        page = page_of(request, selection.group_by_item(standings, indices) if grouped else indices)
+        gaps, rows = selection.largest(standings.conflict()), []
+        for index in page:
+            mode = standings.worksheet.rows[index]
+            row = standings.ranking_row(index, method)
+            row |= {"gap": number(gaps[index]), "before": before.get(mode.id), "effects": len(mode.effect_cells)}
+            # Keys the cells that others' ratings seldom touch, so that a live page draws only the rows that changed.
+            rows.append(row | analyses.stability_row(stability, index) | {"apart_from_rank": row | {"rank": None}})
+        return {
+            "page": page,
+            "rows": rows,
+            "bars": charts.ranking_bars(standings, indices, method),
+            "matrix": charts.risk_matrix(standings, indices),
+            "summary": _summary(standings, method),
+            "columns": (standings.setup.has_priority, standings.setup.factors, bool(standings.setup.acceptability)),
+            "shown_flags": [flag for flag in engine.FLAGS.values() if any(flag.key in row["flags"] for row in rows)],
+        }
+
     return show_results(
         request,
         access,
         standings,
         "results/ranking.html",
         stability,
+        drawing=drawing_of(request, access, standings, results, stability.stamp, stability.pending, len(before)),
         method=engine.METHODS[method],
         ordering=ordering,
-        page=page,
-        rows=rows,
         grouped=grouped,
-        bars=charts.ranking_bars(standings, indices, method),
-        matrix=charts.risk_matrix(standings, indices),
-        summary=_summary(standings, method),
         flags=engine.FLAGS.values(),
-        columns=(standings.setup.has_priority, standings.setup.factors, bool(standings.setup.acceptability)),
         classes=Acceptability.choices[::-1],
-        shown_flags=[flag for flag in engine.FLAGS.values() if any(flag.key in row["flags"] for row in rows)],
     )
 
 

@@ -1,10 +1,13 @@
 from django.urls import URLPattern, URLResolver, include, path
 
-from scoring.views import cell, conflict, discuss, projector, ranking, sheet
+from scoring.views import cell, conflict, discuss, projector, ranking, rating, sheet
 
 project: list[URLPattern | URLResolver] = [
     path("", include("scoring.views.planning.urls")),
     path("worksheet/sync/", sheet.sync, name="worksheet-sync"),
+    path("rate/", rating.next_unrated, name="rate"),
+    path("rate/<int:mode_id>/", rating.rate_mode, name="rate-mode"),
+    path("rate/cards/", rating.cards, name="rate-cards"),
     path("ranking/", ranking.dashboard, name="ranking"),
     path("ranking/<int:mode_id>/", ranking.why, name="why"),
     path("compare/", ranking.compare, name="compare"),

@@ -129,7 +129,12 @@ class Estimate {
 const byUrl = new Map([...document.querySelectorAll(".estimate")].map((card) => [card.dataset.saveUrl, new Estimate(card)]));
 
 saves.addEventListener("saved", ({ detail: { entry } }) => byUrl.get(entry.url)?.saved(entry.method === "PUT"));
-saves.addEventListener("invalid", ({ detail: { entry, message } }) => byUrl.get(entry.url)?.complain(message));
+saves.addEventListener("invalid", (event) => {
+  const estimate = byUrl.get(event.detail.entry.url);
+  if (!estimate) return;
+  event.preventDefault();
+  estimate.complain(event.detail.message);
+});
 saves.addEventListener("replaced", ({ detail: { url, values } }) => {
   byUrl.get(url)?.offer(values.low == null ? null : inPercent(values));
 });

@@ -48,7 +48,7 @@ function confirmLine(row) {
   const { saveUrl: url, name: label, done } = row.dataset;
   const inputs = inputsOf(row);
   if (done || inputs[0].readOnly) return;
-  if (inputs[0].name === "severity") return save({ url, body: {}, label });
+  if (inputs.length === 3 || row.matches(".effect")) return save({ url, body: {}, label });
   for (const { name, value } of inputs) {
     const settling = !value || unsaved(url).some((entry) => entry.key === name) || row.querySelector("[aria-invalid]");
     if (!settling) save({ url, key: name, body: { [name]: value }, was: { [name]: value }, label });
@@ -144,7 +144,12 @@ saves.addEventListener("saved", ({ detail: { entry, answer } }) => {
   if (!isBeingTyped(cell)) setText(cell, stored);
 });
 
-saves.addEventListener("invalid", ({ detail: { entry, message } }) => cellOf(entry) && complain(cellOf(entry), message));
+saves.addEventListener("invalid", (event) => {
+  const cell = cellOf(event.detail.entry);
+  if (!cell) return;
+  event.preventDefault();
+  complain(cell, event.detail.message);
+});
 
 document.getElementById("next-unrated")?.addEventListener("click", () => {
   const row = [...rows.values()].find((each) => !each.dataset.done);

@@ -6,7 +6,12 @@ import { request, signInLink } from "./server.js";
 const main = document.querySelector("main");
 const offline = document.getElementById("offline");
 const unreachable = offline?.textContent;
+// A page asks in full this often, since only that shows it to be signed out.
+const IN_FULL_EVERY_MS = 10000;
+const REDRAW_EVERY_MS = 2000;
 let latestRequest = 0;
+let knownAt = performance.now();
+let redrawFrom = 0;
 
 class SignedOut extends Error {}
 
@@ -16,11 +21,13 @@ export function localiseTimes(root) {
   for (const time of root.querySelectorAll("time[datetime]")) time.textContent = format.format(new Date(time.dateTime));
 }
 
+/** Such a page moves with the room by itself, on "live:focus", and is not drawn again for that. */
+const follows = () => document.querySelector("[data-follows]") !== null;
 const liveParts = (root) => [...root.querySelectorAll("[data-live]")];
 const names = (parts) => parts.map((part) => part.id).join();
 
-async function ask(url) {
-  const reply = await request(url);
+async function ask(url, headers) {
+  const reply = await request(url, { headers });
   if (reply.someoneElse) {
     throw new SignedOut(gettext("Someone else has signed in on this browser, so this page is out of date."));
   }
@@ -32,7 +39,7 @@ async function ask(url) {
 }
 
 async function refresh() {
-  const [number, stayedQuiet] = [++latestRequest, quietFromNow()];
+  const [number, stayedQuiet, askedAt] = [++latestRequest, quietFromNow(), performance.now()];
   const { response, text } = await ask(location.href);
   if (response.redirected) return location.replace(response.url);
   if (number !== latestRequest) return;
@@ -45,9 +52,9 @@ async function refresh() {
   const focused = document.activeElement;
   parts.forEach((part, index) => morph(part, freshParts[index]));
   if (focused?.isConnected && focused !== document.activeElement) focused.focus({ preventScroll: true });
-  const { stamp, revision } = fresh.querySelector("main").dataset;
-  Object.assign(main.dataset, { stamp, revision });
-  document.dispatchEvent(new CustomEvent("live:updated", { detail: { fresh, settled: stayedQuiet() } }));
+  const { stamp, revision, focus } = fresh.querySelector("main").dataset;
+  Object.assign(main.dataset, { stamp, revision }, follows() ? {} : { focus });
+  document.dispatchEvent(new CustomEvent("live:updated", { detail: { fresh, askedAt, settled: stayedQuiet() } }));
 }
 
 function showTrouble(error) {
@@ -61,34 +68,50 @@ function showTrouble(error) {
 export const refreshQuietly = () => refresh().then(() => showTrouble(null), showTrouble);
 
 async function check(watched) {
-  const { response, text } = await ask(main.dataset.pulseUrl);
+  const { stamp, focus, pulseUrl } = main.dataset;
+  const briefly = watched === "stamp" && performance.now() - knownAt < IN_FULL_EVERY_MS;
+  const { response, text } = await ask(pulseUrl, briefly ? { "Quorum-Seen": `${stamp} ${focus}`.trim() } : {});
   if (response.status === 404) return refresh();
-  const moved = String(JSON.parse(text)[watched]) !== main.dataset[watched];
+  let moved = false;
+  if (response.status !== 204) {
+    const pulse = JSON.parse(text);
+    knownAt = performance.now();
+    if (follows()) takeFocus(String(pulse.focus ?? ""));
+    moved = String(pulse[watched]) !== main.dataset[watched] || String(pulse.focus ?? "") !== main.dataset.focus;
+  }
   // A page whose results were still being computed asks again, although nothing else has changed.
-  if (moved || document.querySelector("[data-pending]")) await refresh();
+  if (!moved && !document.querySelector("[data-pending]")) return;
+  if (follows() && performance.now() < redrawFrom) return;
+  redrawFrom = performance.now() + REDRAW_EVERY_MS;
+  await refresh();
+}
+
+function takeFocus(focus) {
+  if (focus === main.dataset.focus) return;
+  main.dataset.focus = focus;
+  document.dispatchEvent(new Event("live:focus"));
 }
 
 export function watch() {
   const watched = main?.dataset.watch;
   if (!watched) return;
-  const pause = watched === "stamp" ? 2000 : 1000;
+  const pause = follows() ? 500 : 1000;
   let failures = 0;
-  let confirmed = false;
-  // A save's answer tells the stamp, so a page that is saving need not ask for it.
-  saves.addEventListener("stamp", ({ detail }) => (confirmed = watched === "stamp" && detail === main.dataset.stamp));
+  saves.addEventListener("saved", () => (knownAt = performance.now()));
   async function tick() {
+    const started = performance.now();
     if (!document.hidden) {
       try {
-        if (!confirmed) await check(watched);
+        await check(watched);
         failures = 0;
         showTrouble(null);
       } catch (error) {
         failures += 1;
-        if (failures > 1 || error instanceof SignedOut) showTrouble(error);
+        if (failures > 2 || error instanceof SignedOut) showTrouble(error);
+        if (error instanceof SignedOut) knownAt = -Infinity;
       }
     }
-    confirmed = false;
-    setTimeout(tick, pause);
+    setTimeout(tick, follows() ? Math.max(started + pause - performance.now(), 100) : pause);
   }
   setTimeout(tick, document.querySelector("[data-pending]") ? 300 : pause);
 }

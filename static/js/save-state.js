@@ -28,7 +28,7 @@ export function markTyping(field, typing) {
 
 export const isBeingTyped = (field) => beingTyped.has(field);
 
-/** Keeps the count in step when the failure mode in `holder` becomes rated or unrated. */
+/** Keeps the grid's count in step when the line in `holder` becomes rated or unrated. */
 export function markDone(holder, done) {
   if (done === undefined || Boolean(holder.dataset.done) === done) return;
   holder.dataset.done = done ? "1" : "";

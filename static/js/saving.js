@@ -16,10 +16,11 @@ let activity = 0;
 
 /**
  * Fires "saved" ({entry, answer}), "invalid" ({entry, message}), "replaced" ({url, values}: show these instead),
- * "elsewhere" (another tab has saved something), "stamp" and "state" ("saving", "saved" or "failed").
+ * "elsewhere" (another tab has saved something) and "state" ("saving", "saved" or "failed").
+ * Whoever shows an "invalid" at its field cancels the event. Otherwise it goes into the banner.
  */
 export const saves = new EventTarget();
-const announce = (type, detail) => saves.dispatchEvent(new CustomEvent(type, { detail }));
+const announce = (type, detail) => saves.dispatchEvent(new CustomEvent(type, { detail, cancelable: true }));
 
 /**
  * `key` names what is set, so that a later value replaces an earlier one; `label` names it to the user.
@@ -27,7 +28,7 @@ const announce = (type, detail) => saves.dispatchEvent(new CustomEvent(type, { d
  * If an `unchecked` text proves invalid, the unsent change that it replaced is saved after all.
  */
 export function save({ url, key = "", body, label, method = "PATCH", was, unchecked }) {
-  const entry = { url, key, body, label, method, was, at: typingTime(), earlier: [] };
+  const entry = { url, key, body, label, method, was, unchecked, at: typingTime(), earlier: [] };
   const last = waiting.get(idOf(entry));
   if (was && last && !last.refusal) {
     // It builds on a change of ours, which may or may not have arrived.
@@ -62,7 +63,7 @@ export function flush() {
   return sending;
 }
 
-const idOf = (entry) => `${PREFIX}${entry.url}#${entry.key}`;
+const idOf = (entry) => `${PREFIX}${entry.url}#${entry.key}${entry.slot ?? ""}`;
 const nextEntry = () => [...waiting.values()].find((entry) => !entry.refusal);
 const isLatest = (entry) => waiting.get(idOf(entry)) === entry;
 
@@ -127,7 +128,6 @@ async function send(entry) {
 function settle(entry, response, answer) {
   const message = answer.detail ?? Object.values(answer).flat().join(" ");
   if (response.ok) {
-    announce("stamp", response.headers.get("Quorum-Stamp"));
     if (forget(entry)) announce("saved", { entry, answer });
     else if (waiting.get(idOf(entry))?.earlier?.includes(entry.body)) delete waiting.get(idOf(entry)).was;
   } else if (answer.current) {
@@ -136,7 +136,11 @@ function settle(entry, response, answer) {
     announce("replaced", { url: entry.url, values: answer.current });
   } else if (response.status === 400 && !entry.restored) {
     if (!forget(entry)) return;
-    announce("invalid", { entry, message });
+    if (announce("invalid", { entry, message })) {
+      const unseen = { ...entry, slot: "invalid", replaced: undefined };
+      waiting.set(idOf(unseen), unseen);
+      refuse(unseen, message);
+    }
     if (!entry.replaced) return;
     waiting.set(idOf(entry), Object.assign(entry.replaced, { fallback: true }));
     inBrowser.set(idOf(entry), entry.replaced);

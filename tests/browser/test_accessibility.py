@@ -11,7 +11,7 @@ from tests.permissions.world import World
 pytestmark = [pytest.mark.browser, pytest.mark.standalone]
 
 NOT_PAGES = {"health", "translations", "pulse", "project", "download", "rating-sheet"}
-NOT_PAGES |= {"worksheet-sync", "worksheet-borrow", "check-marks", "form-download", "release-download"}
+NOT_PAGES |= {"rate-cards", "worksheet-sync", "worksheet-borrow", "check-marks", "form-download", "release-download"}
 PAGES = [route for route in ROUTES if not route.is_api and "get" in MATRIX[route.name] and route.name not in NOT_PAGES]
 FOR_VISITORS = {"sign-in", "reset", "join", "setup"}
 

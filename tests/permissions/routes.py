@@ -42,7 +42,7 @@ PAGES = {
     **_all(MEMBERS, "get", "archived-rows worksheet-borrow"),
     **_all(MEMBERS, "get post", "worksheet-sync"),
     **_all(FACILITATORS, "post", "step-part undo-import remove-baseline"),
-    **_all(RATERS, "get", "rate rate-mode grid importance estimate"),
+    **_all(RATERS, "get", "rate rate-mode rate-cards grid importance estimate"),
     **_all(CONTRIBUTORS, "get", "rating-sheet"),
     **_all(CONTRIBUTORS, "get post", "new-mode"),
     **_all(RESULTS, "get", "ranking why compare movement heatmap discuss agreement chances plan report download"),
@@ -50,7 +50,7 @@ PAGES = {
     **_all(
         FACILITATORS, "get post", "settings levels matrix method copy member edit-mode new-action edit-action new-plan"
     ),
-    **_all(FACILITATORS, "get post", "import merge-member delete-project group"),
+    **_all(FACILITATORS, "get post", "import assignment merge-member delete-project group"),
     **_all(FACILITATORS, "get post", "comment"),  # its author, who is the facilitator in the world
     **_all(FACILITATORS, "post", "show-results archive move-round focus invite revoke-invitation remove-member"),
     **_all(FACILITATORS, "post", "step-mode action-status delete-action rerate adopt-plan delete-plan"),
@@ -111,6 +111,7 @@ API = {
     **_all(FACILITATORS, "put delete", "waiver"),
     "releases": {"get": MEMBERS, "post": FACILITATORS},
     "effect-decision": {"get": RESULTS, "put": FACILITATORS, "delete": FACILITATORS},
+    "assignment": {"get": FACILITATORS, "put": FACILITATORS},  # or the member, who is the other expert in the world
     "project": {"get": MEMBERS, "patch": FACILITATORS},
     "ratings": {"get": MEMBERS, "post": CONTRIBUTORS},
     "decision": {"get": RESULTS, "put": FACILITATORS, "delete": FACILITATORS},

@@ -7,7 +7,7 @@ from django.utils import timezone
 
 from assessments.models import Rating
 from scoring.models import Plan
-from scoring.services import insights
+from scoring.services.before_actions import before_and_after_actions
 from scoring.services.standings import Standings
 from tests import planning
 from tests.replay import replayed
@@ -115,7 +115,7 @@ def test_after_actions_an_effect_is_one_rating_and_moves_its_other_rows_too(cast
         cast.queue.run()
         access = cast.facilitator.access
         standings = Standings(access.round)
-        before = insights.before_and_after_actions(access, standings)
+        before = before_and_after_actions(access, standings)
         return standings.not_rerated, {row: each["score"] for row, each in before.items()}
 
     cast.reveal()

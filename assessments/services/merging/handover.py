@@ -18,6 +18,8 @@ def hand_over(change: Change, member: Member, duplicate: Member, *, duplicate_pr
     opinions.move_ratings(change)
     opinions.move_estimates(change, member, duplicate)
     opinions.move_importance(change, member, duplicate)
+    if not member.assignments.exists():
+        duplicate.assignments.update(member=member)
     project.failure_modes.filter(proposed_by=duplicate).update(proposed_by=member)
     project.effects.filter(proposed_by=duplicate).update(proposed_by=member)
     project.failure_modes.filter(edited_by=duplicate).update(edited_by=member)

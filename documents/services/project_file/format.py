@@ -13,6 +13,7 @@ from django.db import models
 from assessments.models import (
     Action,
     ActionLink,
+    Assignment,
     Comment,
     Decision,
     Effect,
@@ -50,6 +51,8 @@ class Table:
     unique: tuple[str, ...] = ()
     # A file may lack these, and then means their defaults.
     optional: tuple[str, ...] = ()
+    # A file may lack the whole table, and then means an empty one.
+    dispensable: bool = False
 
     @cached_property
     def fields(self) -> list[str]:
@@ -87,6 +90,7 @@ TABLES = (
         optional=("merged_into", "prevails"),
     ),
     Table("elements", Element, f"id name number parent {_PLACE}", ("id",)),
+    Table("assignments", Assignment, "member factor element", ("member", "factor", "element"), dispensable=True),
     Table("functions", Function, f"id element name requirement {_PLACE}", ("id",)),
     Table("failures", Failure, f"id function name kept_apart {_PLACE}", ("id",)),
     # The rows, and after them the stand-ins that shared effects are rated on.
@@ -148,6 +152,7 @@ TABLE = {table.name: table for table in TABLES}
 ADDED_IN = {
     2: {
         *("elements", "functions", "failures", "effects", "effect_links", "waivers", "releases", "approvals"),
+        "assignments",
         *("project.header", "project.imported_columns", *(f"actions.{name}" for name in _ACTION_ON_RECORD)),
         *("project.experts_edit", "project.columns", "snapshots.effects", "ratings.rated_texts", "decisions.lapsed"),
         *(f"project.{name}" for name in (*LATER_SETTINGS, "baseline_columns")),

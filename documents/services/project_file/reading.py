@@ -98,6 +98,7 @@ class _Reader:
 
     def read(self) -> ProjectFile:
         tables = [table for table in TABLES if table.name not in self.later]
+        tables = [table for table in tables if table.name in self.document or not table.dispensable]
         parts = ["format", "version", "project", *(table.name for table in tables)]
         values.check_names(self.document.keys() - {"exported_at", "exported_by"}, parts)
         self.file.tables = {table.name: [] for table in TABLES}

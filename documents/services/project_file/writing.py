@@ -17,6 +17,7 @@ from assessments.beliefs import FACTORS
 from assessments.models import (
     Action,
     ActionLink,
+    Assignment,
     Comment,
     Decision,
     Effect,
@@ -156,6 +157,7 @@ class _Writer:
         sources: dict[str, QuerySet[Any]] = {
             "members": project.members.all(),
             **self.parts,
+            "assignments": Assignment.objects.filter(member__in=self._with_known_share),
             "effect_links": EffectLink.objects.filter(failure__project=project),
             "rounds": self.rounds,
             "snapshots": RoundSnapshot.objects.filter(**in_rounds).order_by("round_id"),
@@ -180,6 +182,13 @@ class _Writer:
         )
         prepare = getattr(self, f"_prepare_{table.name}", None)
         return prepare(rows) if prepare else rows
+
+    @property
+    def _with_known_share(self) -> list[int]:
+        """The room knows who rates what, which would tell whose alias is whose."""
+        if self.names.hidden:
+            return []
+        return list(self.names.members) if self.access.facilitates else [self.access.member.pk]
 
     @property
     def _by_member(self) -> tuple[str, ...]:

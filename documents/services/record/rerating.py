@@ -2,13 +2,16 @@
 
 from collections import defaultdict
 
-from django.db.models import Max
+from django.db.models import F, Max, Q
 
 from assessments.models import Action, Decision, Rating
 from assessments.models.member import BASELINE
 from assessments.services.worksheet import Row
 from documents.services.findings import Findings
 from fmea_site.core.database import batches
+
+# Whoever is given only some of the factors never has a rating that is `done`.
+_AFRESH = Q(done=True) | Q(member__assignments__factor__gt="", updated_at__gte=F("round__opened_at"))
 
 
 class Rerating:
@@ -23,9 +26,7 @@ class Rerating:
         opened = dict(rounds.values_list("id", "opened_at")) if cells else {}
         for some in batches(cells):
             wanted = {"round__in": list(self.numbers), "failure_mode__in": some}
-            rated = (
-                Rating.objects.filter(done=True, **wanted).exclude(member__role=BASELINE).values_list("failure_mode")
-            )
+            rated = Rating.objects.filter(_AFRESH, **wanted).exclude(member__role=BASELINE).values_list("failure_mode")
             self.latest.update(rated.annotate(Max("round__number")))
             decided = Decision.objects.filter(**wanted).exclude(belief="")
             for cell, round_id, at in decided.values_list("failure_mode", "round", "decided_at"):

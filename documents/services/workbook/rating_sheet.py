@@ -11,7 +11,7 @@ from assessments.models.failure_mode import TEXT_FIELDS
 from assessments.services import ratings
 from assessments.services.access import RATE_OR_FACILITATE, Access
 from assessments.services.names import Names
-from assessments.services.progress import worksheet_to_rate
+from assessments.services.progress import task_of, worksheet_to_rate
 from assessments.services.setup import setup_of
 from assessments.services.stored_beliefs import RATING_TEXTS, REASONS
 from assessments.worksheets.export_format import HEADERS, RATING_SHEET_MARK, RULES, SEAT, facts_line
@@ -47,7 +47,8 @@ def sheet_owner(access: Access, member_id: int | None, blank: bool) -> Member | 
 def write_rating_sheet(file: IO[bytes], access: Access, member: Member | None) -> str:
     """Returns the name on the sheet."""
     round, setup = access.round, setup_of(access.round)
-    worksheet, name = worksheet_to_rate(round), Names(access).of(member.pk if member else None)
+    task, name = member and task_of(round, member), Names(access).of(member.pk if member else None)
+    worksheet = task.worksheet if task else worksheet_to_rate(round)
     modes, structure = worksheet.rows, StructureKeys(round, worksheet)
     given = ratings.visible_ratings(access, round).filter(member=member) if member else Rating.objects.none()
     texts = {row["failure_mode"]: row for row in given.values("failure_mode", *RATING_TEXTS)}
@@ -78,8 +79,12 @@ def write_rating_sheet(file: IO[bytes], access: Access, member: Member | None) -
         sheet.put(0, HEADERS["expert"], "label")
         sheet.span(1, 2, name, "text_entry")
         sheet.end_line()
-        task = _("Fill in the yellow cells, from 1 to %s. The second sheet explains the levels and how to show doubt.")
-        sheet.line(task % setup.scale + ("" if name else " " + _("Write your name above.")))
+        advice = _(
+            "Fill in the yellow cells, from 1 to %s. The second sheet explains the levels and how to show doubt."
+        )
+        sheet.line(advice % setup.scale + ("" if name else " " + _("Write your name above.")))
+        if task and task.share.factors:
+            sheet.line(_("You are asked only for: %s.") % ", ".join(HEADERS[factor] for factor in task.factors))
         if worksheet.effects:
             sheet.line(_("An effect with an ID such as [E1] is rated once, for all the rows that have it."))
         code = member and expert_code(member, name, is_alias=not access.sees_names)

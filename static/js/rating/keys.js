@@ -1,13 +1,16 @@
 // Rating by keyboard. A digit rates and moves on at once, so the keys that continue it ("10", "6-8", "7:60%") must
 // find their way back to that factor, and not rate the next.
-import { isComposing } from "./dom.js";
+import { isComposing } from "../dom.js";
 
 const DASH = /^[-‐‑‒–—−~〜ー]$/;
 // A 0 this soon after a 1 makes 10. Later, it could as well be the short way to give the next factor 10.
 const TEN_WITHIN_MS = 1500;
 const ARROWS = { ArrowUp: 1, ArrowRight: 1, ArrowDown: -1, ArrowLeft: -1 };
 
-/** `factorAt(element)` is the factor whose scale holds it. `moveOn(factor)` focuses what follows that factor. */
+/**
+ * `factorAt(element)` is the factor whose scale holds it. `moveOn(factor)` focuses what follows that factor.
+ * Call `forget()` on the result when other factors come, so that no key continues a rating that has gone.
+ */
 export function listenForRatings({ factorAt, moveOn }) {
   /** The ratings typed since any other key or click: {factor, text, before, at, literal, short, spaced, beyond}. */
   let words = [];
@@ -126,4 +129,5 @@ export function listenForRatings({ factorAt, moveOn }) {
     else if (press(event)) event.preventDefault();
   });
   document.addEventListener("pointerdown", () => ([words, steered] = [[], true]));
+  return { forget: () => ([words, steered] = [[], false]) };
 }

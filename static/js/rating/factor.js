@@ -1,17 +1,18 @@
 // One factor's panel on the rating page: the scale, its bars, and the typed notation, kept in step.
 import { inWords, read, scaled, shareAt, span, total, write } from "./belief.js";
-import { isComposing, make, onLeaving, setAria } from "./dom.js";
-import { isBeingTyped, markTyping } from "./save-state.js";
+import { isComposing, make, setAria } from "../dom.js";
+import { isBeingTyped, markTyping } from "../save-state.js";
 
 const NO_OPINION = "?";
 
 export class Factor {
   /**
    * `changed(text, {was, unchecked})` is called with each new belief; `was` is the one that it builds on, if it does.
-   * `finished(factor)` is called when Enter has ended a typed one.
+   * `finished(factor)` is called when Enter has ended a typed one, and `tapped(factor)` when a tap has left nothing
+   * to add. `reveal(factor)` is called before it takes the focus. While `isAlone()`, it has the screen to itself.
    */
-  constructor(panel, { changed, finished }) {
-    Object.assign(this, { panel, changed, anchor: null });
+  constructor(panel, { changed, finished, tapped, reveal, isAlone }) {
+    Object.assign(this, { panel, changed, tapped, reveal, isAlone, anchor: null });
     this.input = panel.querySelector(".typed input");
     this.keys = [...panel.querySelectorAll("[data-level]")];
     const typedEarly = this.input.value; // on a slow network, before this script had come
@@ -21,7 +22,6 @@ export class Factor {
     panel.addEventListener("click", (event) => this.click(event));
     this.input.addEventListener("input", () => markTyping(this.input, true));
     for (const type of ["change", "blur"]) this.input.addEventListener(type, () => this.commit());
-    onLeaving(() => this.commit());
     this.input.addEventListener("keydown", (event) => {
       if (event.key !== "Enter" || isComposing(event)) return;
       event.preventDefault(); // or it would also press whatever gets the focus next
@@ -53,6 +53,8 @@ export class Factor {
 
   /** Go on in the text box with what was begun on the scale. */
   typeOn(text) {
+    this.reveal(this);
+    this.showTool("sure", true);
     this.input.value = text;
     this.input.focus();
     this.input.setSelectionRange(text.length, text.length);
@@ -67,6 +69,7 @@ export class Factor {
 
   complain(message) {
     setAria(this.input, "invalid", message ? true : null);
+    if (message) this.showTool("sure", true);
     this.hint(message);
   }
 
@@ -75,6 +78,7 @@ export class Factor {
   }
 
   focus(options) {
+    this.reveal(this);
     this.keys.find((key) => key.tabIndex === 0).focus(options);
   }
 
@@ -115,25 +119,55 @@ export class Factor {
     this.set([], { text: NO_OPINION });
   }
 
+  /** Alone on a phone, a tap is a certain rating unless another kind was asked for, whatever stands there. */
+  get tapMode() {
+    return this.modeChosen || this.anchor || !this.isAlone() ? this.mode : "one";
+  }
+
+  hasTool(name) {
+    return this.panel.classList.contains(`with-${name}`);
+  }
+
+  /** "sure" is how sure one is, with the text box, and "reason" the reason. A wide screen always shows the first. */
+  showTool(name, shown) {
+    this.panel.classList.toggle(`with-${name}`, shown);
+    for (const button of this.panel.querySelectorAll(`[data-tool="${name}"]`)) setAria(button, "expanded", shown);
+  }
+
   click(event) {
     const data = event.target.closest("button")?.dataset ?? {};
-    if (data.level) this.pick(Number(data.level), event.shiftKey);
-    else if (data.sure && this.parts.length) this.set(scaled(this.parts, Number(data.sure)), { built: true });
-    else if ("noOpinion" in data && this.text === NO_OPINION) this.set([], { built: true });
-    else if ("noOpinion" in data) this.abstain();
-    else if ("wording" in data) setAria(event.target, "pressed", this.panel.classList.toggle("worded"));
-    else if (data.mode) {
-      Object.assign(this, { mode: data.mode, modeChosen: true });
-      // A level that is already chosen is the natural first end of a range.
-      const [only, more] = this.parts;
-      this.anchor = data.mode === "range" && only && !more && only.low === only.high ? only.low : null;
+    let complete = false;
+    if (data.level) {
+      this.pick(Number(data.level), event.shiftKey);
+      complete = !this.anchor && this.tapMode !== "split" && !this.hasTool("sure");
+    } else if (data.sure && this.parts.length) {
+      this.set(scaled(this.parts, Number(data.sure)), { built: true });
+      complete = this.tapMode !== "split";
+    } else if ("noOpinion" in data) {
+      complete = this.text !== NO_OPINION || this.isAlone();
+      if (complete) this.abstain();
+      else this.set([], { built: true });
+    } else if (data.tool) {
+      this.showTool(data.tool, !this.hasTool(data.tool));
       this.draw();
-    }
+      if (this.hasTool(data.tool)) this.panel.querySelector(`textarea[data-of="${data.tool}"]`)?.focus();
+    } else if (data.mode) this.chooseMode(data.mode);
+    if (complete && !this.hasTool("reason")) this.tapped(this);
+  }
+
+  chooseMode(mode) {
+    const again = this.modeChosen && mode === this.mode && this.isAlone();
+    Object.assign(this, { mode: again ? "one" : mode, modeChosen: true });
+    // A level that is already chosen is the natural first end of a range.
+    const [only, more] = this.parts;
+    this.anchor = this.mode === "range" && only && !more && only.low === only.high ? only.low : null;
+    this.draw();
   }
 
   pick(level, stretch) {
     const share = this.sureness;
     const from = this.anchor ?? (stretch ? this.parts[0]?.low : null);
+    this.mode = this.tapMode;
     if (from) {
       [this.mode, this.anchor] = ["range", null];
       this.set([{ low: Math.min(from, level), high: Math.max(from, level), share }], { built: true });
@@ -154,7 +188,7 @@ export class Factor {
     };
     const silent = this.text === NO_OPINION;
     press("[data-no-opinion]", () => silent);
-    press("[data-mode]", ({ mode }) => mode === this.mode && !(silent && mode === "one"));
+    press("[data-mode]", ({ mode }) => mode === this.tapMode && !(silent && mode === "one"));
     press("[data-sure]", ({ sure }) => this.parts.length > 0 && Math.round(total(this.parts)) === Number(sure));
     for (const button of this.panel.querySelectorAll("[data-sure]")) button.disabled = !this.parts.length;
     this.keys.forEach((key, index) => {
@@ -170,22 +204,19 @@ export class Factor {
   }
 
   drawReading(silent) {
-    const line = (level) => this.keys[level - 1]?.querySelector(".line").textContent ?? "";
-    const likeliest = [...this.parts].sort((a, b) => b.share - a.share)[0];
-    const ends = likeliest ? new Set([likeliest.low, likeliest.high]) : [1, this.keys.length];
-    const bare = this.parts.length === 1 && ends.size === 1;
-    const wording = [...ends].map((level) => (bare ? line(level) : `${level}: ${line(level)}`)).join(" … ");
+    const given = this.parts.length > 0;
     let hint = "";
-    if (this.mode === "range" && (this.anchor || !likeliest)) {
+    if (this.mode === "range" && (this.anchor || !given)) {
       hint = this.anchor ? gettext("Now choose the other end.") : gettext("Choose one end of the range.");
     } else if (this.mode === "split" && this.parts.length < 2) {
       hint = gettext("Choose every level that could be right.");
     } else if (silent) {
       hint = gettext("You are left out of this factor.");
+    } else if (!given && this.isAlone() && this.hasTool("sure")) {
+      hint = gettext("Choose the level first.");
     }
-    const said = silent ? gettext("No opinion") : likeliest ? inWords(this.parts) : "";
-    const rest = make("span", hint ? { textContent: hint } : { className: "wording", textContent: wording });
-    this.panel.querySelector(".reading").replaceChildren(make("strong", { textContent: said }), " ", rest);
+    const said = silent ? gettext("No opinion") : given ? inWords(this.parts) : "";
+    this.panel.querySelector(".reading").replaceChildren(make("strong", { textContent: said }), " ", hint);
   }
 
   drawSliders() {
