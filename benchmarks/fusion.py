@@ -1,8 +1,8 @@
 """Dempster's rule on a whole worksheet: the engine against pybelief and py_dempster_shafer.
 
 Each side starts from its own in-memory form of the same invented ratings, discounts them by the weight, combines them
-and takes each cell's pignistic mean. Building that form is timed apart. Exits with 1 if the answers differ or the
-engine misses its target.
+and takes each cell's pignistic mean. Building that form is timed too. Exits with 1 if the answers differ or the
+engine misses a target.
 
     python benchmarks/fusion.py
 """
@@ -25,7 +25,7 @@ from assessments.beliefs.belief import Belief, Share
 from scoring.engine import Panel, score_method
 
 WEIGHT = 0.9
-TARGET = 30
+TARGET, WHOLE_TARGET = 30, 15
 # The libraries slow down as the experts' ranges scatter, so a close team is the harder comparison for the engine.
 SPANS = (4, 10)
 
@@ -145,8 +145,12 @@ def compare(cells: list[Cell], repeats: int) -> bool:
         ratio = fusing[name] / fusing["engine"]
         print(f"{name:20}{building[name]:10.3f}{fusing[name]:10.4f}{ratio:10.1f}{differences[name]:20.1e}")
     lead = min(seconds for name, seconds in fusing.items() if name != "engine") / fusing["engine"]
+    whole = {name: building[name] + fusing[name] for name in SIDES}
+    whole_lead = min(seconds for name, seconds in whole.items() if name != "engine") / whole["engine"]
     print(f"The engine fuses {lead:.0f} times as fast as the faster library (target: {TARGET}).")
-    return lead >= TARGET and all(difference < 1e-6 for difference in differences.values())
+    print(f"With the building, it is {whole_lead:.1f} times as fast (target: {WHOLE_TARGET}).")
+    agree = all(difference < 1e-6 for difference in differences.values())
+    return lead >= TARGET and whole_lead >= WHOLE_TARGET and agree
 
 
 if __name__ == "__main__":

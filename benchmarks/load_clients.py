@@ -44,8 +44,8 @@ class Tab(Client):
 
     async def watch(self) -> None:
         while time.monotonic() < self.run.ends:
-            pulse = await self.ask("pulse", self.state["pulse-url"])
-            if pulse and (self.pending or str(json.loads(pulse.body)["revision"]) != self.state["revision"]):
+            pulse = None if self.pending else await self.ask("pulse", self.state["pulse-url"])
+            if self.pending or (pulse and str(json.loads(pulse.body)["revision"]) != self.state["revision"]):
                 await self.load()
             await asyncio.sleep(1)
 
@@ -74,7 +74,7 @@ class WorksheetTab(Tab):
     async def watch(self) -> None:
         while time.monotonic() < self.run.ends:
             await self.sync()
-            await asyncio.sleep(0.2 if self.pending else 0.4)
+            await asyncio.sleep(0.4)
 
 
 class Projector(Tab):

@@ -68,6 +68,8 @@ function showTrouble(error) {
 export const refreshQuietly = () => refresh().then(() => showTrouble(null), showTrouble);
 
 async function check(watched) {
+  // A page whose results were still being computed asks again, whether or not anything else has changed.
+  if (document.querySelector("[data-pending]")) return refresh();
   const { stamp, focus, pulseUrl } = main.dataset;
   const briefly = watched === "stamp" && performance.now() - knownAt < IN_FULL_EVERY_MS;
   const { response, text } = await ask(pulseUrl, briefly ? { "Quorum-Seen": `${stamp} ${focus}`.trim() } : {});
@@ -79,9 +81,7 @@ async function check(watched) {
     if (follows()) takeFocus(String(pulse.focus ?? ""));
     moved = String(pulse[watched]) !== main.dataset[watched] || String(pulse.focus ?? "") !== main.dataset.focus;
   }
-  // A page whose results were still being computed asks again, although nothing else has changed.
-  if (!moved && !document.querySelector("[data-pending]")) return;
-  if (follows() && performance.now() < redrawFrom) return;
+  if (!moved || (follows() && performance.now() < redrawFrom)) return;
   redrawFrom = performance.now() + REDRAW_EVERY_MS;
   await refresh();
 }

@@ -11,7 +11,14 @@ def panel(page, factor):
     return page.locator(f'[data-factor="{factor}"]')
 
 
+def ask(page, factor):
+    """On a phone, turn to that question."""
+    page.locator(f'[data-part="steps"] [title^="{factor.capitalize()}"]').first.click()
+
+
 def tap(page, factor, *buttons):
+    if page.viewport_size["width"] < 1000:
+        ask(page, factor)
     for button in buttons:
         within = panel(page, factor)
         (

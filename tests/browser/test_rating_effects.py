@@ -3,6 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
+from tests.browser.rating import tap
 from tests.structure import brake, rate_effect, rate_row
 
 pytestmark = [pytest.mark.browser, pytest.mark.standalone]
@@ -23,13 +24,12 @@ def test_one_by_one_asks_for_each_effect_with_its_first_row_only(stage, it):
     cast = stage.cast
     page = stage.open(cast.expert, "rate")
     for cause, keys, asked, done in [("Rust", "31024", 2, 3), ("Dirt", "56", 0, 4), ("Fatigue", "17", 0, 5)]:
-        expect(page.locator("#mode")).to_contain_text(cause)
-        page.wait_for_load_state()
+        expect(page.locator('[data-factor="occurrence"]')).to_contain_text(cause)
         expect(page.locator('[data-factor="severity"]:visible')).to_have_count(asked)
         page.keyboard.type(keys)
         expect(page.locator("#rated")).to_contain_text(f"{done} of 5 rated")
         stage.check(page)
-        page.get_by_role("link", name="Next unrated").press("Enter")
+        page.get_by_role("button", name="Next unrated").press("Enter")
     expect(page.locator("h1")).to_have_text("All rated. Thank you.")
     assert severities(cast.expert, it.noise, it.no_braking) == ["3", "10"]
     scores = {row["failure_mode"]: row["score"] for row in cast.facilitator.settled("ranking/")["results"]}
@@ -40,13 +40,12 @@ def test_a_rated_effect_can_be_changed_from_any_of_its_rows_on_a_phone(stage, it
     cast = stage.cast
     rate_effect(cast.expert, it.no_braking, 10)
     page = stage.open(cast.expert, "rate-mode", it.fatigue, phone=True)
-    page.locator(".rated-effect > summary").click()
-    page.locator('.rated-effect [data-level="9"]').click()
-    page.locator(".rated-effect").get_by_text("Give a reason").click()
+    expect(page.locator(".factor:visible legend")).to_contain_text("Occurrence")
+    tap(page, "severity", "Reason", 9)
     page.get_by_label("Reason for your severity rating").fill("There is a warning lamp")
     page.get_by_label("Reason for your severity rating").blur()
     expect(page.locator(".save-state")).to_have_text("✓ Saved")
-    expect(page.locator("[data-summary]")).to_have_text("9")
+    expect(page.locator('[data-part="steps"] button').first).to_have_text("S 9")
     stage.check(page)
     rating = cast.expert.get(f"effects/{it.no_braking}/rating/")
     assert (rating["severity"], rating["reason"]) == ("9", "There is a warning lamp")
@@ -61,8 +60,9 @@ def test_a_changed_text_is_shown_with_what_it_said_and_one_tap_keeps_the_rating(
     expect(page.get_by_text("It said: “Loss of braking”")).to_be_visible()
     expect(page.get_by_text("Longer stopping distance").last).to_be_visible()
     expect(page.locator("#rated")).to_contain_text("1 of 5 rated")
-    page.get_by_role("link", name="Confirm and go on").click()
+    page.get_by_role("button", name="Confirm and go on").click()
     expect(page.locator("#rated")).to_contain_text("2 of 5 rated")
+    expect(page.locator(".save-state")).to_have_text("✓ Saved")
     assert cast.expert.get(f"effects/{it.no_braking}/rating/")["done"]
 
 

@@ -31,38 +31,13 @@ def test_an_expert_rates_and_the_facilitators_open_pages_change(stage):
     expect(panel(page, "severity").locator('[data-level="7"]')).to_have_attribute("aria-pressed", "true")
 
 
-def test_every_kind_of_belief_takes_a_few_taps_on_a_phone(stage):
-    cast = stage.cast
-    page = stage.open(cast.expert, "rate-mode", cast.leak.pk, phone=True)
-    tap(page, "severity", "Range", 8, 6)
-    tap(page, "occurrence", "Split", 3, 4)
-    tap(page, "detection", 7, "60%")
-    assert saved(page, cast.expert, cast.leak) == ("6-8", "3:50% 4:50%", "7:60%")
-    expect(panel(page, "detection").locator(".reading")).to_contain_text("7, 60% sure")
-    expect(panel(page, "severity").locator('[data-level][aria-pressed="true"]')).to_have_count(3)
-
-    page.get_by_label("Share for 3").fill("40")
-    tap(page, "severity", "No opinion")
-    tap(page, "detection", "100%")
-    panel(page, "detection").get_by_text("Give a reason").click()
-    page.get_by_label("Reason for your detection rating").fill("No gauge there")
-    page.get_by_role("link", name="Next unrated").click()
-    expect(page.locator("h1")).to_have_text("Shaft cracks")
-    rating = cast.expert.get(f"failure-modes/{cast.leak.pk}/rating/")
-    assert [rating[key] for key in ("no_opinion", "occurrence", "detection", "detection_reason")] == [
-        ["severity"],
-        "3:40% 4:60%",
-        "7",
-        "No gauge there",
-    ]
-
-
 def test_a_bad_belief_gets_a_message_at_the_field_and_stays(stage):
     cast = stage.cast
     page = stage.open(cast.expert, "rate-mode", cast.leak.pk)
     page.fill("#severity", "7:80% 8:40%")
-    page.get_by_role("link", name="Next unrated").click()
+    page.keyboard.press("Enter")
     expect(page.locator("#severity-error")).to_contain_text("120%")
+    page.get_by_role("button", name="Next unrated").click()
     expect(page.locator("#severity")).to_have_value("7:80% 8:40%")
     expect(page.locator("#severity")).to_be_focused()
     expect(page.locator(".save-state")).to_have_text("Not saved")

@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from assessments.services import estimates, projects
-from tests.browser.rating import SAVES, panel, saved, second_tab, sign_in, stored, tap
+from tests.browser.rating import SAVES, saved, second_tab, sign_in, stored, tap
 from tests.browser.worksheet.sheet import Sheet
 from tests.planning import add_action, estimate
 
@@ -90,10 +90,10 @@ def test_an_old_unsent_value_yields_to_a_newer_one_whatever_the_devices_clock_sa
     phone.clock.set_system_time(time.time() + 3600 * hours_ahead)
     phone.goto(cast.url("rate-mode", cast.leak.pk))
     cut_off(phone)
-    place = panel(phone, "severity").bounding_box()["y"]
+    place = phone.locator(".factors").bounding_box()["y"]
     tap(phone, "severity", 3)
     expect(banner(phone)).to_be_visible()
-    assert panel(phone, "severity").bounding_box()["y"] == pytest.approx(place, abs=1)
+    assert phone.locator(".factors").bounding_box()["y"] == pytest.approx(place, abs=1)
     tap(phone, "occurrence", 4)
     laptop = stage.open(cast.expert, "rate-mode", cast.leak.pk)
     tap(laptop, "severity", 9)
@@ -160,7 +160,7 @@ def test_a_page_takes_up_what_its_other_tab_has_saved(stage):
 def test_a_reason_written_elsewhere_is_shown_before_it_is_replaced(stage):
     cast = stage.cast
     page = stage.open(cast.expert, "rate-mode", cast.leak.pk)
-    panel(page, "severity").get_by_text("Give a reason").click()
+    tap(page, "severity", "Reason")
     page.get_by_label("Reason for your severity rating").fill("Mine")
     cast.expert.rate(cast.leak, 9, 1, 1, severity_reason="From the laptop")
     page.keyboard.press("Tab")
@@ -203,9 +203,8 @@ def test_follow_waits_between_factors_and_a_stray_key_replaces_nothing(stage):
     page.wait_for_timeout(2500)
     page.keyboard.type("25")
     expect(page.locator("h1")).to_have_text("Shaft cracks")
-    page.wait_for_load_state()
     page.keyboard.type("4")
-    expect(page.locator(".factors")).not_to_have_class("factors arriving")
+    expect(page.locator(".factors")).to_have_class("factors")
     page.keyboard.type("4")
     tap(page, "detection", 8)
     assert saved(page, cast.expert, cast.crack) == ("9", "9", "8")

@@ -1,5 +1,7 @@
 """A whole session, as a team would run it: each person in a browser of their own, one on a phone."""
 
+from itertools import zip_longest
+
 import pytest
 from playwright.sync_api import expect
 
@@ -8,16 +10,24 @@ from tests.cast import PASSWORD
 pytestmark = [pytest.mark.browser, pytest.mark.standalone]
 
 
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).or_(page.get_by_role("link", name=name, exact=True)).first.click()
+def press(page, *names):
+    for name in names:
+        found = page.get_by_role("button", name=name, exact=True).or_(page.get_by_role("link", name=name, exact=True))
+        found.first.click()
 
 
 def rate(page, name, levels, then="Next unrated"):
+    """A phone moves on by itself."""
     expect(page.locator("h1")).to_have_text(name)
-    page.wait_for_load_state()
-    for factor, level in zip(("severity", "occurrence", "detection"), levels, strict=False):
-        page.click(f'[data-factor="{factor}"] [data-level="{level}"]')
-    press(page, then)
+    is_phone = page.viewport_size["width"] < 1000
+    for factor, level in zip_longest(("severity", "occurrence", "detection"), levels):
+        if level:
+            page.click(f'[data-factor="{factor}"] [data-level="{level}"]')
+        elif is_phone:
+            expect(page.locator(f'[data-factor="{factor}"]')).to_be_visible()
+            press(page, "Keep it")
+    if not is_phone:
+        press(page, then)
 
 
 def test_two_rounds_from_an_empty_project_to_an_agreed_ranking(stage):
@@ -31,7 +41,7 @@ def test_two_rounds_from_an_empty_project_to_an_agreed_ranking(stage):
     for key in ("Tab", "Tab", "Tab", *"Valve sticks", "Control+Enter", *"Spring breaks", "Enter"):
         facilitator.keyboard.press(key)
     expect(facilitator.locator("#sheet-saved")).to_have_text("✓ Saved")
-    press(facilitator, "Room")
+    press(facilitator, "Meeting")
     room = facilitator.url
     press(facilitator, "Make a join link")
     link = facilitator.get_by_label("Link", exact=True).input_value()
@@ -49,7 +59,8 @@ def test_two_rounds_from_an_empty_project_to_an_agreed_ranking(stage):
         expect(page.locator("h1")).to_have_text("All rated. Thank you.")
     expect(facilitator.get_by_text("3 of 3 finished")).to_be_visible()
 
-    press(second, "Ranking")
+    expect(second.get_by_role("link", name="Results")).to_have_count(0)
+    second.goto(room.replace("/room/", "/ranking/"))
     expect(second.locator("h1")).to_have_text("Round 1 is still blind")
     stage.check(second)
     press(facilitator, "Reveal the ratings")

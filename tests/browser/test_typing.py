@@ -149,7 +149,7 @@ def test_the_oldest_browser_rates_estimates_and_moves_rows(stage):
     for each in (page, lead):
         each.add_init_script(AS_SAFARI_15)
     page.goto(cast.url("rate-mode", cast.leak.pk))
-    tap(page, "severity", 7, "80%")
+    tap(page, "severity", "How sure", 7, "80%")
     tap(page, "occurrence", "Split", 3, 4)
     page.get_by_label("Share for 3").fill("40")
     assert saved(page, cast.expert, cast.leak) == ("7:80%", "3:40% 4:60%", "")
@@ -178,7 +178,8 @@ def test_a_script_that_fails_says_so(stage, spoil):
     page = stage.open(cast.expert)
     spoil(page)
     page.goto(cast.url("rate-mode", cast.leak.pk))
-    tap(page, "severity", 7)
+    if page.get_by_text("This page is not working").is_hidden():
+        tap(page, "severity", 7)
     expect(page.get_by_text("This page is not working")).to_be_visible()
     expect(page.get_by_text("✓ Saved")).to_be_hidden()
     assert stored(cast.expert, cast.leak)[0] == ""

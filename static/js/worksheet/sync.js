@@ -75,7 +75,8 @@ export async function sync() {
   for (const [name, bucket] of buckets) take(name, bucket);
   if (answer.results?.length) settle(answer.results);
 
-  const pause = waiting().length ? 0 : server.standing?.behind ? BEHIND_MS : POLL_MS;
+  // One waits for the result of one's own edit. While a whole room rates, the ranking is behind all the time.
+  const pause = waiting().length ? 0 : answer.results?.length && server.standing?.behind ? BEHIND_MS : POLL_MS;
   if (waiting().length || !document.hidden) timer = setTimeout(sync, failures ? Math.min(500 * failures, 3000) : pause);
   if (buckets.length || answer.results?.length) tell("change");
   if (buckets.length || answer.results?.length || trouble || before) tell("queue");

@@ -24,6 +24,7 @@ IRRELEVANT = {
     "PATCH account, PATCH one-account, POST reset-link",
     "They make or delete another project, and leave this one as it is.": "POST projects, POST copy, "
     "POST delete-project",
+    "It changes what a member is asked, and every rating counts as before.": "PUT assignment",
     "They keep a record, and change nothing that is scored.": "POST releases, POST approve-release, "
     "POST reject-release, PUT waiver, DELETE waiver",
 }
