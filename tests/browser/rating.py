@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 
 from tests.cast import PASSWORD
 
-SAVES = "**/rating/**"
+SAVES = "**/api/**/rating/**"
 
 
 def panel(page, factor):

@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from assessments.services import assignments, projects
-from tests.browser.rating import saved, stored
+from tests.browser.rating import SAVES, saved, stored
 
 pytestmark = [pytest.mark.browser, pytest.mark.standalone]
 
@@ -119,14 +119,14 @@ def test_rating_goes_on_without_a_network_and_loads_no_page(stage):
 def test_a_typed_rating_that_is_refused_after_moving_on_is_shown_and_asked_again(stage):
     cast = stage.cast
     page = phone_of(stage, cast.expert, "rate")
-    page.route("**/rating/**", lambda route: route.abort())
+    page.route(SAVES, lambda route: route.abort())
     answer(page, "severity", "How sure")
     page.fill("#severity", "7:80% 8:40%")
     page.get_by_role("button", name="Skip").tap()
     answer(page, "occurrence", 2)
     answer(page, "detection", 3)
     expect(page.locator("h1")).to_have_text("Shaft cracks")
-    page.unroute("**/rating/**")
+    page.unroute(SAVES)
     expect(page.locator("#unsaved")).to_contain_text("Not saved: FM1 Severity, “7:80% 8:40%”")
     expect(page.locator("#unsaved")).not_to_contain_text("not saved yet")
     expect(page.locator("#rated")).to_contain_text("0 of 3 rated")

@@ -1,7 +1,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.rating import panel, saved, tap
+from tests.browser.rating import SAVES, panel, saved, tap
 
 pytestmark = [pytest.mark.browser, pytest.mark.standalone]
 
@@ -52,14 +52,14 @@ def test_a_bad_belief_gets_a_message_at_the_field_and_stays(stage):
 def test_a_failed_save_is_shown_survives_a_reload_and_is_retried(stage):
     cast = stage.cast
     page = stage.open(cast.expert, "rate-mode", cast.leak.pk)
-    page.route("**/rating/**", lambda route: route.abort())
+    page.route(SAVES, lambda route: route.abort())
     tap(page, "severity", 7)
     tap(page, "occurrence", 2)
     expect(page.locator("#unsaved")).to_contain_text("2 changes are not saved yet")
     page.reload()
     expect(page.locator("#severity")).to_have_value("7")
     expect(page.locator(".save-state")).to_have_text("Not saved")
-    page.unroute("**/rating/**")
+    page.unroute(SAVES)
     assert saved(page, cast.expert, cast.leak) == ("7", "2", "")
     expect(page.locator("#unsaved")).to_be_hidden()
 
@@ -67,11 +67,11 @@ def test_a_failed_save_is_shown_survives_a_reload_and_is_retried(stage):
 def test_a_save_that_the_closing_overtook_is_shown_with_its_value(stage):
     cast = stage.cast
     page = stage.open(cast.expert, "rate-mode", cast.leak.pk)
-    page.route("**/rating/**", lambda route: route.fulfill(status=502, body="Bad gateway"))
+    page.route(SAVES, lambda route: route.fulfill(status=502, body="Bad gateway"))
     tap(page, "severity", 7)
     expect(page.locator("#unsaved")).to_be_visible()
     cast.close()
-    page.unroute("**/rating/**")
+    page.unroute(SAVES)
     expect(page.locator("#severity")).to_be_disabled()
     expect(page.locator("#unsaved")).to_contain_text("Not saved: FM1 Severity, “7”. Round 1 is not open")
     page.get_by_role("button", name="Dismiss").click()

@@ -55,7 +55,7 @@ export class Question {
   offer(values) {
     const free = (key) =>
       key in values && !unsaved(this.url).some((entry) => entry.key === key && entry.body[key] !== values[key]);
-    if (free(this.key)) this.factor.offer(values[this.key]);
+    if (free(this.key) && values[this.key] !== this.factor.text) this.factor.offer(values[this.key]);
     if (!this.reason || !free(this.reason.name)) return;
     const text = values[this.reason.name];
     if (this.reason.value !== this.sentReason || text.trim() === this.sentReason.trim()) return;
