@@ -81,6 +81,10 @@ class Person:
     def page(self, name, /, *arguments, **query):
         return self.browser.get(self.cast.url(name, *arguments), query)
 
+    def answers(self, mode_id):
+        """By factor, what the rating page holds for a flat row."""
+        return self.page("rate-cards", rows=mode_id).json()["cells"][str(mode_id)]["answers"]
+
     def post(self, name, /, *arguments, **data):
         return self.browser.post(self.cast.url(name, *arguments), data)
 

@@ -180,7 +180,7 @@ class TestJoining:
         cast.facilitator.call("patch", f"failure-modes/{cast.leak.pk}/rating/?member={seat.pk}", {"severity": "6-8"})
         path = link(cast, member=seat.pk)
         browser, _ = join(path, "Expert 3")
-        assert 'value="6-8"' in browser.get(cast.url("rate-mode", cast.leak.pk)).text
+        assert '"belief": "6-8"' in browser.get(cast.url("rate-mode", cast.leak.pk)).text
         assert Client().get(path).status_code == 404
 
     def test_a_member_without_ratings_trades_their_seat_and_one_with_ratings_cannot(self, cast):

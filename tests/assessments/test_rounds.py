@@ -45,9 +45,8 @@ def test_while_rerating_an_expert_sees_the_last_round_and_not_this_one(cast):
     cast.next_round()
     cast.other_expert.rate(cast.leak, 1, 1, 1)
     cast.queue.run()
-    page = cast.expert.page("rate-mode", cast.leak.pk).text
-    assert "You, last round: <strong>7</strong>" in page
-    assert "Team average: <strong>7.5</strong>" in page
+    last = {"own": "7", "mean": 7.5, "decided": False, "shares": [0, 0, 0, 0, 0, 0, 50, 50, 0, 0]}
+    assert cast.expert.answers(cast.leak.pk)["severity"] == {"belief": "7", "reason": "", "last": last}
     assert "Team, last round: 7.5 · 4 · 5" in cast.expert.page("grid").text
 
 
@@ -174,7 +173,7 @@ def test_a_round_after_actions_keeps_decisions_and_says_what_is_not_rerated(cast
     cast.close()
     lead.call("post", "actions/rerate/", {}, expect=201)
     assert lead.settled("ranking/")["results"][0]["score"] == 160
-    assert "<strong>New seal</strong>" in cast.expert.page("rate-mode", cast.leak.pk).text
+    assert '"actions": ["New seal"]' in cast.expert.page("rate-mode", cast.leak.pk).text
     cast.expert.rate(cast.leak, 7, 1, 5)
     assert "1 rating from before the actions" in lead.page("ranking").text
     assert "1 rating from before the actions" in lead.page("report").text

@@ -8,6 +8,7 @@ from tests.permissions.world import World, client_of, undone
 
 # Valid bodies, where the input is checked before the finer rule and an empty one would end in 400.
 BODIES = {
+    "api:assignment": {"factors": ["severity"]},
     "api:comments": {"factor": "severity", "text": "x"},
     "api:estimate": {"low": 0, "high": 1},
     "api:effect-rating": {"severity": "7"},
@@ -128,6 +129,7 @@ class TestIdsOfAnotherProject:
         calls = [
             ("put", "focus/", {"failure_mode": mode}),
             ("post", "invitations/", {"member": member}),
+            ("put", f"members/{ours['member_id']}/assignment/", {"elements": [theirs["element_id"]]}),
             ("patch", f"{rating}?member={member}", {"severity": "1"}),
             ("get", f"{rating}?member={member}", None),
             ("put", f"importance/?member={member}", {"severity": "1"}),

@@ -38,6 +38,7 @@ class World:
         self.member = cast.other_expert.member_id
         cast.configure(name=text("Pump study"), description=text("Invented"), currency=text("EUR")[:8])
         self.add_parts()
+        lead.call("put", f"members/{self.member}/assignment/", {"elements": [self.parts["element_id"]]}, expect=200)
         self.mode = self.add_mode()
         self.action = self.add_action()
         self.add_release()

@@ -53,8 +53,8 @@ def test_it_stands_until_the_team_rates_and_is_then_shown_as_before(cast, projec
     assert (rows(cast)["H1"]["score"], lead.get("decisions/")["results"][0]["needs_review"]) == (160, False)
     cast.next_round()
     cast.queue.run()
-    shown = re.findall(r"Team average: <strong>(.*?)<", cast.expert.page("rate-mode", hose).text)
-    assert shown == ["5", "–"]
+    shown = [each["last"] for each in cast.expert.answers(hose).values()]
+    assert [(each["mean"], sum(each["shares"])) for each in shown[-2:]] == [(5, 100), (None, 0)]
     lead.call("delete", "baseline/", expect=204)
     lead.call("delete", "baseline/", expect=409)
     assert (rows(cast)["H1"]["score"], rows(cast, round=1)["H1"]["score"]) == (None, 160)

@@ -140,9 +140,7 @@ def test_the_rating_page_shows_the_last_round_as_it_closed_although_its_ranking_
     rank(cast)
     cast.expert.rate(cast.leak, 9, 8, 7)
     cast.next_round()
-    behind = cast.expert.page("rate-mode", cast.leak.pk).text
-    assert "Team average: <strong>9" in behind
-    assert "Team average: <strong>2" not in behind
+    assert cast.expert.answers(cast.leak.pk)["severity"]["last"]["mean"] == 9
 
 
 def test_a_new_action_never_takes_the_id_of_a_deleted_one_that_a_plan_names(cast):
