@@ -191,8 +191,10 @@ def structure_of(target):
 
 @replayed
 def put_on_record(cast):
-    """A title block, a waiver, an approved release, and a deleted action that stays."""
+    """A title block, a waiver, an approved release, a deleted action that stays. An expert has a part."""
     lead = cast.facilitator
+    share = {"factors": ["detection"], "elements": [cast.project.elements.get(name="Pump").pk]}
+    lead.call("put", f"members/{cast.expert.member_id}/assignment/", share, expect=200)
     cast.reveal()
     lead.call("patch", "", {"header": {"company": "Invented Ltd"}}, expect=200)
     lead.call("put", f"checks/{lead.get('checks/')['results'][0]['id']}/waiver/", {"reason": "Known"}, expect=200)

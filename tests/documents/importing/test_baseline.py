@@ -1,5 +1,4 @@
 import json
-import re
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -54,7 +53,7 @@ def test_it_stands_until_the_team_rates_and_is_then_shown_as_before(cast, projec
     cast.next_round()
     cast.queue.run()
     shown = [each["last"] for each in cast.expert.answers(hose).values()]
-    assert [(each["mean"], sum(each["shares"])) for each in shown[-2:]] == [(5, 100), (None, 0)]
+    assert [(each["mean"], sum(each["shares"])) for each in shown[:2]] == [(5, 100), (None, 0)]
     lead.call("delete", "baseline/", expect=204)
     lead.call("delete", "baseline/", expect=409)
     assert (rows(cast)["H1"]["score"], rows(cast, round=1)["H1"]["score"]) == (None, 160)
