@@ -7,7 +7,7 @@ from django.db import migrations, models
 class Migration(migrations.Migration):
 
     dependencies = [
-        ('assessments', '0013_ratings_after_actions'),
+        ('assessments', '0015_makers_of_old_links'),
     ]
 
     operations = [
