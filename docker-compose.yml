@@ -18,6 +18,15 @@ x-application: &application
     FMEA_TRUSTED_PROXIES: ${FMEA_TRUSTED_PROXIES:-}
     FMEA_SECRET_KEY: ${FMEA_SECRET_KEY:-}
     FMEA_TIME_ZONE: ${FMEA_TIME_ZONE:-UTC}
+    EMAIL_URL: ${EMAIL_URL:-}
+    FMEA_MAIL_FROM: ${FMEA_MAIL_FROM:-}
+    FMEA_OIDC_ISSUER: ${FMEA_OIDC_ISSUER:-}
+    FMEA_OIDC_CLIENT_ID: ${FMEA_OIDC_CLIENT_ID:-}
+    FMEA_OIDC_CLIENT_SECRET: ${FMEA_OIDC_CLIENT_SECRET:-}
+    FMEA_OIDC_NAME: ${FMEA_OIDC_NAME:-}
+    FMEA_OIDC_NEW_ACCOUNTS: ${FMEA_OIDC_NEW_ACCOUNTS:-}
+    FMEA_PASSWORD_SIGN_IN: ${FMEA_PASSWORD_SIGN_IN:-}
+    FMEA_CA_FILE: ${FMEA_CA_FILE:-}
   depends_on:
     migrate: {condition: service_completed_successfully}
     redis: {condition: service_healthy}

@@ -2,4 +2,4 @@
 
 from fmea_site.core.celery import app
 
-app.conf.include = ["scoring.tasks"]
+app.conf.include = ["scoring.tasks", "fmea_site.tasks"]

@@ -1,6 +1,7 @@
 """The quorum-fmea command. Each subcommand is a module, imported only when asked for, so `rank` starts no Django."""
 
 import gc
+import io
 import os
 import sys
 from importlib import import_module
@@ -22,6 +23,9 @@ COMMANDS = {
 
 def main(argv: list[str] | None = None) -> int:
     arguments = sys.argv[1:] if argv is None else argv
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a legacy code page lacks most letters
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "fmea_site.settings")
     # The engine's arrays are small; a BLAS thread pool would only compete with the web threads.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

@@ -3,6 +3,7 @@
 import ipaddress
 import math
 import os
+import re
 import secrets
 import tempfile
 import zoneinfo
@@ -20,6 +21,7 @@ SECRET_KEY_FILE = "secret-key"
 SHORTEST_SECRET_KEY = 32
 # How our connections show in pg_stat_activity.
 APPLICATION_NAME = "quorum-fmea"
+_PLAIN_PATH = re.compile(r"(?:/[\w~-][\w.~-]*)*", re.ASCII)
 
 
 def data_directory() -> Path:
@@ -60,7 +62,7 @@ def _create_once(path: Path, text: str) -> None:
             return
 
 
-def _url(name: str, schemes: tuple[str, ...], example: str) -> SplitResult | None:
+def url_in(name: str, schemes: tuple[str, ...], example: str) -> SplitResult | None:
     if not (url := os.environ.get(name)):
         return None
     try:
@@ -73,15 +75,16 @@ def _url(name: str, schemes: tuple[str, ...], example: str) -> SplitResult | Non
 
 
 def base_url() -> str:
-    example = "https://fmea.example.com, with no path"
-    parts = _url("FMEA_BASE_URL", ("http", "https"), example)
+    example = "https://fmea.example.com or https://example.com/fmea/"
+    parts = url_in("FMEA_BASE_URL", ("http", "https"), example)
     if parts is None:
         return ""
-    if not parts.hostname or parts.path.strip("/") or parts.query or parts.fragment or "@" in parts.netloc:
+    path = parts.path.rstrip("/")
+    if not parts.hostname or not _PLAIN_PATH.fullmatch(path) or parts.query or parts.fragment or "@" in parts.netloc:
         raise ImproperlyConfigured(f"FMEA_BASE_URL must look like {example}")
     # Spelled as a browser spells the Origin header, with which it is compared.
     usual_port = ":443" if parts.scheme == "https" else ":80"
-    return f"{parts.scheme}://{parts.netloc.lower().removesuffix(usual_port)}"
+    return f"{parts.scheme}://{parts.netloc.lower().removesuffix(usual_port)}{path}"
 
 
 def trusted_proxies() -> list[ipaddress.IPv4Network | ipaddress.IPv6Network]:
@@ -95,7 +98,7 @@ def trusted_proxies() -> list[ipaddress.IPv4Network | ipaddress.IPv6Network]:
 def database(directory: Path) -> dict[str, Any]:
     example = "postgresql://user:password@host:5432/name (with / ? # @ in the password percent-encoded)"
     config: dict[str, Any] = {"ENGINE": "django.db.backends.sqlite3", "NAME": str(directory / "quorum.sqlite3")}
-    if _url("DATABASE_URL", ("postgres", "postgresql", "psql", "pgsql", "sqlite"), example):
+    if url_in("DATABASE_URL", ("postgres", "postgresql", "psql", "pgsql", "sqlite"), example):
         config = environ.Env.db_url_config(os.environ["DATABASE_URL"])
         if config["NAME"] in ("", ":memory:"):
             raise ImproperlyConfigured("DATABASE_URL must end in the name of a database or of an SQLite file")
@@ -122,9 +125,17 @@ def database(directory: Path) -> dict[str, Any]:
     return config | {"OPTIONS": options | config.get("OPTIONS", {}), "CONN_MAX_AGE": None, "CONN_HEALTH_CHECKS": True}
 
 
+def pooled(config: dict[str, Any], size: int) -> dict[str, Any]:
+    if "sqlite" in config["ENGINE"]:
+        return config
+    # Left to itself, the pool would try to reconnect at ever longer intervals, and so miss the end of an outage.
+    pool = {"min_size": 2, "max_size": size, "timeout": 3, "reconnect_timeout": 1, "max_idle": 60}
+    return config | {"OPTIONS": config["OPTIONS"] | {"pool": pool}, "CONN_MAX_AGE": 0}
+
+
 def check_plain_values() -> None:
     """Refuse a bad value among those that the settings take as they are. An empty one counts as not set."""
-    _url("REDIS_URL", ("redis", "rediss"), "redis://host:6379/0")
+    url_in("REDIS_URL", ("redis", "rediss"), "redis://host:6379/0")
     rules: dict[str, tuple[str, Callable[[str], object]]] = {
         "FMEA_WEB_THREADS": ("a whole number from 1 to 256", lambda text: 1 <= int(text) <= 256),
         "FMEA_SWEEP_SECONDS": ("a number of seconds above 0", lambda text: 0 < float(text) < math.inf),

@@ -11,6 +11,8 @@ from django.core.handlers.wsgi import WSGIHandler
 from django.utils.http import parse_header_parameters
 
 UNREADABLE_CONTENT_TYPE = "quorum.unreadable_content_type"
+# Marks a request that came from the network, and not from a test client or the web process to its helper.
+SERVED = "quorum.served"
 _PIECE_BYTES = 2**16
 
 
@@ -18,6 +20,9 @@ class Gateway(WSGIHandler):
     """Refuses nothing itself: `fmea_site.malformed` does, where the answer gets our headers and error page."""
 
     def __call__(self, environ: dict[str, Any], start_response: Any) -> Any:
+        environ[SERVED] = True
+        if settings.BASE_PATH:
+            _mount(environ)
         if not _is_readable(environ.get("CONTENT_TYPE", "")):
             environ |= {"CONTENT_TYPE": "", UNREADABLE_CONTENT_TYPE: True}
         if "HTTP_TRANSFER_ENCODING" not in environ or not environ.get("wsgi.input_terminated"):
@@ -29,6 +34,14 @@ class Gateway(WSGIHandler):
             environ |= {"CONTENT_LENGTH": str(body.tell()), "wsgi.input": body}
             body.seek(0)
             return super().__call__(environ, start_response)
+
+
+def _mount(environ: dict[str, Any]) -> None:
+    """The proxy may pass the path on or cut it off."""
+    if f"{environ['PATH_INFO']}/".startswith(f"{settings.BASE_PATH}/"):
+        environ["PATH_INFO"] = environ["PATH_INFO"].removeprefix(settings.BASE_PATH)
+    # Another application on the host may have cookies of the same names. Ours come first, and Django takes the last.
+    environ["HTTP_COOKIE"] = ";".join(reversed(environ.get("HTTP_COOKIE", "").split(";")))
 
 
 def _pieces(stream: Any) -> Iterable[bytes]:

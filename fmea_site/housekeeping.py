@@ -14,8 +14,11 @@ from django.conf import settings
 from django.db import Error as DatabaseError
 from django.db import connection
 
-from fmea_site import sqlite
+from documents.services.letters import queue_weekly_notes
+from fmea_site import sqlite, tasks
 from fmea_site.accounts.services import forget_expired
+from fmea_site.connections import renew_pool_after_outage
+from fmea_site.long_work.helpers import end_idle_helpers
 from scoring.tasks import sweep as sweep_results
 
 logger = logging.getLogger(__name__)
@@ -61,9 +64,11 @@ def start(*, sweep: bool, heartbeat: Path | None = None) -> threading.Thread:
         if heartbeat:
             heartbeat.touch()
 
-    chores = [Chore(sqlite.checkpoint_if_due, 0)]
+    chores = [Chore(sqlite.checkpoint_if_due, 0), Chore(renew_pool_after_outage, 0), Chore(end_idle_helpers, 0)]
     if sweep:
         chores += [Chore(sweep_and_report, settings.SWEEP_SECONDS), Chore(forget_expired, TIDY_SECONDS)]
+        if settings.MAIL_SERVER:
+            chores += [Chore(queue_weekly_notes, TIDY_SECONDS), Chore(tasks.sweep_mail, settings.SWEEP_SECONDS)]
     settle_memory()
     thread = threading.Thread(target=_loop, args=(chores,), name="housekeeping", daemon=True)
     thread.start()

@@ -6,10 +6,10 @@ import re
 # Each group is what stays; the rest of the match is the secret.
 SECRETS = re.compile(
     r"""
-      (?P<link>(?:/|%2F)(?:join|reset|setup)(?:/|%2F))[^\s'"]+
+      (?P<link>(?:/|%2F)(?:join|reset|setup|confirm)(?:/|%2F))[^\s'"]+
     | (?P<login>://[^/\s:@]*:)[^\s/]+(?=@)
     | (?P<token>qf_)[\w-]{20,}
-    | (?P<parameter>\b(?:password|sessionid|csrftoken)=)(?:'[^']*'|[^\s&;'"]+)
+    | (?P<parameter>\b(?:password|client_secret|sessionid|csrftoken)=)(?:'[^']*'|[^\s&;'"]+)
     """,
     re.VERBOSE,
 )

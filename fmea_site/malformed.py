@@ -9,7 +9,7 @@ from django.http import HttpRequest, HttpResponse, QueryDict, UnreadablePostErro
 from django.http.multipartparser import MultiPartParserError
 from django.utils.translation import gettext as _
 
-from fmea_site.core.errors import error_response, not_found
+from fmea_site.core.errors import error_response, is_for_api, not_found
 from fmea_site.gateway import UNREADABLE_CONTENT_TYPE
 from fmea_site.middleware import Handler
 
@@ -35,7 +35,7 @@ def refuse_unusable_requests(get_response: Handler) -> Handler:
                 _check_form(request)
         except Unusable as refusal:
             return error_response(request, refusal.status, str(refusal))
-        if _ID_PAST_ANY_COLUMN.search(request.path):
+        if _ID_PAST_ANY_COLUMN.search(request.path_info):
             return not_found(request, LookupError())
         return get_response(request)
 
@@ -92,7 +92,7 @@ def _whole_body(request: HttpRequest) -> bytes:
     except UnreadablePostError:
         body = b""
     # An API route that takes a body refuses an empty chunked one itself; the others have no use for it.
-    is_lost_form = chunked and not body and request.method == "POST" and not request.path.startswith("/api/")
+    is_lost_form = chunked and not body and request.method == "POST" and not is_for_api(request)
     if len(body) < int(stated) or is_lost_form:
         raise Unusable(_("The request was cut short, so nothing was saved. Send it again."))
     return body
@@ -106,7 +106,7 @@ def _check_form(request: HttpRequest) -> None:
         boundary = (request.content_params or {}).get("boundary", "")
         if not boundary or f"--{boundary}--".encode(errors="replace") not in body:
             raise Unusable(_("The form was cut short or lacks its boundary, so nothing was saved. Send it again."))
-    elif request.path.startswith("/api/"):
+    elif is_for_api(request):
         return  # which takes no such forms, and says so
     try:
         fields = request.POST

@@ -6,6 +6,11 @@ from collections.abc import Callable
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 
+from fmea_site.connections import borrowed_connection
+from fmea_site.core.errors import database_down
+from fmea_site.core.turns import Busy, Places, working
+from fmea_site.gateway import SERVED
+
 Handler = Callable[[HttpRequest], HttpResponse]
 
 CONTENT_SECURITY_POLICY = (
@@ -19,7 +24,9 @@ def _is_trusted(address: str) -> bool:
         parsed = ipaddress.ip_address(address)
     except ValueError:
         return False
-    return any(parsed in network for network in settings.TRUSTED_PROXIES)
+    # A server on :: sees an IPv4 peer as ::ffff:127.0.0.1.
+    spellings = parsed, getattr(parsed, "ipv4_mapped", None) or parsed
+    return any(spelling in network for spelling in spellings for network in settings.TRUSTED_PROXIES)
 
 
 def _client_address(peer: str, forwarded_for: str) -> str:
@@ -59,5 +66,21 @@ def protect_responses(get_response: Handler) -> Handler:
         is_page = response.get("Content-Type", "").startswith("text/html")
         response.headers.setdefault("Cache-Control", "no-store" if is_page else "private, no-cache")
         return response
+
+    return middleware
+
+
+def take_turns(get_response: Handler) -> Handler:
+    places = Places(settings.WEB_THREADS)
+
+    def middleware(request: HttpRequest) -> HttpResponse:
+        # The health check must answer when every place is taken.
+        if SERVED not in request.META or request.path_info == "/healthz":
+            return get_response(request)
+        try:
+            with working(places), borrowed_connection():
+                return get_response(request)
+        except Busy as busy:
+            return database_down(request, busy)
 
     return middleware

@@ -6,7 +6,7 @@ from urllib.parse import urlsplit
 
 import environ
 
-from fmea_site import environment
+from fmea_site import environment, integrations
 
 env = environ.Env()
 
@@ -16,13 +16,22 @@ ASSET_DIR = PACKAGE_DIR if (PACKAGE_DIR / "templates").is_dir() else PACKAGE_DIR
 
 DATA_DIR = environment.data_directory()
 SECRET_KEY = environment.secret_key(DATA_DIR)
-DATABASES = {"default": environment.database(DATA_DIR)}
 BASE_URL = environment.base_url()
+BASE_PATH = urlsplit(BASE_URL).path
+ORIGIN = BASE_URL.removesuffix(BASE_PATH)
 TRUSTED_PROXIES = environment.trusted_proxies()
 REDIS_URL = env.str("REDIS_URL", "")
+CA_FILE = integrations.ca_file()
+BROKER_URL = integrations.broker_url(REDIS_URL, CA_FILE)
+SINGLE_SIGN_ON = integrations.single_sign_on(BASE_URL)
+PASSWORD_SIGN_IN = integrations.password_sign_in(bool(SINGLE_SIGN_ON))
+MAIL_SERVER = integrations.mail_server(BASE_URL)
+DEFAULT_FROM_EMAIL = integrations.mail_sender(BASE_URL)
 DEBUG = env.bool("FMEA_DEBUG", False)
 TIME_ZONE = env.str("FMEA_TIME_ZONE", "UTC")
 WEB_THREADS = env.int("FMEA_WEB_THREADS", 8)
+# Beside the requests, there are the task lanes, the housekeeping loop and the health check.
+DATABASES = {"default": environment.pooled(environment.database(DATA_DIR), WEB_THREADS + 6)}
 SWEEP_SECONDS = env.float("FMEA_SWEEP_SECONDS", 5)
 
 # With no address configured, a LAN reaches the server by whatever name or number it has.
@@ -30,13 +39,17 @@ ALLOWED_HOSTS = ["*"]
 if BASE_URL:
     _host = str(urlsplit(BASE_URL).hostname)
     ALLOWED_HOSTS = [f"[{_host}]" if ":" in _host else _host, "localhost", "127.0.0.1", "[::1]"]
-    CSRF_TRUSTED_ORIGINS = [BASE_URL]
+    CSRF_TRUSTED_ORIGINS = [ORIGIN]
+    SECURE_SSL_HOST = urlsplit(BASE_URL).netloc
+if BASE_PATH:
+    FORCE_SCRIPT_NAME = SESSION_COOKIE_PATH = CSRF_COOKIE_PATH = BASE_PATH
+    SILENCED_SYSTEM_CHECKS = ["security.W004"]  # HSTS binds the whole host, so it is left to whoever runs that
 
 HTTPS = BASE_URL.startswith("https://")
 SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = HTTPS
 SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = HTTPS
-SECURE_HSTS_SECONDS = 365 * 24 * 3600 if HTTPS else 0
-SECURE_REDIRECT_EXEMPT = [r"^healthz$"]
+SECURE_HSTS_SECONDS = 365 * 24 * 3600 if HTTPS and not BASE_PATH else 0
+SECURE_REDIRECT_EXEMPT = [r"(^|/)healthz$"]
 # Browsers ignore this header on plain HTTP, and complain about it in the console.
 SECURE_CROSS_ORIGIN_OPENER_POLICY = "same-origin" if HTTPS else None
 CSRF_FAILURE_VIEW = "fmea_site.core.errors.csrf_failure"
@@ -63,6 +76,7 @@ MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "fmea_site.middleware.protect_responses",
+    "fmea_site.middleware.take_turns",
     "fmea_site.malformed.refuse_unusable_requests",
     "fmea_site.core.time_zones.use_readers_zone",
     "django.contrib.sessions.middleware.SessionMiddleware",
@@ -73,6 +87,7 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "fmea_site.core.open_pages.guard_open_pages",
     "fmea_site.core.errors.ErrorPages",
+    "fmea_site.long_work.relay.HandOver",
     "axes.middleware.AxesMiddleware",
 ]
 
@@ -91,6 +106,7 @@ TEMPLATES = [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
+                "fmea_site.accounts.ways_in.for_templates",
             ],
             "builtins": ["django.templatetags.i18n", "django.templatetags.static", "assessments.templatetags.ui"],
         },
@@ -101,7 +117,7 @@ FORM_RENDERER = "fmea_site.core.forms.Renderer"
 # Holds only drawn table rows, keyed by all that they show, so it is never stale and needs no sharing.
 CACHES = {"default": {"BACKEND": "django.core.cache.backends.locmem.LocMemCache", "OPTIONS": {"MAX_ENTRIES": 2000}}}
 
-STATIC_URL = "/static/"
+STATIC_URL = f"{BASE_PATH}/static/"
 STATICFILES_DIRS = [ASSET_DIR / "static"]
 WHITENOISE_USE_FINDERS = True  # no collectstatic step, so an installed wheel runs as it is
 
@@ -150,6 +166,7 @@ SPECTACULAR_SETTINGS = {
     "VERSION": "1",
     "SERVE_INCLUDE_SCHEMA": False,
     "SCHEMA_PATH_PREFIX": r"/api/v1(/projects/\{project_id\})?",
+    "SERVERS": [{"url": BASE_PATH}] if BASE_PATH else [],
     "COMPONENT_SPLIT_REQUEST": True,
     "ENUM_NAME_OVERRIDES": {
         "RoleEnum": "assessments.models.Role",

@@ -7,8 +7,10 @@ import tempfile
 
 _data_dir = tempfile.mkdtemp(prefix="quorum-tests-")
 atexit.register(shutil.rmtree, _data_dir, ignore_errors=True)
-for _name in ("REDIS_URL", "FMEA_BASE_URL", "FMEA_TRUSTED_PROXIES", "FMEA_SECRET_KEY", "FMEA_DEBUG"):
-    os.environ.pop(_name, None)
+_ours = ("REDIS_URL", "EMAIL_URL", "FMEA_BASE_URL", "FMEA_TRUSTED_PROXIES", "FMEA_SECRET_KEY", "FMEA_DEBUG")
+_ours += ("FMEA_OIDC_", "FMEA_PASSWORD_SIGN_IN")
+for _name in [name for name in os.environ if name.startswith(_ours)]:
+    del os.environ[_name]
 os.environ["FMEA_DATA_DIR"] = _data_dir
 os.environ["DATABASE_URL"] = os.environ.get("FMEA_TEST_DATABASE_URL", "")
 
@@ -20,6 +22,7 @@ if "sqlite" in DATABASES["default"]["ENGINE"]:
     DATABASES["default"]["TEST"] = {"NAME": f"{_data_dir}/test.sqlite3"}
     # No test here outlives the machine, so a commit need not wait for the disk.
     DATABASES["default"]["OPTIONS"]["init_command"] += ";PRAGMA synchronous=OFF"
+DATABASES["default"]["OPTIONS"].pop("pool", None)  # tests/operations has it, in real servers
 DATABASES["default"]["CONN_MAX_AGE"] = 0  # or background threads would keep the test database from being dropped
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 WHITENOISE_AUTOREFRESH = True  # spares each test client a scan of all static files

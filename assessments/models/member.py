@@ -82,6 +82,8 @@ class Invitation(models.Model):
     project = models.ForeignKey(Project, models.CASCADE, related_name="invitations")
     member = models.ForeignKey(Member, models.CASCADE, null=True, blank=True, related_name="invitations")
     role = models.CharField(max_length=12, choices=Role, default=Role.EXPERT)
+    # It works only while this account is enabled, and a facilitator here. None if an old link's maker is not known.
+    made_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, blank=True, related_name="+")
     nonce = models.CharField(max_length=12, unique=True, default=new_nonce)
     created_at = models.DateTimeField(default=timezone.now)
     expires_at = models.DateTimeField()

@@ -74,7 +74,7 @@ def changing(
 
     `aside` marks what leaves the project's content alone, such as inviting, so that an import can still be undone.
     """
-    with write_transaction():
+    with write_transaction(locking=access.project.pk):
         _raise_revision(access, private, aside)
         access.require(rule)
         if access.project.archived and not even_if_archived:
@@ -86,7 +86,7 @@ def changing(
 @contextmanager
 def holding_still(access: Access) -> Iterator[None]:
     """Locks the project, for a check that must still hold when the `changing` that follows it begins."""
-    with write_transaction():
+    with write_transaction(locking=access.project.pk):
         list(Project.objects.select_for_update(no_key=True).filter(pk=access.project.pk).values_list("pk"))
         refresh(access)
         yield

@@ -139,6 +139,8 @@ def sentence(event: Event) -> str:
         return _("re-rated, so the decision from before the actions lapsed")
     if kind == Kind.MEMBER and any(field == "merged seat" for field, _old, _new in event.changes):
         return _("merged two seats")
+    if kind == Kind.MEMBER and any(field == "appointed by" for field, _old, _new in event.changes):
+        return _("was made facilitator by the administrator")
     if (kind, verb) == (Kind.RATING, Verb.CHANGED) and not any(old for _field, old, _new in event.changes):
         verb = Verb.ADDED  # the page saves factor by factor
     return special.get((kind, verb)) or _("%(verb)s %(thing)s") % {

@@ -1,10 +1,12 @@
 """Join links and personal links."""
 
 import hmac
+from collections.abc import Collection
 from datetime import timedelta
+from typing import Any
 
 from django.core.exceptions import ValidationError
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils import timezone
@@ -15,15 +17,18 @@ from assessments.models import Event, Invitation, Member, Project, Role
 from assessments.services import members
 from assessments.services.access import BELONG, FACILITATE, Access
 from assessments.services.changes import changing
-from fmea_site.accounts.models import User
+from fmea_site.accounts.mail import outbox
+from fmea_site.accounts.models import Letter, User
 from fmea_site.accounts.services import save_account
 from fmea_site.core.database import write_transaction
 from fmea_site.core.errors import Conflict
+from fmea_site.core.time_zones import local
 
 ROLES = [Role.EXPERT.value, Role.VIEWER.value]  # a link that anyone may hold never makes a facilitator
 DEFAULT_HOURS = 24
 MAX_HOURS = 30 * 24
 SECOND_TAP = timedelta(minutes=10)
+LETTER = "invitation"
 
 
 def _secret(invitation: Invitation) -> str:
@@ -34,8 +39,19 @@ def path_of(invitation: Invitation) -> str:
     return reverse("join", args=[_secret(invitation)])
 
 
+def unspent() -> QuerySet[Invitation]:
+    """Those of an archived project too, which work again if it is restored."""
+    makers = members.facilitators().filter(project=OuterRef("project"), user=OuterRef("made_by"))
+    return Invitation.objects.filter(Q(made_by=None) | Exists(makers), revoked_at=None, expires_at__gt=timezone.now())
+
+
 def _valid() -> QuerySet[Invitation]:
-    return Invitation.objects.filter(revoked_at=None, expires_at__gt=timezone.now(), project__archived_at=None)
+    return unspent().filter(project__archived_at=None)
+
+
+def end_links_of(user: User, **signal: Any) -> None:
+    """For good: enabling the account again does not bring them back."""
+    Invitation.objects.filter(made_by=user, revoked_at=None).update(revoked_at=timezone.now())
 
 
 def open_invitations(access: Access) -> QuerySet[Invitation]:
@@ -65,7 +81,12 @@ def has_just_registered(invitation: Invitation, username: str) -> bool:
 
 
 def invite(
-    access: Access, *, role: str = Role.EXPERT, hours: int = DEFAULT_HOURS, member: int | None = None
+    access: Access,
+    *,
+    role: str = Role.EXPERT,
+    hours: int = DEFAULT_HOURS,
+    member: int | None = None,
+    mail_to: Collection[str] = (),
 ) -> Invitation:
     with changing(access, FACILITATE, private=True, aside=True) as change:
         seat = members.present(access.project).filter(pk=member).first() if member is not None else None
@@ -76,12 +97,30 @@ def invite(
         invitation = Invitation.objects.create(
             project=access.project,
             member=seat,
+            made_by=access.member.user,
             role=seat.role if seat else role,
             expires_at=timezone.now() + timedelta(hours=hours),
         )
         changes = [("role", None, invitation.role), ("hours valid", None, hours)]
+        if mail_to:
+            changes.append(("mailed to", None, list(mail_to)))
+        for address in mail_to:
+            outbox.post(LETTER, about=invitation.pk, address=address)
         change.record(Event.Kind.INVITATION, Event.Verb.ADDED, changes, subject=seat)
     return invitation
+
+
+def word_letter(letter: Letter) -> outbox.Wording | None:
+    """It does not say who invites: an anonymous project shows no names."""
+    if (invitation := _valid().filter(pk=letter.about or 0).select_related("project").first()) is None:
+        return None
+    words = {"project": invitation.project.name, "until": f"{local(invitation.expires_at):%Y-%m-%d %H:%M %Z}"}
+    return outbox.Wording(
+        _("Join “%(project)s”") % words,
+        _("You are invited to the FMEA “%(project)s”. Join here:") % words,
+        outbox.link(path_of(invitation)),
+        _("The link works until %(until)s, for anyone who has it.") % words,
+    )
 
 
 def revoke(access: Access, invitation_id: int) -> None:
@@ -94,7 +133,7 @@ def revoke(access: Access, invitation_id: int) -> None:
 
 def accept(invitation: Invitation, user: User) -> Member:
     """Seat `user`, saving the account first if it is new. Either both happen or neither."""
-    with write_transaction():
+    with write_transaction(locking=invitation.project_id):
         project = get_object_or_404(Project.objects.select_for_update(), pk=invitation.project_id)
         if user.pk and has_seated(invitation, user):
             return project.members.get(user=user)

@@ -24,6 +24,11 @@ def present(project: Project) -> QuerySet[Member]:
     return project.members.filter(removed_at=None).select_related("user")
 
 
+def facilitators() -> QuerySet[Member]:
+    """Those of any project who can sign in."""
+    return Member.objects.filter(role=Role.FACILITATOR, removed_at=None, user__is_active=True)
+
+
 def find_member(access: Access, member_id: int) -> Member:
     return get_object_or_404(present(access.project), pk=member_id)
 
@@ -83,6 +88,7 @@ def edit_seat(change: Change, member: Member, fields: dict[str, Any]) -> None:
     role = fields.get("role", member.role)
     if role != member.role:
         _keep_a_facilitator(member)
+        _end_own_links(member)
         if role != Role.FACILITATOR:
             fields = {"rates": role == Role.EXPERT, **fields}
     if differences := apply(member, fields):
@@ -95,6 +101,7 @@ def remove_member(access: Access, member_id: int) -> None:
     with changing(access, BELONG if member_id == access.member.pk else FACILITATE) as change:
         member = find_member(access, member_id)
         _keep_a_facilitator(member)
+        _end_own_links(member)
         member.removed_at = timezone.now()
         member.save()
         member.invitations.filter(revoked_at=None).update(revoked_at=member.removed_at)
@@ -171,7 +178,13 @@ def _save(member: Member) -> None:
         member.refresh_from_db(fields=["alias"])
 
 
+def _end_own_links(leaving: Member) -> None:
+    """For good: they do not come back if their maker does."""
+    if leaving.user_id:
+        leaving.project.invitations.filter(made_by=leaving.user_id, revoked_at=None).update(revoked_at=timezone.now())
+
+
 def _keep_a_facilitator(leaving: Member) -> None:
-    others = present(leaving.project).filter(role=Role.FACILITATOR, user__is_active=True).exclude(pk=leaving.pk)
+    others = facilitators().filter(project=leaving.project).exclude(pk=leaving.pk)
     if leaving.role == Role.FACILITATOR and not others.exists():
         raise Conflict(_("This is the last facilitator. Make someone else with an account a facilitator first."))

@@ -17,6 +17,7 @@ from assessments.services.changes import apply, changing
 from assessments.services.project_settings import SETTINGS, change_settings, check_settings, header_with
 from assessments.services.structure.copying import copy_branch, whole_worksheet
 from fmea_site.accounts.models import User
+from fmea_site.accounts.policy import require_may_create
 from fmea_site.core.database import insert_rows, write_transaction
 
 
@@ -25,6 +26,7 @@ def seats_of(user: User) -> QuerySet[Member]:
 
 
 def create_project(user: User, *, rates: bool = False, **settings: Any) -> Access:
+    require_may_create(user)
     project = Project()
     apply(project, {"name": "", **settings, "header": header_with([], settings.get("header", ()))})
     check_settings(project)

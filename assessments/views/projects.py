@@ -14,6 +14,7 @@ from assessments.views import forms
 from assessments.views.base import FORM, SHOWN_ROUNDS, WRITE, go, go_back, page_of, project_page, pulse_of, show
 from assessments.views.editing import edit
 from assessments.views.worksheet import has_rating_to_do
+from fmea_site.accounts import policy
 from fmea_site.accounts.views import signed_in_user
 from fmea_site.core.forms import submit
 
@@ -25,6 +26,7 @@ def project_list(request: HttpRequest) -> HttpResponse:
     context = {
         "page": page_of(request, seats.filter(project__archived_at__isnull=not archived)),
         "archived": archived,
+        "may_create": policy.may_create(signed_in_user(request)),
         "has_archived": seats.exclude(project__archived_at=None).exists(),
     }
     return render(request, "projects.html", context)
@@ -32,6 +34,7 @@ def project_list(request: HttpRequest) -> HttpResponse:
 
 @login_required
 def new_project(request: HttpRequest) -> HttpResponse:
+    policy.require_may_create(signed_in_user(request))
     form, created = forms.NewProjectForm(request.POST or None), []
     if submit(form, lambda _data: created.append(projects.create_project(signed_in_user(request), **form.settings()))):
         return go(created[0], "worksheet")
@@ -70,6 +73,7 @@ def settings(request: HttpRequest, access: Access) -> HttpResponse:
 
 @project_page(FACILITATE, FORM)
 def copy(request: HttpRequest, access: Access) -> HttpResponse:
+    policy.require_may_create(signed_in_user(request))
     form, created = forms.CopyForm(request.POST or None, initial={"name": _("Copy of %s") % access.project.name}), []
     if submit(form, lambda data: created.append(projects.copy_project(access, **data))):
         messages.success(request, _("You are now in the copy."))

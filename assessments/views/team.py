@@ -3,6 +3,7 @@
 from typing import Any
 from urllib.parse import urlsplit
 
+from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth import authenticate
 from django.core.exceptions import ValidationError
@@ -19,10 +20,15 @@ from assessments.services.names import Names
 from assessments.views import forms
 from assessments.views.base import FORM, WRITE, go, go_back, number_in, project_page, show
 from assessments.views.editing import edit
+from assessments.views.mailing import MailedInvitationForm, mail_invitation
 from fmea_site.accounts import links, throttle
-from fmea_site.accounts.forms import NewAccountForm
+from fmea_site.accounts.forms import JoinForm, NewAccountForm
+from fmea_site.accounts.mail import addresses
 from fmea_site.accounts.services import new_account
+from fmea_site.accounts.sso import flow, identities
 from fmea_site.accounts.views import sign_in_as, signed_in_user
+from fmea_site.accounts.ways_in import require_passwords
+from fmea_site.core.database import write_transaction
 from fmea_site.core.errors import Conflict
 from fmea_site.core.forms import submit
 
@@ -48,7 +54,11 @@ def team(request: HttpRequest, access: Access) -> HttpResponse:
 
     if request.method == "POST":
         access.require(FACILITATE)
-    form = forms.NewMemberForm(request.POST or None)
+    is_mail = bool(settings.MAIL_SERVER) and "mail-addresses" in request.POST
+    mail_form = MailedInvitationForm(request.POST if is_mail else None, prefix="mail")
+    if submit(mail_form, lambda data: mail_invitation(request, access, data)):
+        return go(access, "team")
+    form = forms.NewMemberForm(None if is_mail else request.POST or None)
     if submit(form, add):
         messages.success(request, _("%s is on the team.") % form.cleaned_data["name"])
         return go(access, "team")
@@ -59,6 +69,7 @@ def team(request: HttpRequest, access: Access) -> HttpResponse:
         "form": form,
         "invitation_form": forms.InvitationForm(prefix="link"),
         "links": open_links,
+        "mail_form": mail_form,
     }
     return show(request, access, "project/team.html", team=roster.team(Names(access)), **context)
 
@@ -132,13 +143,21 @@ def _join(request: HttpRequest, secret: str, invitation: Invitation | None) -> H
             return render(request, "join.html", {"invitation": invitation})
         invitations.accept(invitation, signed_in_user(request))
         return redirect("project", invitation.project_id)
+    if flow.is_asked_for(request):
+        return flow.begin(request, makes_account=True)
+    if visitor := flow.returned(request):
+        with write_transaction():  # a link that fails now must leave no account behind
+            user = identities.account_of(visitor) or identities.make_account(visitor)
+            invitations.accept(invitation, user)
+        sign_in_as(request, user)
+        return redirect("project", invitation.project_id)
     return _register(request, invitation)
 
 
 def _register(request: HttpRequest, invitation: Invitation) -> HttpResponse:
     def register(data: dict[str, Any]) -> None:
         was_there = invitations.has_just_registered(invitation, data["username"])
-        user = new_account(**data)
+        user = new_account(data["username"], data["password"])
         try:
             invitations.accept(invitation, user)
         except (Conflict, ValidationError):
@@ -147,14 +166,15 @@ def _register(request: HttpRequest, invitation: Invitation) -> HttpResponse:
                 raise
         else:
             sign_in_as(request, user)
+            if data.get("email"):
+                addresses.ask_to_confirm(user, data["email"])
 
     if request.method == "POST":
+        require_passwords()
         if throttle.NEW_ACCOUNTS.exceeded(request):
             return throttle.too_many_attempts(request)
         throttle.NEW_ACCOUNTS.count(request)
-    form = NewAccountForm(
-        request.POST or None, initial={"username": invitation.member.name if invitation.member else ""}
-    )
+    form = JoinForm(request.POST or None, initial={"username": invitation.member.name if invitation.member else ""})
     if submit(form, register):
         return redirect("project", invitation.project_id)
     return render(request, "join.html", {"invitation": invitation, "form": form})

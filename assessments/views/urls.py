@@ -1,6 +1,7 @@
 from django.urls import URLPattern, URLResolver, include, path
 
 from assessments.views import (
+    administration,
     archived_rows,
     comments,
     deleting,
@@ -54,6 +55,8 @@ project: list[URLPattern | URLResolver] = [
 urlpatterns = [
     path("", projects.project_list, name="projects"),
     path("join/<str:secret>/", team.join, name="join"),
+    path("administration/links/", administration.open_links, name="all-links"),
+    path("administration/projects/", administration.all_projects, name="all-projects"),
     path("projects/new/", projects.new_project, name="new-project"),
     path("projects/<int:project_id>/", include(project)),
 ]

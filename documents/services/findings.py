@@ -22,6 +22,7 @@ from assessments.services.stored_beliefs import RATING_TEXTS
 from assessments.services.worksheet import Row
 from documents.services.fresh_standings import CurrentStandings, PresentStandings
 from documents.services.structure_keys import StructureKeys
+from fmea_site.core import storage
 from fmea_site.core.database import batches, read_snapshot
 from scoring import engine
 from scoring.engine.methods import method_index
@@ -75,8 +76,10 @@ def findings_of(access: Access, choice: ExportChoice) -> Iterator["Findings"]:
     round = access.results_round(choice.round)
     followed_up = access.project.rounds.filter(after_actions=True, number__lte=round.number)
     before_actions = access.project.rounds.filter(number__in=[each.number - 1 for each in followed_up])
-    for each in (*before_actions, round):
+    for each in before_actions:
         recompute.update_ranking(each.pk)
+    with storage.dispensable():  # what is behind in this round is worked out on the spot
+        recompute.update_ranking(round.pk)
     with read_snapshot():
         refresh(access)
         kind = PresentStandings if choice.as_it_stands else CurrentStandings

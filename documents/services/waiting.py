@@ -26,17 +26,26 @@ class Waiting:
 
 
 def waiting_for(user: User) -> Waiting:
-    seats = {seat.project_id: seat for seat in seats_of(user).filter(project__archived_at=None)}
-    names = {pk: Names(Access(seat)) for pk, seat in seats.items()}
+    seats = current_seats(user)
+    ratings = [(seat.project, count) for seat in seats.values() if (count := _to_rate(seat))]
+    return Waiting(approvals_for(user, seats), ratings, actions_for(seats))
+
+
+def current_seats(user: User) -> dict[int, Member]:
+    return {seat.project_id: seat for seat in seats_of(user).filter(project__archived_at=None)}
+
+
+def approvals_for(user: User, seats: dict[int, Member]) -> list[tuple[Project, Release]]:
     asked = Approval.objects.filter(user=user, answer=Approval.Answer.PENDING).values("release")
     releases = Release.objects.filter(pk__in=asked, project__in=seats, status=Release.Status.PENDING)
+    return [(seats[each.project_id].project, each) for each in releases.defer("content", "file", "row_ids")]
+
+
+def actions_for(seats: dict[int, Member]) -> list[tuple[Project, Action]]:
+    names = {pk: Names(Access(seat)) for pk, seat in seats.items()}
     owned = Action.objects.filter(project__in=seats, status__in=Action.OPEN).exclude(owner="")
     own = [action for action in owned if owns(action, names[action.project_id])]
-    return Waiting(
-        [(seats[each.project_id].project, each) for each in releases.defer("content", "file", "row_ids")],
-        [(seat.project, count) for seat in seats.values() if (count := _to_rate(seat))],
-        [(seats[each.project_id].project, each) for each in sorted(own, key=lambda each: each.due or date.max)],
-    )
+    return [(seats[each.project_id].project, each) for each in sorted(own, key=lambda each: each.due or date.max)]
 
 
 def _to_rate(seat: Member) -> int:

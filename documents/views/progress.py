@@ -7,12 +7,14 @@ from collections.abc import Callable, Iterator
 from queue import Empty, SimpleQueue
 from typing import Any
 
-from django.db import connections
+from django.db import InterfaceError, OperationalError, connections
 from django.http import StreamingHttpResponse
+from django.urls import get_script_prefix, set_script_prefix
 from django.utils import translation
 from django.utils.translation import gettext as _
 
 from documents.services.importing.report import Progress
+from fmea_site.core.errors import database_trouble
 
 logger = logging.getLogger(__name__)
 
@@ -28,13 +30,16 @@ def streamed(work: Callable[[Progress], dict[str, Any]]) -> StreamingHttpRespons
     never be open inside the generator; and this way a slow or vanished reader cannot hold the project's lock.
     """
     lines: SimpleQueue[dict[str, Any]] = SimpleQueue()
-    language = translation.get_language()
+    language, prefix = translation.get_language(), get_script_prefix()
 
     def run() -> None:
+        set_script_prefix(prefix)
         with translation.override(language):
             last = {"failure": _("The server failed. The cause is in its log.")}
             try:
                 last = work(lambda step: lines.put({"step": step}))
+            except (OperationalError, InterfaceError) as error:
+                last = {"failure": database_trouble(error)}
             except Exception:
                 logger.exception("An import failed")
             finally:

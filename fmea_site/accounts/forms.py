@@ -1,6 +1,7 @@
 from typing import Any
 
 from django import forms
+from django.conf import settings
 from django.contrib.auth import forms as auth_forms
 from django.contrib.auth.password_validation import validate_password
 from django.utils.translation import gettext_lazy as _
@@ -44,6 +45,31 @@ class NewAccountForm(forms.Form):
         widget=forms.TextInput(attrs={"autocomplete": "username", "autofocus": True}),
     )
     password = _new_password(_("Choose a password"))
+
+
+class JoinForm(NewAccountForm):
+    email = forms.EmailField(
+        label=_("E-mail address (optional)"),
+        required=False,
+        max_length=254,
+        help_text=_("For a forgotten password, and for reminders."),
+    )
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if not settings.MAIL_SERVER:
+            del self.fields["email"]
+
+
+class ForgottenForm(forms.Form):
+    who = forms.CharField(label=_("Name or e-mail address"), max_length=254)
+
+
+class MailForm(forms.Form):
+    email = forms.EmailField(
+        label=_("E-mail address"), required=False, max_length=254, help_text=_("Leave it empty to get no mail at all.")
+    )
+    wants_weekly_note = forms.BooleanField(label=_("A weekly note of my due and overdue actions"), required=False)
 
 
 class SetPasswordForm(forms.Form):

@@ -41,6 +41,12 @@ class User(auth_models.AbstractUser):
         validators=[RegexValidator(r"^[^\x00-\x1f\x7f<>/\\]+\Z", _("A name cannot hold line breaks or < > / \\."))],
     )
     username_key = models.TextField(unique=True, editable=False)
+    # Counts only while the policy does not let everyone.
+    may_create_projects = models.BooleanField(default=False)
+    # `email` is only ever one that its owner, or the sign-on provider, has confirmed.
+    wants_weekly_note = models.BooleanField(default=True)
+    # The Monday of the last week whose note has been queued.
+    noted_week = models.DateField(null=True, blank=True)
 
     objects: ClassVar[UserManager] = UserManager()
 
@@ -48,6 +54,45 @@ class User(auth_models.AbstractUser):
         if self.username_key != twin_key(self.username):
             self.username_key = name_key(self.username)
         super().save(*args, **kwargs)
+
+
+class Identity(models.Model):
+    """Who an account is at the sign-on provider. Only the subject counts: names and addresses change hands."""
+
+    user = models.OneToOneField(User, models.CASCADE, related_name="identity")
+    issuer = models.TextField()
+    subject = models.TextField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["issuer", "subject"], name="one_account_per_identity")]
+
+    def __str__(self) -> str:
+        return self.subject
+
+
+class Policy(models.Model):
+    """What the administrator has decided for the whole installation. One row, once they have decided anything."""
+
+    everyone_creates_projects = models.BooleanField(default=True)
+
+    def __str__(self) -> str:
+        return "Policy"
+
+
+class Letter(models.Model):
+    """Mail that is still to be sent. It is worded only then, so it holds no secret and says nothing outdated."""
+
+    kind = models.CharField(max_length=20)
+    # The id of what it is about. No foreign key: a letter whose subject has gone is just dropped.
+    about = models.BigIntegerField(null=True, blank=True)
+    user = models.ForeignKey(User, models.CASCADE, null=True, blank=True, related_name="+")
+    # Empty for the account's own.
+    address = models.EmailField(blank=True)
+    created_at = models.DateTimeField(default=timezone.now)
+    due_at = models.DateTimeField(default=timezone.now)
+
+    def __str__(self) -> str:
+        return self.kind
 
 
 class ApiToken(models.Model):
@@ -72,7 +117,7 @@ class ApiToken(models.Model):
 
 
 class AccountEvent(models.Model):
-    """The log of what could hand an account to someone else, and of deleted projects, whose history is gone."""
+    """The log of what could hand an account to someone else, of the administrator's acts, and of deleted projects."""
 
     class Kind(models.TextChoices):
         RESET_ISSUED = "reset_issued", _("Set-password link issued")
@@ -83,6 +128,15 @@ class AccountEvent(models.Model):
         ENABLED = "enabled", _("Account enabled")
         RENAMED = "renamed", _("Account renamed")
         PROJECT_DELETED = "project_deleted", _("Project deleted")
+        RESET_MAILED = "reset_mailed", _("Set-password link asked for by mail")
+        RESET_REVOKED = "reset_revoked", _("Set-password links revoked")
+        JOIN_LINK_REVOKED = "join_link_revoked", _("Join link revoked")
+        PROJECT_GIVEN = "project_given", _("Made facilitator of a project")
+        CREATING_ALLOWED = "creating_allowed", _("Allowed to create projects")
+        CREATING_FORBIDDEN = "creating_forbidden", _("No longer allowed to create projects")
+        POLICY_CHANGED = "policy_changed", _("Changed who creates projects")
+        IDENTITY_TIED = "identity_tied", _("Single sign-on connected")
+        ADDRESS_CHANGED = "address_changed", _("E-mail address changed")
 
     user = models.ForeignKey(User, models.PROTECT, related_name="events")
     actor = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")  # none: the command line

@@ -7,17 +7,22 @@ from datetime import datetime, timedelta
 
 from axes.models import AccessAttempt
 from axes.utils import reset as reset_lockouts
+from django.conf import settings
 from django.contrib.auth import authenticate
 from django.contrib.contenttypes.models import ContentType
 from django.contrib.sessions.models import Session
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import IntegrityError
+from django.db.models import Exists, F, OuterRef
 from django.http import HttpRequest
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from fmea_site.accounts import links, throttle
 from fmea_site.accounts.models import AccountEvent, ApiToken, Attempt, User, name_key
+from fmea_site.accounts.signals import account_disabled
+from fmea_site.accounts.ways_in import require_passwords
+from fmea_site.core import storage
 from fmea_site.core.database import one_or_none, write_transaction
 from fmea_site.core.errors import Conflict
 
@@ -26,8 +31,8 @@ logger = logging.getLogger(__name__)
 Kind = AccountEvent.Kind
 
 
-def _record(user: User, kind: AccountEvent.Kind, actor: User | None) -> None:
-    AccountEvent.objects.create(user=user, kind=kind, actor=actor)
+def record(user: User, kind: AccountEvent.Kind, actor: User | None, detail: str = "") -> None:
+    AccountEvent.objects.create(user=user, kind=kind, actor=actor, detail=detail)
     if actor is not None:
         logger.info("%s for %r by %r", kind.label, user.username, actor.username)
 
@@ -68,7 +73,7 @@ def save_account(user: User) -> User:
     return user
 
 
-def create_first_account(username: str, password: str) -> User:
+def create_first_account(username: str, password: str | None = None) -> User:
     user = new_account(username, password, admin=True)
     with write_transaction():
         # Any row that always exists will do as the lock that lets only one of two racing visitors through.
@@ -90,20 +95,37 @@ def ensure_account(username: str, *, admin: bool = False) -> User:
 def issue_reset_link(user: User, *, by: User | None) -> str:
     if by is not None:
         require_administrator(by)
-    _record(user, Kind.RESET_ISSUED, by)
+    record(user, Kind.RESET_ISSUED, by)
     return links.reset_path(user)
 
 
+def open_reset_links() -> list[AccountEvent]:
+    """The issuing of each that may still work. Signing in ends one too, as does a new password or address."""
+    issuing = Kind.RESET_ISSUED, Kind.RESET_MAILED
+    ending = Kind.RESET_REVOKED, Kind.PASSWORD_SET, Kind.ADDRESS_CHANGED
+    since = timezone.now() - timedelta(seconds=settings.PASSWORD_RESET_TIMEOUT)
+    ended = AccountEvent.objects.filter(user=OuterRef("user"), pk__gt=OuterRef("pk"), kind__in=ending)
+    issued = AccountEvent.objects.filter(~Exists(ended), kind__in=issuing, at__gt=since, user__is_active=True)
+    return list(issued.exclude(user__last_login__gt=F("at")).select_related("user", "actor"))
+
+
+def revoke_reset_links(user: User, *, by: User) -> None:
+    require_administrator(by)
+    record(user, Kind.RESET_REVOKED, by)
+
+
 def set_password(user: User, password: str) -> None:
+    require_passwords()
     user.set_password(password)
     with write_transaction():
         user.save(update_fields=["password"])
-        _record(user, Kind.PASSWORD_SET, user)
+        record(user, Kind.PASSWORD_SET, user)
         reset_lockouts(username=throttle.lockout_name(user))
 
 
 def change_password(request: HttpRequest, user: User, current_password: str, password: str) -> None:
     """Checked as a sign-in, so that guessing here locks the name too."""
+    require_passwords()
     if authenticate(request, username=user.username, password=current_password) is None:
         raise ValidationError({"current_password": _("That is not your current password.")})
     set_password(user, password)
@@ -114,9 +136,13 @@ def set_enabled(user: User, enabled: bool, *, by: User) -> None:
     if user == by:
         raise Conflict(_("You cannot disable your own account."))
     with write_transaction():
+        if not enabled:
+            for holder in {each.user for each in open_reset_links() if user in (each.user, each.actor)}:
+                revoke_reset_links(holder, by=by)
+            account_disabled.send(sender=User, user=user)
         user.is_active = enabled
         user.save(update_fields=["is_active"])
-        _record(user, Kind.ENABLED if enabled else Kind.DISABLED, by)
+        record(user, Kind.ENABLED if enabled else Kind.DISABLED, by)
 
 
 def _digest(secret: str) -> str:
@@ -135,14 +161,14 @@ def create_token(
         token = ApiToken.objects.create(
             user=user, name=name, digest=_digest(secret), hint=secret[-4:], read_only=read_only, expires_at=expires_at
         )
-        _record(user, Kind.TOKEN_CREATED, user)
+        record(user, Kind.TOKEN_CREATED, user)
     return token, secret
 
 
 def revoke_token(token: ApiToken) -> None:
     with write_transaction():
         token.delete()
-        _record(token.user, Kind.TOKEN_REVOKED, token.user)
+        record(token.user, Kind.TOKEN_REVOKED, token.user)
 
 
 def find_token(secret: str) -> ApiToken | None:
@@ -151,7 +177,7 @@ def find_token(secret: str) -> ApiToken | None:
         return None
     now = timezone.now()
     if token.last_used_at is None or now - token.last_used_at > timedelta(hours=1):  # not a write on every read
-        with write_transaction():
+        with storage.dispensable(), write_transaction():
             ApiToken.objects.filter(pk=token.pk).update(last_used_at=now)
     return token
 

@@ -33,6 +33,7 @@ class Throttle:
 FAILED_SIGN_INS = Throttle("sign-in", 200)
 WRONG_LINKS = Throttle("link", 20)
 NEW_ACCOUNTS = Throttle("join", 120)
+MAIL_REQUESTS = Throttle("mail", 30)
 
 
 def lockout_name(user: User) -> str:

@@ -3,6 +3,7 @@
 from datetime import timedelta
 from typing import Any, cast
 
+from django.conf import settings
 from django.contrib import auth, messages
 from django.contrib.auth import views as auth_views
 from django.contrib.auth.decorators import login_required
@@ -15,8 +16,12 @@ from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
-from fmea_site.accounts import forms, links, names, services, throttle
+from fmea_site.accounts import forms, links, names, policy, services, throttle
+from fmea_site.accounts.mail import addresses
 from fmea_site.accounts.models import AccountEvent, User
+from fmea_site.accounts.sso import flow, identities
+from fmea_site.accounts.ways_in import require_passwords
+from fmea_site.core.database import write_transaction
 from fmea_site.core.forms import submit
 from fmea_site.core.queries import number_in
 
@@ -33,7 +38,16 @@ class SignIn(auth_views.LoginView):
     template_name = "accounts/sign_in.html"
     form_class = forms.SignInForm
 
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        if visitor := flow.returned(request):
+            sign_in_as(request, identities.account_for_sign_in(visitor))
+            return redirect(self.get_success_url())
+        return super().get(request, *args, **kwargs)
+
     def post(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        if flow.is_asked_for(request):
+            return flow.begin(request, makes_account=identities.admits_anyone())
+        require_passwords()
         if throttle.FAILED_SIGN_INS.exceeded(request):
             return throttle.too_many_attempts(request)
         return super().post(request, *args, **kwargs)
@@ -49,8 +63,17 @@ class SignIn(auth_views.LoginView):
 def setup(request: HttpRequest, secret: str) -> HttpResponse:
     if not links.is_setup_secret(secret):
         return throttle.refuse_link(request)
+    if flow.is_asked_for(request):
+        return flow.begin(request, makes_account=True)
+    if visitor := flow.returned(request):
+        with write_transaction():
+            first = services.create_first_account(visitor.name)
+            identities.tie(first, visitor)
+        sign_in_as(request, first)
+        return redirect("projects")
 
     def create(data: dict[str, Any]) -> None:
+        require_passwords()
         sign_in_as(request, services.create_first_account(**data))
 
     form = forms.NewAccountForm(request.POST or None)
@@ -64,8 +87,12 @@ def reset(request: HttpRequest, secret: str) -> HttpResponse:
     user = links.user_of_reset_secret(secret)
     if user is None:
         return throttle.refuse_link(request)
+    if flow.is_asked_for(request):
+        return flow.begin(request)
+    if visitor := flow.returned(request):
+        identities.tie(user, visitor)
     form = forms.SetPasswordForm(request.POST or None)
-    if submit(form, lambda data: services.set_password(user, data["password"])):
+    if visitor or submit(form, lambda data: services.set_password(user, data["password"])):
         sign_in_as(request, user)
         return redirect("projects")
     return render(request, "accounts/reset.html", {"form": form, "account": user})
@@ -75,12 +102,28 @@ def reset(request: HttpRequest, secret: str) -> HttpResponse:
 @never_cache
 def account(request: HttpRequest) -> HttpResponse:
     user = signed_in_user(request)
+    if flow.is_asked_for(request):
+        return flow.begin(request)
+    if visitor := flow.returned(request):
+        identities.tie(user, visitor)
+        messages.success(request, _("Single sign-on now opens this account."))
     password_form = forms.ChangePasswordForm(request.POST if "password" in request.POST else None)
     token_form = forms.TokenForm(request.POST if "days" in request.POST else None)
     name_form = forms.RenameForm(
         request.POST if "username" in request.POST else None, initial={"username": user.username}
     )
+    mail_form = forms.MailForm(
+        request.POST if settings.MAIL_SERVER and "email" in request.POST else None,
+        initial={"email": user.email, "wants_weekly_note": user.wants_weekly_note},
+    )
     context: dict[str, Any] = {"name_form": name_form, "password_form": password_form, "token_form": token_form}
+    context.update(mail_form=mail_form, is_connected=identities.is_connected(user))
+
+    def choose_mail(data: dict[str, Any]) -> None:
+        if addresses.choose(request, user, **data):
+            messages.success(request, _("A link is on its way to %s. Open it to confirm the address.") % data["email"])
+        else:
+            messages.success(request, _("Your choice of mail is saved."))
 
     def change_password(data: dict[str, Any]) -> None:
         services.change_password(request, user, **data)
@@ -98,6 +141,8 @@ def account(request: HttpRequest) -> HttpResponse:
         return redirect("account")
     if submit(password_form, change_password):
         messages.success(request, _("Your password is changed."))
+        return redirect("account")
+    if submit(mail_form, choose_mail):
         return redirect("account")
     submit(token_form, create_token)
     context.update(tokens=user.tokens.all(), events=user.events.select_related("actor", "user")[:20])
@@ -125,14 +170,19 @@ def administration(request: HttpRequest) -> HttpResponse:
         context.update(link=links.absolute(request, path), link_user=user, form=forms.NameForm())
 
     submit(form, lambda data: show_link(services.save_account(services.new_account(data["username"]))))
-    for action in ("reset", "disable", "enable"):
+    for action in ("reset", "disable", "enable", "allow", "forbid"):
         if (user_id := number_in(request.POST, action)) is not None:
             user = get_object_or_404(User, pk=user_id)
             if action == "reset":
                 show_link(user)
+            elif action in ("allow", "forbid"):
+                policy.set_may_create(user, action == "allow", by=administrator)
             else:
                 services.set_enabled(user, action == "enable", by=administrator)
+    if "creators" in request.POST:
+        policy.set_everyone_creates(request.POST["creators"] == "everyone", by=administrator)
     context.update(
+        everyone_creates=policy.everyone_creates(),
         page=Paginator(names.accounts_by_name(), 100).get_page(request.GET.get("page")),
         events=AccountEvent.objects.select_related("actor", "user")[:100],
     )

@@ -4,6 +4,7 @@ import argparse
 import copy
 import errno
 import multiprocessing
+import signal
 import socket
 import threading
 import time
@@ -16,7 +17,9 @@ from granian.constants import HTTPModes, Interfaces
 from granian.log import LogLevels
 
 from fmea_site.commands import CommandError
+from fmea_site.commands.address import remember
 from fmea_site.commands.startup import migrate, start_django
+from fmea_site.core.turns import MOST_ASIDE, MOST_QUEUED
 
 LOOPBACK_OF = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 # A server that was killed a moment ago may still be letting go of the port.
@@ -53,11 +56,13 @@ def main(argv: list[str]) -> int:
     from fmea_site.accounts.models import User
 
     base_url = settings.BASE_URL or local_url(options.host, options.port)
+    remember(base_url)
     greeting = f"Quorum FMEA is at {base_url}/"
     if options.host in LOOPBACK_OF and not settings.BASE_URL:
         greeting += f"\nOthers on the network reach it by this computer's name or address, port {options.port}."
     if not User.objects.exists():
-        greeting += f"\nMake the first account (this link works once): {base_url}{links.setup_path()}"
+        setup_path = links.setup_path().removeprefix(settings.BASE_PATH)
+        greeting += f"\nMake the first account (this link works once): {base_url}{setup_path}"
     run_server(address, options.port, greeting, options.workers)
     return 0
 
@@ -111,11 +116,22 @@ def run_server(address: str, port: int, greeting: str, workers: int = 1) -> None
         http=HTTPModes.http1,
         websockets=False,
         workers=workers,
-        blocking_threads=settings.WEB_THREADS,
+        # Most of these only ever wait: see fmea_site.core.turns. The rest are for files and the health check.
+        blocking_threads=settings.WEB_THREADS + MOST_QUEUED + MOST_ASIDE + 32,
+        blocking_threads_idle_timeout=5,
         respawn_failed_workers=True,
         workers_kill_timeout=5,
         log_level=LogLevels.error,
         log_dictconfig=logging,
     )
+    _stop_with_the_terminal(server)
     threading.Thread(target=_greet_when_listening, args=(address, port, greeting), daemon=True).start()
     server.serve()
+
+
+def _stop_with_the_terminal(server: Any) -> None:
+    """Granian takes the hang-up for a request to reload. Under nohup it is ignored, and stays so."""
+    if hasattr(signal, "SIGHUP"):
+        is_ignored = signal.getsignal(signal.SIGHUP) == signal.SIG_IGN
+        handler = signal.SIG_IGN if is_ignored else lambda *details: signal.raise_signal(signal.SIGTERM)
+        server.on_startup(lambda: signal.signal(signal.SIGHUP, handler))

@@ -36,6 +36,10 @@ def load_settings() -> None:
         settings.INSTALLED_APPS  # noqa: B018  the first use reads them
     except ImproperlyConfigured as error:
         raise CommandError(str(error)) from error
+    # Only web processes pool. The others have a fixed set of threads, and a pool would hide why it cannot connect.
+    database = settings.DATABASES["default"]
+    if database["OPTIONS"].pop("pool", None):
+        database["CONN_MAX_AGE"] = None
 
 
 def start_django() -> None:

@@ -9,7 +9,7 @@ os.environ.setdefault("DJANGO_SETTINGS_MODULE", "fmea_site.settings")
 
 app = Celery("quorum_fmea")
 app.conf.update(
-    broker_url=settings.REDIS_URL or "memory://",
+    broker_url=settings.BROKER_URL or "memory://",
     # These default to waiting for ever, which a frozen Redis would make true.
     broker_transport_options={"socket_timeout": 5, "socket_connect_timeout": 2, "max_retries": 0},
     broker_connection_retry_on_startup=True,

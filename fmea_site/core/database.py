@@ -2,13 +2,15 @@
 
 import json
 import threading
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager, nullcontext
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import lru_cache, partial
 from itertools import chain, groupby, islice
 from typing import Any, TypeVar, cast
 
 from django.db import connection, models, transaction
+
+from fmea_site.core.turns import holding, lock_for
 
 T = TypeVar("T")
 Row = TypeVar("Row", bound=models.Model)
@@ -20,8 +22,14 @@ _SQLITE_VALUES = 999
 
 
 @contextmanager
-def write_transaction() -> Iterator[None]:
-    with _sqlite_writer if connection.vendor == "sqlite" else nullcontext(), transaction.atomic():
+def write_transaction(locking: Hashable = None) -> Iterator[None]:
+    """Writes that are `locking` the same thing queue in this process, so only one of them waits in the database."""
+    turn: AbstractContextManager[None] = nullcontext()
+    if connection.vendor == "sqlite":
+        turn = holding(_sqlite_writer)
+    elif locking is not None and not connection.in_atomic_block:  # or it may hold what the one before it waits for
+        turn = holding(lock_for(locking))
+    with turn, transaction.atomic():
         yield
 
 

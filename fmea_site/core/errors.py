@@ -5,10 +5,13 @@ from collections.abc import Callable
 from typing import Any
 
 from django.core.exceptions import ValidationError
-from django.db import InterfaceError, OperationalError
+from django.db import InterfaceError, InternalError, OperationalError
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
 from django.utils.translation import gettext as _
+
+from fmea_site.core import storage
+from fmea_site.core.turns import Busy
 
 logger = logging.getLogger(__name__)
 
@@ -22,8 +25,12 @@ class Conflict(Exception):
         self.current = current
 
 
+def is_for_api(request: HttpRequest) -> bool:
+    return request.path_info.startswith("/api/")
+
+
 def error_response(request: HttpRequest, status: int, message: str) -> HttpResponse:
-    if request.path.startswith("/api/"):
+    if is_for_api(request):
         return JsonResponse({"detail": message}, status=status)
     titles = {
         403: _("This is not open to you"),
@@ -58,9 +65,20 @@ def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponse:
     return error_response(request, 403, _("The form has expired, so nothing was saved. Go back and send it again."))
 
 
+def database_trouble(exception: Exception) -> str:
+    """Logs it, and returns what to tell the user."""
+    if isinstance(exception, Busy):
+        message = _("The server is too busy, so nothing was done. Try again in a moment.")
+    elif fault := storage.note_fault(exception):
+        message = _("%s Nothing was saved, but you can still read. Tell the administrator.") % storage.CAUSES[fault]
+    else:
+        message = _("The database is not answering. Try again in a moment.")
+    logger.error("%s (%s)", message, exception)
+    return message
+
+
 def database_down(request: HttpRequest, exception: Exception) -> HttpResponse:
-    logger.error("The database did not answer: %s", exception)
-    response = error_response(request, 503, _("The database is not answering. Try again in a moment."))
+    response = error_response(request, 503, database_trouble(exception))
     response["Retry-After"] = "2"
     return response
 
@@ -77,6 +95,7 @@ class ErrorPages:
             return error_response(request, 409, str(exception))
         if isinstance(exception, ValidationError):
             return error_response(request, 400, " ".join(exception.messages))
-        if isinstance(exception, OperationalError | InterfaceError):
+        is_read_only = isinstance(exception, InternalError) and storage.note_fault(exception)
+        if isinstance(exception, OperationalError | InterfaceError) or is_read_only:
             return database_down(request, exception)
         return None

@@ -15,7 +15,7 @@ from django.http import HttpRequest, HttpResponse
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import gettext as _
 
-from fmea_site.core.errors import database_down, error_response
+from fmea_site.core.errors import database_down, error_response, is_for_api
 
 Handler = Callable[[HttpRequest], HttpResponse]
 FORM_TYPE = "application/x-www-form-urlencoded"
@@ -24,7 +24,7 @@ FORM_TYPE = "application/x-www-form-urlencoded"
 def guard_open_pages(get_response: Handler) -> Handler:
     def middleware(request: HttpRequest) -> HttpResponse:
         is_form = request.method == "POST" and request.content_type == FORM_TYPE
-        form = request.POST if is_form and not request.path.startswith("/api/") else {}
+        form = request.POST if is_form and not is_for_api(request) else {}
         typist = request.headers.get("Quorum-User") or form.get("quorum-user")
         try:
             signed_in = request.user.pk if typist else None
@@ -37,9 +37,9 @@ def guard_open_pages(get_response: Handler) -> Handler:
             return redirect_to_login(_page_of(request))
         response = get_response(request)
         if typist or response.get("Content-Type", "").startswith("text/html"):
-            _tell(response, "quorum-now", str(time.time_ns() // 10**6))  # static/js/clock.js
+            tell_page(response, "quorum-now", str(time.time_ns() // 10**6))  # static/js/clock.js
         if (draft := form.get("quorum-draft", "")).isalnum() and draft.isascii() and response.status_code == 302:
-            _tell(response, "quorum-accepted", draft[:20])  # static/js/drafts.js
+            tell_page(response, "quorum-accepted", draft[:20])  # static/js/drafts.js
         return response
 
     return middleware
@@ -59,6 +59,6 @@ def _page_of(request: HttpRequest) -> str:
     return path if url_has_allowed_host_and_scheme(path, allowed_hosts=None) else request.get_full_path()
 
 
-def _tell(response: HttpResponse, name: str, value: str) -> None:
+def tell_page(response: HttpResponse, name: str, value: str) -> None:
     """By a cookie, since a script cannot read the headers of the page that it is on."""
     response.set_cookie(name, value, samesite="Lax", secure=settings.HTTPS)

@@ -10,7 +10,7 @@ from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from fmea_site.core.errors import error_response
+from fmea_site.core.errors import error_response, is_for_api
 
 COOKIE = "time_zone"  # set by static/js/time-zone.js
 _NAME = re.compile(r"[\w+-]{1,32}(?:/[\w+-]{1,32}){0,2}", re.ASCII)
@@ -30,7 +30,7 @@ def _load(name: str) -> ZoneInfo | None:
 
 def use_readers_zone(get_response: Callable[[HttpRequest], HttpResponse]) -> Callable[[HttpRequest], HttpResponse]:
     def middleware(request: HttpRequest) -> HttpResponse:
-        is_api = request.path.startswith("/api/")
+        is_api = is_for_api(request)
         name = request.META.get("HTTP_TIME_ZONE") if is_api else request.COOKIES.get(COOKIE)
         if name and (zone := zone_named(name)):
             with timezone.override(zone):

@@ -30,6 +30,6 @@ def _account(name: str, password: str) -> User:
     if user is not None and user.email != DEMO_EMAIL:
         return _account(f"Demo {name}", password)
     user = user or new_account(name, admin=not User.objects.exists())
-    user.email = DEMO_EMAIL
+    user.email, user.may_create_projects, user.wants_weekly_note = DEMO_EMAIL, True, False
     user.set_password(password)
     return save_account(user)

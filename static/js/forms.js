@@ -1,6 +1,7 @@
 // Guards for ordinary forms: a double click sends once, with the present token, as the person that the page is for.
 import { make } from "./dom.js";
 import { draftIdOf, forgetDrafts } from "./drafts.js";
+import "./long-work.js";
 import { user } from "./server.js";
 import { cookie } from "./storage.js";
 

@@ -26,7 +26,8 @@ def read_everything(folder):
         ("REDIS_URL", "127.0.0.1:6379"),
         ("REDIS_URL", "redis://:hunter2@127.0.0.1:port"),
         ("FMEA_BASE_URL", "fmea.example.com"),
-        ("FMEA_BASE_URL", "https://example.com/fmea"),
+        ("FMEA_BASE_URL", "https://example.com/fmea/../x"),
+        ("FMEA_BASE_URL", "https://example.com/my fmea"),
         ("FMEA_BASE_URL", "https://user:hunter2@example.com"),
         ("FMEA_BASE_URL", "http://[::1"),
         ("FMEA_TRUSTED_PROXIES", "10.0.0.1, proxy"),
@@ -56,7 +57,11 @@ def test_an_empty_setting_counts_as_not_set(monkeypatch, tmp_path):
 
 @pytest.mark.parametrize(
     ("given", "origin"),
-    [("HTTPS://FMEA.example.com:443/", "https://fmea.example.com"), ("http://[::1]:8080", "http://[::1]:8080")],
+    [
+        ("HTTPS://FMEA.example.com:443/", "https://fmea.example.com"),
+        ("http://[::1]:8080", "http://[::1]:8080"),
+        ("https://Example.com:443/Tools/fmea/", "https://example.com/Tools/fmea"),
+    ],
 )
 def test_the_base_url_is_spelled_as_a_browser_would(given, origin, monkeypatch):
     monkeypatch.setenv("FMEA_BASE_URL", given)

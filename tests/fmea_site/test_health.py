@@ -1,10 +1,16 @@
 """tests/operations/test_faults.py asks the same of a server whose database and queue are really down."""
 
+from contextlib import contextmanager
 from datetime import timedelta
 
+from django.db import connection
 from django.utils import timezone
 
 from assessments.models import Project, Rating, Round
+from fmea_site.accounts.models import ApiToken
+from fmea_site.core import storage
+from tests.permissions.routes import READABLE
+from tests.permissions.world import World, client_of
 
 
 def a_minute_ago():
@@ -42,3 +48,33 @@ def test_a_closed_round_is_not_behind_when_its_project_moves_on(cast, client):
     cast.queue.run()
     cast.expert.rate(cast.leak, 1, 1, 1)
     assert client.get("/healthz").json()["rankings_behind"] == 1
+
+
+@contextmanager
+def storing_nothing():
+    """Inside the test's transaction, whose end undoes PostgreSQL's setting."""
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "PRAGMA query_only = 1" if connection.vendor == "sqlite" else "SET LOCAL transaction_read_only = 1"
+        )
+        try:
+            yield
+        finally:
+            if connection.vendor == "sqlite":
+                cursor.execute("PRAGMA query_only = 0")
+
+
+def test_when_nothing_can_be_stored_health_and_saves_say_so_and_all_can_be_read(cast, client, monkeypatch):
+    monkeypatch.setattr(storage, "_last_seen", {})
+    world, lead = World(cast, "blind again"), cast.facilitator
+    cast.reveal()
+    cast.facilitator.call("patch", f"members/{lead.member_id}/", {"rates": True}, expect=200)
+    pages = {world.url(route): client_of(lead, route) for route in READABLE}
+    ApiToken.objects.update(last_used_at=None)
+    with storing_nothing():
+        statuses = {url: reader.get(url).status_code for url, reader in pages.items()}
+        refusal = lead.call("patch", "", {"name": "New"}, expect=503).json()["detail"]
+        health = client.get("/healthz")
+    assert {url: status for url, status in statuses.items() if status >= 500} == {}
+    assert "read-only. Nothing was saved" in refusal
+    assert (health.status_code, health.json()["status"], health.json()["database"]) == (503, "read_only", "read_only")

@@ -23,6 +23,12 @@ def test_forwarded_headers_count_only_from_a_configured_proxy(settings):
     assert seen(REMOTE_ADDR="192.0.2.1", HTTP_X_FORWARDED_FOR="nonsense") == ("192.0.2.1", "http")
 
 
+def test_a_proxy_is_known_on_a_server_that_listens_on_ipv6(settings):
+    settings.TRUSTED_PROXIES = [ipaddress.ip_network("127.0.0.1")]
+    assert seen(REMOTE_ADDR="::ffff:127.0.0.1", **FORWARDED) == ("198.51.100.4", "https")
+    assert seen(REMOTE_ADDR="::ffff:192.0.2.1", **FORWARDED) == ("::ffff:192.0.2.1", "http")
+
+
 def test_the_content_security_policy_allows_nothing_inline_or_foreign(db):
     policy = Client().get("/sign-in/")["Content-Security-Policy"]
     sources = {source for directive in policy.split("; ") for source in directive.split()[1:]}

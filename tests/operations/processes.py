@@ -41,7 +41,7 @@ def free_port():
 
 def clean_environment(**settings):
     """Nothing of the caller's own installation gets through."""
-    ours = ("FMEA_", "DJANGO_", "PG", "CELERY_", "DATABASE_URL", "REDIS_URL")
+    ours = ("FMEA_", "DJANGO_", "PG", "CELERY_", "DATABASE_URL", "REDIS_URL", "EMAIL_URL")
     ours += ("PYTHONDONTWRITEBYTECODE",)  # or each of some sixty processes would compile the product afresh
     kept = {name: value for name, value in os.environ.items() if not name.startswith(ours)}
     return kept | {"PYTHONPATH": str(ROOT)} | {name: str(value) for name, value in settings.items()}

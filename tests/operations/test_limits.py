@@ -50,7 +50,8 @@ def test_what_is_past_a_limit_is_refused_by_name_and_the_server_carries_on(insta
         refusal = visitor.send("POST", f"/api/v1/{study.route}/ratings/", json={"ratings": ratings})
         assert (refusal.status_code, limit in refusal.text) == (400, True), refusal.text[:500]
 
-    assert server.family() == processes
+    assert set(server.family()) >= set(processes)
+    assert "The helper process" not in server.output
     assert visitor.api("GET", f"{study.route}/failure-modes/")["count"] == len(study.modes)
     study.rate_all(5)
     study.expect_to_catch_up()

@@ -65,6 +65,8 @@ def test_each_role_gets_in_exactly_where_the_matrix_says(cast, phase):
                     allowed = expected_refusal(route, method, role)
                 elif route.name == "setup":
                     allowed = {404}  # there are accounts already
+                elif route.name in ("sso-callback", "sso-name", "confirm-address"):
+                    allowed = {400, 404}  # each needs an earlier step, which its own tests take
                 else:
                     allowed = {200, 302} if method == "get" else {200, 201, 204, 302, 400, 409}
                 if (status := outcome(world, route, method, person)) not in allowed:

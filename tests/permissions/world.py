@@ -158,6 +158,7 @@ class World:
             ids["token_id"] = create_token((person or self.cast.viewer).user, name="Spare")[0].pk
         if "secret" in route.parameters:
             paths = {"join": invitations.path_of(self.invitation), "setup": links.setup_path()}
+            paths["confirm-address"] = reverse("confirm-address", args=["unknown"])
             return paths.get(route.name) or links.reset_path(self.cast.other_expert.user)
         return reverse(route.name, kwargs={name: ids[name] for name in route.parameters})
 

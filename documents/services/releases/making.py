@@ -17,6 +17,7 @@ from documents.services.checks.listing import Checklist, checklist_of, update_la
 from documents.services.findings import ExportChoice, findings_of
 from documents.services.forms.cover import cover_of
 from documents.services.forms.files import form_bytes
+from documents.services.letters import ask_approvers
 from documents.services.record.content import Record, record_of
 from documents.services.releases.history_column import with_history
 from documents.services.releases.reading import Status, as_json, digest
@@ -79,6 +80,7 @@ def make_release(
         for approval in approvals:
             approval.release = release
         Approval.objects.bulk_create(approvals)
+        ask_approvers(release, approvals, but=access.member.user_id)
         Action.objects.filter(pk__in=draft.action_ids).update(on_record=True)
         asked = [("approvers", None, list(map(str, approvals)))]
         change.record(Event.Kind.RELEASE, Event.Verb.ADDED, asked, topic=release.label)

@@ -3,7 +3,9 @@
 from collections.abc import Callable, Mapping
 from functools import cache
 from typing import TYPE_CHECKING, Any, cast
+from urllib.parse import urlsplit
 
+from django.conf import settings
 from django.utils.translation import gettext as _
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiResponse, extend_schema, inline_serializer
@@ -43,6 +45,20 @@ class Pages(PageNumberPagination):
     page_size = 100
     page_size_query_param = "page_size"
     max_page_size = MAX_PAGE_SIZE
+
+    def get_next_link(self) -> str | None:
+        return _at_our_address(super().get_next_link())
+
+    def get_previous_link(self) -> str | None:
+        return _at_our_address(super().get_previous_link())
+
+
+def _at_our_address(url: str | None) -> str | None:
+    """A proxy may leave the port out of the Host header, and the client would then send its token elsewhere."""
+    if not (url and settings.ORIGIN):
+        return url
+    parts = urlsplit(url)
+    return f"{settings.ORIGIN}{parts.path}?{parts.query}".removesuffix("?")
 
 
 class Page(serializers.Serializer):

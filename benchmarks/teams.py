@@ -1,0 +1,167 @@
+"""Ten teams of ten rate in their own projects, while an eleventh, which also rates, imports 5,000 × 10.
+
+It starts its own servers on loopback, on invented ratings, and exits with 1 if the target is missed.
+
+    python benchmarks/teams.py [--pace 3] [--embedded]
+
+The people are those of load.py: they open their next failure mode every six saves, and their pages poll. A save is
+timed from when it was due. The target is for the ten teams' saves that fall due during the import, with PostgreSQL.
+"""
+
+import argparse
+import asyncio
+import json
+import os
+import random
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import ExitStack, closing
+from pathlib import Path
+from typing import Any
+
+import requests
+from importing import invented_worksheet
+from load import milliseconds
+from load_clients import Client, Run, Tab
+from load_seed import random_belief
+
+from assessments.beliefs import FACTORS
+from tests.operations.installation import Installation
+from tests.operations.processes import wait_until
+from tests.operations.servers import Postgres, Redis
+
+TARGET_MILLISECONDS = 250
+QUIET_SECONDS, LONGEST_IMPORT_SECONDS = 12, 60
+SAVES_PER_PAGE = 6
+
+
+def start(stack: ExitStack, embedded: bool) -> tuple[Installation, int, list[dict[str, Any]]]:
+    folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="quorum-teams-")))
+    settings = {}
+    if not embedded:
+        postgres = stack.enter_context(closing(Postgres(durable=True))).start()
+        redis = stack.enter_context(closing(Redis(folder))).start()
+        settings = {"DATABASE_URL": postgres.new_database(), "REDIS_URL": redis.url}
+    installation = stack.enter_context(closing(Installation(folder, **settings)))
+    environment = installation.environment | {"DJANGO_SETTINGS_MODULE": "fmea_site.settings"}
+    seeding = [sys.executable, Path(__file__).with_name("teams_seed.py")]
+    teams = json.loads(subprocess.run(seeding, env=environment, stdout=subprocess.PIPE, check=True).stdout)
+    if not embedded:
+        installation.query("ANALYZE")  # as autovacuum would have, within a minute
+        installation.worker()
+    port = installation.serve("--workers", 1 if embedded else 2).port
+    ranked = "SELECT count(*) FROM scoring_result WHERE kind = 'ranking' AND revision > 0"
+    wait_until(lambda: installation.query(ranked) == [(len(teams),)], "the first rankings are in")
+    return installation, port, teams
+
+
+class Rater(Tab):
+    def __init__(self, run: Run, member: int, session: str, ratings: list[dict[str, Any]]) -> None:
+        super().__init__(run, session, "rating page", f"rate/{ratings[0]['failure_mode']}/")
+        self.member, self.ratings, self.random = member, ratings, random.Random(member)
+        self.saves: list[tuple[float, float]] = []
+
+    async def rate(self, group: asyncio.TaskGroup, pace: float) -> None:
+        due, number = time.monotonic() + pace * self.random.random(), self.member % SAVES_PER_PAGE
+        while due < self.run.ends:
+            await asyncio.sleep(due - time.monotonic())
+            page, step = divmod(number, SAVES_PER_PAGE)
+            rating, factor = self.ratings[page % len(self.ratings)], FACTORS[step % 3]
+            if not step:
+                self.path = f"rate/{rating['failure_mode']}/"
+                group.create_task(self.open())
+            old = rating[factor]
+            while rating[factor] == old:
+                rating[factor] = random_belief(self.random, int(old[0]))
+            path = f"/api/v1/projects/{self.run.project}/failure-modes/{rating['failure_mode']}/rating/?round=1"
+            if answer := await self.ask("save", path, body={factor: rating[factor]}, since=due):
+                self.confirmed = answer.headers.get("quorum-stamp") == self.state["stamp"]
+            self.saves.append((due, time.monotonic() - due))
+            due, number = due + pace, number + 1
+
+
+def send_file(port: int, team: dict[str, Any], content: bytes) -> None:
+    with requests.Session() as session:
+        session.trust_env = False
+        answer = session.post(
+            f"http://127.0.0.1:{port}/api/v1/projects/{team['project']}/import/",
+            headers={"Authorization": f"Bearer {team['token']}"},
+            files={"file": ("invented.csv", content)},
+            timeout=LONGEST_IMPORT_SECONDS,
+        )
+    if not answer.ok or answer.json()["summary"]["ratings"]["added"] != 50_000:
+        raise SystemExit(f"The import failed: {answer.text[:500]}")
+
+
+async def probe_health(run: Run) -> None:
+    client = Client(run, "Accept: application/json")
+    while time.monotonic() < run.ends:
+        await client.ask("health", "/healthz")
+        await asyncio.sleep(1)
+
+
+async def work(port: int, teams: list[dict[str, Any]], pace: float) -> bool:
+    content = invented_worksheet(5000, seed=0)
+    runs = [Run(port, team["project"], 0, SAVES_PER_PAGE, False) for team in teams]
+    raters = [Rater(run, **expert) for run, team in zip(runs, teams, strict=True) for expert in team["experts"]]
+    for rater in raters:  # the pages are open before the clock starts
+        await rater.open()
+    for run in runs:
+        run.timings.clear()
+        run.ends = time.monotonic() + QUIET_SECONDS + LONGEST_IMPORT_SECONDS
+    async with asyncio.TaskGroup() as group:
+        group.create_task(probe_health(runs[0]))
+        for place, rater in enumerate(raters):
+            group.create_task(rater.watch(delay=2 * place / len(raters)))
+            group.create_task(rater.rate(group, pace))
+        await asyncio.sleep(QUIET_SECONDS)
+        began = time.monotonic()
+        await asyncio.to_thread(send_file, port, teams[-1], content)
+        ended = time.monotonic()
+        for run in runs:
+            run.ends = ended
+
+    others = [save for rater in raters if rater.run is not runs[-1] for save in rater.saves]
+    own = [save for rater in raters if rater.run is runs[-1] for save in rater.saves]
+    during = [seconds for due, seconds in others if began <= due < ended]
+    rows = {
+        "ten teams' saves, before the import": [seconds for due, seconds in others if due < began - 1],
+        "ten teams' saves, during it": during,
+        "the importing team's saves, during it": [seconds for due, seconds in own if began <= due < ended],
+        "ten teams' rating pages": [seconds for run in runs[:-1] for seconds in run.timings["rating page"]],
+        "/healthz": runs[0].timings["health"],
+    }
+    print(f"The import took {ended - began:.1f} s. Each expert saves every {pace:g} s.\n")
+    print(f"| {'ms':<38} |  count | median |    p95 |    max |\n|{'-' * 40}|{'-------:|' * 4}")
+    for label, seconds in rows.items():
+        figures = [len(seconds), *(milliseconds(seconds, share) for share in (0.5, 0.95, 1))]
+        print(f"| {label:<38} | {' | '.join(f'{figure:6,.0f}' for figure in figures)} |")
+    errors = [error for run in runs[:-1] for error in run.errors]
+    print(
+        f"\nFailed requests: {len(errors)} of the ten teams, {len(runs[-1].errors)} of the importing one.", *errors[:3]
+    )
+    return milliseconds(during) < TARGET_MILLISECONDS and not errors
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--pace", type=float, default=3, help="seconds between one expert's saves, from 0.5 to 10")
+    parser.add_argument("--embedded", action="store_true", help="on SQLite, for which there is no target")
+    options = parser.parse_args()
+    if not 0.5 <= options.pace <= 10:
+        parser.error("--pace is from 0.5 to 10")
+    print(f"{os.cpu_count()} cores, load average {os.getloadavg()[0]:.1f} at the start")
+    with ExitStack() as stack:
+        installation, port, teams = start(stack, options.embedded)
+        met = asyncio.run(work(port, teams, options.pace))
+        print(*re.findall(r".* (?:WARNING|ERROR) .*", installation.logs)[:10], sep="\n")
+    if not options.embedded:
+        print(f"Target of {TARGET_MILLISECONDS} ms (p95) with no failure: {'met' if met else 'MISSED'}")
+    return 0 if met or options.embedded else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

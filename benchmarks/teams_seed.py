@@ -1,0 +1,57 @@
+"""The invented teams that benchmarks/teams.py works on. As a script, it fills the configured database and prints what
+the clients need, as JSON."""
+
+import json
+import logging
+import random
+import sys
+from typing import Any
+
+from load_seed import random_belief
+
+from assessments.beliefs import FACTORS
+
+TEAMS, EXPERTS, MODES = 11, 10, 100
+
+
+def seed() -> list[dict[str, Any]]:
+    from fmea_site.commands.startup import migrate
+
+    migrate()
+
+    from django.test import Client
+
+    from assessments.services import members, projects
+    from assessments.signals import project_changed
+    from documents.services.importing.options import ImportOptions
+    from documents.services.uploads import import_file
+    from fmea_site.accounts.services import create_token, new_account, save_account
+    from scoring.receivers import on_project_changed
+
+    logging.disable(logging.INFO)
+    project_changed.disconnect(on_project_changed)  # the servers compute the first rankings
+    generator, teams = random.Random(0), []
+    for team in range(1, TEAMS + 1):
+        facilitator = save_account(new_account(f"Facilitator {team}"))
+        access = projects.create_project(facilitator, name=f"Invented study {team}")
+        users = [save_account(new_account(f"Expert {team}.{number + 1}")) for number in range(EXPERTS)]
+        seats = [members.add_member(access, username=user.username) for user in users]
+        lines = ["ID,Failure mode,Expert,Severity,Occurrence,Detection"]
+        for mode in range(MODES):
+            for seat in seats:
+                beliefs = [random_belief(generator, 2 + mode % 7) for _factor in FACTORS]
+                lines.append(",".join([f"OWN{mode}", f"Valve {mode} sticks", seat.name, *beliefs]))
+        assert import_file(access, "\n".join(lines).encode(), "invented.csv", ImportOptions()).stored
+        experts = []
+        for seat in seats:
+            client = Client()
+            client.force_login(seat.user, "fmea_site.accounts.sessions.Backend")
+            ratings = list(access.round.ratings.filter(member=seat).values("failure_mode", *FACTORS))
+            experts.append({"member": seat.pk, "session": client.cookies["sessionid"].value, "ratings": ratings})
+        token = create_token(facilitator, name="Benchmark")[1]
+        teams.append({"project": access.project.pk, "token": token, "experts": experts})
+    return teams
+
+
+if __name__ == "__main__":
+    json.dump(seed(), sys.stdout)

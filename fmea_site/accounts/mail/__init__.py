@@ -1,0 +1,1 @@
+"""Mail, if the installation has a mail server."""
