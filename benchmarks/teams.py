@@ -22,6 +22,7 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
 
+import psutil
 import requests
 from importing import invented_worksheet
 from load import milliseconds
@@ -34,7 +35,7 @@ from tests.operations.processes import wait_until
 from tests.operations.servers import Postgres, Redis
 
 TARGET_MILLISECONDS = 250
-QUIET_SECONDS, LONGEST_IMPORT_SECONDS = 12, 60
+QUIET_SECONDS, LONGEST_IMPORT_SECONDS = 10, 120
 SAVES_PER_PAGE = 6
 
 
@@ -117,7 +118,9 @@ async def work(port: int, teams: list[dict[str, Any]], pace: float) -> bool:
         for place, rater in enumerate(raters):
             group.create_task(rater.watch(delay=2 * place / len(raters)))
             group.create_task(rater.rate(group, pace))
+        psutil.cpu_percent()
         await asyncio.sleep(QUIET_SECONDS)
+        busy = psutil.cpu_percent()
         began = time.monotonic()
         await asyncio.to_thread(send_file, port, teams[-1], content)
         ended = time.monotonic()
@@ -134,7 +137,8 @@ async def work(port: int, teams: list[dict[str, Any]], pace: float) -> bool:
         "ten teams' rating pages": [seconds for run in runs[:-1] for seconds in run.timings["rating page"]],
         "/healthz": runs[0].timings["health"],
     }
-    print(f"The import took {ended - began:.1f} s. Each expert saves every {pace:g} s.\n")
+    print(f"The import took {ended - began:.1f} s. Each expert saves every {pace:g} s.")
+    print(f"Before it, the teams alone kept the processors {busy:.0f}% busy.\n")
     print(f"| {'ms':<38} |  count | median |    p95 |    max |\n|{'-' * 40}|{'-------:|' * 4}")
     for label, seconds in rows.items():
         figures = [len(seconds), *(milliseconds(seconds, share) for share in (0.5, 0.95, 1))]

@@ -21,7 +21,8 @@ def seed() -> list[dict[str, Any]]:
 
     from django.test import Client
 
-    from assessments.services import members, projects
+    from assessments.models import Member
+    from assessments.services import projects
     from assessments.signals import project_changed
     from documents.services.importing.options import ImportOptions
     from documents.services.uploads import import_file
@@ -35,13 +36,16 @@ def seed() -> list[dict[str, Any]]:
         facilitator = save_account(new_account(f"Facilitator {team}"))
         access = projects.create_project(facilitator, name=f"Invented study {team}")
         users = [save_account(new_account(f"Expert {team}.{number + 1}")) for number in range(EXPERTS)]
-        seats = [members.add_member(access, username=user.username) for user in users]
+        seats = Member.objects.bulk_create(
+            Member(project=access.project, user=user, name=user.username, alias=alias)
+            for alias, user in enumerate(users, 1)
+        )
         lines = ["ID,Failure mode,Expert,Severity,Occurrence,Detection"]
         for mode in range(MODES):
             for seat in seats:
                 beliefs = [random_belief(generator, 2 + mode % 7) for _factor in FACTORS]
                 lines.append(",".join([f"OWN{mode}", f"Valve {mode} sticks", seat.name, *beliefs]))
-        assert import_file(access, "\n".join(lines).encode(), "invented.csv", ImportOptions()).stored
+        assert import_file(access, "\n".join(lines).encode(), "invented.csv", ImportOptions(group=False)).stored
         experts = []
         for seat in seats:
             client = Client()

@@ -15,8 +15,8 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
 from fmea_site.accounts.models import Attempt
-from fmea_site.connections import borrowed_connection
 from fmea_site.core import storage
+from fmea_site.core.connections import borrowed_connection
 from fmea_site.core.errors import database_trouble
 from fmea_site.gateway import SERVED
 from scoring.services.backlog import ranking_lag

@@ -17,7 +17,7 @@ from django.db import connection
 from documents.services.letters import queue_weekly_notes
 from fmea_site import sqlite, tasks
 from fmea_site.accounts.services import forget_expired
-from fmea_site.connections import renew_pool_after_outage
+from fmea_site.core.connections import renew_pool_after_outage
 from fmea_site.long_work.helpers import end_idle_helpers
 from scoring.tasks import sweep as sweep_results
 

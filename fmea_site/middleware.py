@@ -6,7 +6,7 @@ from collections.abc import Callable
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 
-from fmea_site.connections import borrowed_connection
+from fmea_site.core.connections import borrowed_connection
 from fmea_site.core.errors import database_down
 from fmea_site.core.turns import Busy, Places, working
 from fmea_site.gateway import SERVED
