@@ -4,14 +4,21 @@ from playwright.sync_api import expect
 
 from tests.cast import PASSWORD
 
-SAVES = "**/rating/**"
+SAVES = "**/api/**/rating/**"
 
 
 def panel(page, factor):
     return page.locator(f'[data-factor="{factor}"]')
 
 
+def ask(page, factor):
+    """On a phone, turn to that question."""
+    page.locator(f'[data-part="steps"] [title^="{factor.capitalize()}"]').first.click()
+
+
 def tap(page, factor, *buttons):
+    if page.viewport_size["width"] < 1000:
+        ask(page, factor)
     for button in buttons:
         within = panel(page, factor)
         (
