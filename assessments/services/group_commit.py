@@ -17,6 +17,7 @@ from assessments.models import Member, Rating
 from assessments.services.access import BELONG, RATE_OR_FACILITATE, Access, refresh
 from assessments.services.changes import Change, changing
 from assessments.services.ledger import Ledger
+from fmea_site.core.turns import BRIEF_SECONDS, Busy, aside
 
 
 class Plan(NamedTuple):
@@ -32,6 +33,7 @@ class _Save:
     access: Access
     plan: Callable[[Change], Plan]
     outcome: Rating | Exception | None = None
+    is_being_written: bool = False
 
 
 class _AllRefused(Exception):
@@ -61,22 +63,46 @@ def _wait_or_write(save: _Save) -> None:
     with _turn:
         line = _lines.setdefault(project, [])
         line.append(save)
-        _turn.wait_for(lambda: save not in line or line[0] is save)
-        if save not in line:
-            return
 
     def take_all() -> list[_Save]:
         with _turn:
+            for each in line:
+                each.is_being_written = True
             return line[:]
 
+    _wait_in(line, save)
+    if save.outcome is not None:
+        return
     try:
         _write(save, take_all)
     finally:
         with _turn:
             line[:] = [each for each in line if each is not save and each.outcome is None]
+            for each in line:
+                each.is_being_written = False
             if not line:
                 del _lines[project]
             _turn.notify_all()
+
+
+def _wait_in(line: list[_Save], save: _Save) -> None:
+    """Until it is answered, or first. Behind long work it steps aside, so that other projects go on."""
+
+    def wait(seconds: float | None = None) -> bool:
+        with _turn:
+            return _turn.wait_for(lambda: save not in line or line[0] is save, seconds)
+
+    if wait(BRIEF_SECONDS):
+        return
+    try:
+        with aside():
+            wait()
+    except Busy:
+        with _turn:
+            if not (save.is_being_written or wait(0)):
+                line.remove(save)
+                raise
+        wait()
 
 
 def _write(first: _Save, take: Callable[[], list[_Save]]) -> None:
