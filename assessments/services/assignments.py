@@ -40,7 +40,7 @@ def share_of(project: Project, member: Member) -> Share:
 
 
 def _read_shares(project: Project) -> dict[int, Share]:
-    given = defaultdict(set)
+    given: dict[int, set[str | int | None]] = defaultdict(set)
     stored = Assignment.objects.filter(member__project=project)
     for member, factor, element in stored.values_list("member", "factor", "element"):
         given[member] |= {factor, element}

@@ -94,7 +94,7 @@ def _settled_in_part(round: Round, tasks: Mapping[int, Task]) -> dict[int, set[i
     for pk, member, cell, *beliefs in own.values_list("id", "member", "failure_mode", *FACTORS):
         task = tasks[member]
         asked = task.factors_on(task.worksheet.find(cell))
-        if all(beliefs[FACTORS.index(factor)] and factor not in marks.get(pk, ()) for factor in asked):
+        if all(beliefs[FACTORS.index(factor)] and factor not in (marks.get(pk) or ()) for factor in asked):
             settled[member].add(cell)
     return settled
 

@@ -132,11 +132,14 @@ async function fetchCards(ids) {
   } catch {
     // The page's own notice says that the server cannot be reached.
   }
+  if (cards?.round === Number(page.dataset.round)) {
+    for (const id of ids) since.add(id);
+    takeCards(cards, askedAt);
+    announce("cards");
+  } else {
+    await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
+  }
   fetching = false;
-  if (cards?.round !== Number(page.dataset.round)) return void setTimeout(fetchWhatIsDue, RETRY_MS);
-  for (const id of ids) since.add(id);
-  takeCards(cards, askedAt);
-  announce("cards");
   fetchWhatIsDue();
 }
 
