@@ -20,7 +20,8 @@ class AssignmentForm(forms.Form):
     def __init__(self, data: Any, element_ids: list[int]) -> None:
         super().__init__(data)
         self.fields["factors"].error_messages["required"] = _("Tick at least one factor.")
-        self.fields["elements"] = forms.TypedMultipleChoiceField(
+        # Not "elements", which in a browser would hide the form's own list of its fields.
+        self.fields["parts"] = forms.TypedMultipleChoiceField(
             choices=[(pk, pk) for pk in element_ids],
             coerce=int,
             required=False,
@@ -34,14 +35,16 @@ def assign(request: HttpRequest, access: Access, member_id: int) -> HttpResponse
     share = assignments.share_of(project, member)
     tree = assignments.element_tree(project, share.elements)
     form = AssignmentForm(request.POST if request.method == "POST" else None, [each.pk for each, _depth in tree])
-    if submit(form, lambda data: assignments.assign(access, member_id, **data)):
+    if submit(
+        form, lambda data: assignments.assign(access, member_id, factors=data["factors"], elements=data["parts"])
+    ):
         share = assignments.share_of(access.project, member)
         words = {"name": member.name, "share": assignments.in_words(access.project, share)}
         messages.success(request, _("%(name)s rates: %(share)s") % words)
         return go(access, "team")
     factors, elements = share.factors or project.rated_factors, set(map(str, share.elements))
     if form.is_bound:
-        factors, elements = tuple(request.POST.getlist("factors")), set(request.POST.getlist("elements"))
+        factors, elements = tuple(request.POST.getlist("factors")), set(request.POST.getlist("parts"))
     return show(
         request,
         access,

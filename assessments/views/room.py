@@ -20,11 +20,12 @@ from fmea_site.core.text import fold
 
 def progress_context(access: Access) -> dict[str, Any]:
     progress = roster.progress(access)
+    total = sum(rater["total"] for rater in progress)
     return {
         "progress": progress,
         "done": sum(rater["done"] for rater in progress),
-        "total": sum(rater["total"] for rater in progress),
-        "finished": sum(0 < rater["done"] == rater["total"] for rater in progress),
+        "total": total,
+        "finished": sum(rater["done"] == rater["total"] for rater in progress) if total else 0,
     }
 
 

@@ -11,9 +11,11 @@ from assessments.services.names import Names
 from assessments.services.progress import open_ids
 from assessments.services.setup import StampedCache, worksheet_of
 from documents.models import Approval, Release
+from scoring.services.insights import agenda_of
+from scoring.services.standings import standings_for
 
 _CONTENT = (Event.Kind.FAILURE_MODE, Event.Kind.STRUCTURE, Event.Kind.ROUND, Event.Kind.ACTION, Event.Kind.IMPORT)
-_standings = StampedCache(512)
+_standings, _disputes = StampedCache(512), StampedCache(64)
 
 
 class Step(NamedTuple):
@@ -78,6 +80,13 @@ def _rating(access: Access) -> list[Step]:
     return [Step(_("Give your ratings"), "rate")] if has_some else []
 
 
+def _is_in_dispute(access: Access) -> bool:
+    """Whether a disagreement that changes the outcome is open, or may be."""
+    standings = standings_for(access)
+    stamp = access.project.stamp, standings.result.stamp
+    return standings.stale or _disputes.get(access.round.pk, stamp, lambda: bool(agenda_of(standings).matters.any()))
+
+
 def _of_facilitator(access: Access, standing: Standing) -> list[Step]:
     round = access.round
     if round.blind:
@@ -85,7 +94,9 @@ def _of_facilitator(access: Access, standing: Standing) -> list[Step]:
         steps += [] if standing.has_team or round.number > 1 else [Step(_("Invite the team"), "room")]
         return [*steps, *_rating(access), Step(_("Reveal the ratings when they are in"), "room")]
     if not round.closed:
-        return [Step(_("Discuss and decide"), "discuss"), Step(_("Close the round"), "room")]
+        return [
+            Step(_("Discuss and decide"), "discuss") if _is_in_dispute(access) else Step(_("Close the round"), "room")
+        ]
     if standing.pending:
         return [Step(_("Have the release approved"), "release", standing.pending)]
     releasing = [Step(_("Check the FMEA"), "checks"), Step(_("Release it"), "new-release")]

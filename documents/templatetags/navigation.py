@@ -98,13 +98,16 @@ def navigation(context: template.Context) -> dict[str, Any]:
             pages = [page for page in own if page.shown or page.is_current]
         if listed:
             places.append({"label": label, "url": own[0].url, "is_current": is_current})
-    step = _step_after(next_steps(access), names_here)
+    steps = next_steps(access)
+    step = _step_after(steps, names_here)
     arguments = [step.argument] if step.argument else []
     return {
         "places": places,
         "pages": [page for page in pages if page.is_current or not page.deeper] if len(pages) > 1 else [],
         "deeper": [page for page in pages if page.deeper and not page.is_current],
         "step": step.label,
+        "is_later": step is not steps[0],
+        "is_urgent": step.page == "release" != here and bool(standing_of(access).to_approve),
         "step_url": link(context, step.page, *arguments) if step.page and step.page not in names_here else "",
     }
 

@@ -9,6 +9,7 @@ from assessments.beliefs import FACTORS
 from assessments.services import discussion, opinions
 from assessments.services.access import FACILITATE, Access
 from assessments.services.names import Names
+from assessments.services.questions import row_progress
 from assessments.views.base import project_page, show
 from assessments.views.room import focus_context, progress_context
 from assessments.views.team import join_link
@@ -24,6 +25,8 @@ OTHER_EFFECTS = 3
 @project_page(FACILITATE)
 def projector(request: HttpRequest, access: Access) -> HttpResponse:
     context: dict[str, Any] = progress_context(access) | focus_context(access) | {"link": join_link(request, access)}
+    if access.round.blind and context["focus"]:
+        context["rated_it"], context["asked_it"] = row_progress(access.round, context["focus"])
     if not access.round.blind:
         standings = standings_for(access)
         setup, agenda = standings.setup, insights.agenda_of(standings)

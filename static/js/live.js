@@ -38,6 +38,12 @@ async function ask(url, headers) {
   return reply;
 }
 
+/** The row that was on show may not be asked in another round. */
+function startOfNewRound(fresh) {
+  const [before, now] = [document, fresh].map((root) => root.querySelector("[data-follows]")?.dataset);
+  return before && now && before.round !== now.round ? now.startUrl : null;
+}
+
 async function refresh() {
   const [number, stayedQuiet, askedAt] = [++latestRequest, quietFromNow(), performance.now()];
   const { response, text } = await ask(location.href);
@@ -46,7 +52,7 @@ async function refresh() {
   const fresh = new DOMParser().parseFromString(text, "text/html");
   const [parts, freshParts] = [liveParts(document), liveParts(fresh)];
   // Other parts mean another page altogether, as when a blind round is revealed.
-  if (names(parts) !== names(freshParts)) return location.replace(location.href.split("#")[0]);
+  if (names(parts) !== names(freshParts)) return location.replace(startOfNewRound(fresh) ?? location.href.split("#")[0]);
 
   localiseTimes(fresh);
   const focused = document.activeElement;

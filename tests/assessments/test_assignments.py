@@ -80,8 +80,8 @@ def test_what_the_project_lacks_is_refused_and_changes_nothing(cast, pump):
 
 def test_the_page_saves_and_names_what_is_missing(cast, pump):
     member = cast.expert.member_id
-    assert "Tick at least one factor" in cast.facilitator.post("assignment", member, elements=[pump]).text
-    assert cast.facilitator.post("assignment", member, factors=["detection"], elements=[pump]).status_code == 302
+    assert "Tick at least one factor" in cast.facilitator.post("assignment", member, parts=[pump]).text
+    assert cast.facilitator.post("assignment", member, factors=["detection"], parts=[pump]).status_code == 302
     assert "Detection · Pump" in cast.facilitator.page("team").text
     assert "Detection · Pump" not in cast.other_expert.page("team").text
     assert cast.facilitator.get("history/")["results"][0]["changes"][0]["new"] == "Detection · Pump"

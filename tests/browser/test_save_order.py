@@ -199,7 +199,7 @@ def test_follow_waits_between_factors_and_a_stray_key_replaces_nothing(stage):
     page = stage.open(cast.expert, "rate-mode", cast.leak.pk)
     page.keyboard.type("7")
     projects.set_focus(cast.facilitator.access, cast.crack.pk)
-    expect(page.get_by_text("You follow once you have finished here.")).to_be_visible()
+    expect(page.get_by_text("You follow after this.")).to_be_visible()
     page.wait_for_timeout(2500)
     page.keyboard.type("25")
     expect(page.locator("h1")).to_have_text("Shaft cracks")

@@ -36,6 +36,11 @@ def test_the_next_step_follows_the_work(cast):
     assert steps()[1] == "The facilitator reveals the ratings"
     cast.reveal()
     assert steps() == ("Discuss and decide", "See where the team disagrees")
+    cast.other_expert.rate(cast.leak, 7, 9, 5)
+    cast.queue.run()
+    assert steps("discuss")[0] == "Discuss and decide"
+    cast.other_expert.rate(cast.leak, 7, 2, 5)
+    cast.queue.run()
     assert steps("discuss")[0] == "Close the round"
     cast.close()
     assert [steps(page)[0] for page in ("history", "actions", "checks")] == [

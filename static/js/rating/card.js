@@ -1,6 +1,6 @@
 // Draws a row: its heading, and for each question a panel with just the texts that it needs.
 import { make } from "../dom.js";
-import { inWords, read } from "./belief.js";
+import { inWords, read, span } from "./belief.js";
 import { cells, isMine, reasonName } from "./deck.js";
 import { Question } from "./question.js";
 
@@ -11,8 +11,12 @@ const shorten = (text, length) => (text.length > length ? `${text.slice(0, lengt
 
 export const rowName = (row) => `${asId(row.ref)} ${shorten(row.name, 60)}`;
 const said = (text) => (read(text).length ? inWords(read(text)) : text);
-/** Such as "S 7". */
-export const inBrief = (factor, text) => `${factor[0]} ${/^[\d?-]*$/.test(text) ? text || "·" : "≈"}`;
+/** Such as "S 7", "S 7 (60%)" or "S 3/4". */
+export function inBrief(factor, text) {
+  const parts = read(text);
+  const doubt = parts.length === 1 && parts[0].share < 100 ? ` (${Math.round(parts[0].share)}%)` : "";
+  return `${factor[0]} ${parts.map(span).join("/") || shorten(text, 6) || "·"}${doubt}`;
+}
 
 function write(element, text) {
   if (element.textContent !== text) element.textContent = text;
@@ -53,7 +57,7 @@ export function drawHeading(row, title) {
   write(page.querySelector("h1"), title ?? row.name);
   write(part("place"), row ? [asId(row.ref), row.item, row.function].filter(Boolean).join(" · ") : "");
   const editable = "editable" in page.dataset;
-  const actions = editable && row?.actions.length ? row.actions.map((name) => shorten(name, 200)).join("; ") : "";
+  const actions = editable && row?.inRound ? row.actions.map((name) => shorten(name, 200)).join("; ") : "";
   write(part("actions"), actions && interpolate(gettext("Rate it as it is now that this is done: %s"), [actions]));
   let aside = "";
   if (row && editable && !row.inRound) aside = gettext("This failure mode is not being re-rated in this round.");

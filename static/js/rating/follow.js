@@ -59,7 +59,7 @@ function draw(waits) {
   box.checked = following();
   link.hidden = !elsewhere || waits;
   if (elsewhere) link.textContent = rowName(elsewhere);
-  if (waits) text.textContent = gettext("You follow once you have finished here.");
+  if (waits) text.textContent = gettext("You follow after this.");
   else if (row === page.row()) text.textContent = gettext("The room is on this one.");
   else text.textContent = isMine(row) ? gettext("The room is on") : gettext("Not yours to rate:");
 }

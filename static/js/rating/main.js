@@ -2,7 +2,9 @@
 // side by side. A narrow one shows them one at a time, and a tap answers and moves on.
 import { flush, unsaved } from "../saving.js";
 import * as card from "./card.js";
-import { cells, deck, isOpen, keepReady, neighbour, nextOpen, note, progress, rows, takePage } from "./deck.js";
+import {
+  cells, deck, isMine, isOpen, keepReady, neighbour, nextOpen, note, progress, rows, takePage,
+} from "./deck.js";
 import { follow, following, isDue, keepUp, roomRow } from "./follow.js";
 import { listenForRatings } from "./keys.js";
 import { clearQuestions, questionAt, shown } from "./question.js";
@@ -145,7 +147,7 @@ function drawBar() {
   forward.disabled = !neighbour(row, 1);
   next.hidden = row === null;
   if (!narrow.matches) next.textContent = shown.some(isKept) ? gettext("Confirm and go on") : gettext("Next unrated");
-  else if (!current) next.textContent = gettext("Go on ahead");
+  else if (!current) next.textContent = gettext("Go on");
   else next.textContent = isKept(current) ? gettext("Keep it") : current.factor.text ? gettext("Next") : gettext("Skip");
   next.classList.toggle("primary", !(narrow.matches && !current?.factor.text));
   offerUndo();
@@ -240,10 +242,18 @@ narrow.addEventListener("change", () => {
   for (const { factor } of shown) factor.draw();
   draw();
 });
-document.addEventListener("live:focus", () => draw());
+for (const type of ["live:focus", "change"]) {
+  document.addEventListener(type, () => {
+    const waitsInVain = page.dataset.state === "resting" && !(following() && roomRow());
+    if (waitsInVain) go(nextOpen(row), { unasked: true });
+    else draw();
+  });
+}
 document.addEventListener("live:updated", ({ detail: { fresh, askedAt } }) => {
+  const wasMine = isMine(row);
   takePage(fresh, askedAt);
-  if (row === null && nextOpen(null) && "editable" in page.dataset) go(nextOpen(null), { unasked: true });
+  const moves = row === null ? nextOpen(null) : wasMine && !isMine(row) && !isBusy();
+  if (moves && "editable" in page.dataset) go(nextOpen(null), { unasked: true });
 });
 
 const keys = listenForRatings({ moveOn: moveFocus, factorAt: (key) => (isLocked() ? null : questionAt(key)?.factor) });
