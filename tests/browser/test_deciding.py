@@ -68,6 +68,8 @@ def test_a_team_rates_two_factors_by_label_and_sees_the_class(stage, phone):
     page = stage.open(cast.expert, "rate-mode", cast.leak.pk, phone=phone)
     expect(page.locator(".factor")).to_have_count(2)
     page.locator('[data-factor="severity"] [data-level="4"]').click()
+    if phone:
+        tap(page, "occurrence", "How sure")
     page.get_by_label("Or type Occurrence").fill("b")
     page.keyboard.press("Enter")
     expect(page.locator("#rated")).to_contain_text("1 of 3 rated")
