@@ -4,15 +4,13 @@ It starts its own servers on loopback, on invented ratings, and exits with 1 if 
 
     python benchmarks/teams.py [--pace 3] [--embedded]
 
-The people are those of load.py: they open their next failure mode every six saves, and their pages poll. A save is
-timed from when it was due. The target is for the ten teams' saves that fall due during the import, with PostgreSQL.
+The people are those of load.py: they go to their next row every six saves, and their pages poll. A save is timed
+from when it was due. The target is for the ten teams' saves that fall due during the import, with PostgreSQL.
 """
 
 import argparse
 import asyncio
 import json
-import os
-import random
 import re
 import subprocess
 import sys
@@ -25,9 +23,9 @@ from typing import Any
 import psutil
 import requests
 from importing import invented_worksheet
-from load import milliseconds
-from load_clients import Client, Run, Tab
-from load_seed import random_belief
+from load import machine_speed, milliseconds
+from load_clients import Expert
+from load_http import Client, Run
 
 from assessments.beliefs import FACTORS
 from tests.operations.installation import Installation
@@ -36,7 +34,7 @@ from tests.operations.servers import Postgres, Redis
 
 TARGET_MILLISECONDS = 250
 QUIET_SECONDS, LONGEST_IMPORT_SECONDS = 10, 120
-SAVES_PER_PAGE = 6
+SAVES_PER_ROW = 6
 
 
 def start(stack: ExitStack, embedded: bool) -> tuple[Installation, int, list[dict[str, Any]]]:
@@ -59,27 +57,22 @@ def start(stack: ExitStack, embedded: bool) -> tuple[Installation, int, list[dic
     return installation, port, teams
 
 
-class Rater(Tab):
-    def __init__(self, run: Run, member: int, session: str, ratings: list[dict[str, Any]]) -> None:
-        super().__init__(run, session, "rating page", f"rate/{ratings[0]['failure_mode']}/")
-        self.member, self.ratings, self.random = member, ratings, random.Random(member)
+class Rater(Expert):
+    def __init__(self, run: Run, seeded: dict[str, Any], centres: dict[str, list[int]]) -> None:
+        super().__init__(run, seeded, centres)
         self.saves: list[tuple[float, float]] = []
 
-    async def rate(self, group: asyncio.TaskGroup, pace: float) -> None:
-        due, number = time.monotonic() + pace * self.random.random(), self.member % SAVES_PER_PAGE
+    async def rate_until_the_end(self, group: asyncio.TaskGroup, pace: float) -> None:
+        due, number = time.monotonic() + pace * self.random.random(), self.member
         while due < self.run.ends:
             await asyncio.sleep(due - time.monotonic())
-            page, step = divmod(number, SAVES_PER_PAGE)
-            rating, factor = self.ratings[page % len(self.ratings)], FACTORS[step % 3]
-            if not step:
-                self.path = f"rate/{rating['failure_mode']}/"
-                group.create_task(self.open())
-            old = rating[factor]
-            while rating[factor] == old:
-                rating[factor] = random_belief(self.random, int(old[0]))
-            path = f"/api/v1/projects/{self.run.project}/failure-modes/{rating['failure_mode']}/rating/?round=1"
-            if answer := await self.ask("save", path, body={factor: rating[factor]}, since=due):
-                self.confirmed = answer.headers.get("quorum-stamp") == self.state["stamp"]
+            if number % SAVES_PER_ROW == 0:
+                await self.go(self.order[(self.order.index(self.row) + 1) % len(self.order)], group)
+            cell, factor = self.cells[self.row], FACTORS[number % 3]
+            answer = cell["answers"][factor]
+            answer["belief"] = str(int(answer["belief"][0]) % 9 + 1)
+            if await self.ask("save", cell["url"], "PATCH", body={factor: answer["belief"]}, since=due):
+                self.known_at = time.monotonic()
             self.saves.append((due, time.monotonic() - due))
             due, number = due + pace, number + 1
 
@@ -106,8 +99,10 @@ async def probe_health(run: Run) -> None:
 
 async def work(port: int, teams: list[dict[str, Any]], pace: float) -> bool:
     content = invented_worksheet(5000, seed=0)
-    runs = [Run(port, team["project"], 0, SAVES_PER_PAGE, False) for team in teams]
-    raters = [Rater(run, **expert) for run, team in zip(runs, teams, strict=True) for expert in team["experts"]]
+    runs = [Run(port, team["project"], 0, SAVES_PER_ROW, False) for team in teams]
+    raters = [
+        Rater(run, expert, team["centres"]) for run, team in zip(runs, teams, strict=True) for expert in team["experts"]
+    ]
     for rater in raters:  # the pages are open before the clock starts
         await rater.open()
     for run in runs:
@@ -115,9 +110,9 @@ async def work(port: int, teams: list[dict[str, Any]], pace: float) -> bool:
         run.ends = time.monotonic() + QUIET_SECONDS + LONGEST_IMPORT_SECONDS
     async with asyncio.TaskGroup() as group:
         group.create_task(probe_health(runs[0]))
-        for place, rater in enumerate(raters):
-            group.create_task(rater.watch(delay=2 * place / len(raters)))
-            group.create_task(rater.rate(group, pace))
+        for rater in raters:
+            group.create_task(rater.follow(group))
+            group.create_task(rater.rate_until_the_end(group, pace))
         psutil.cpu_percent()
         await asyncio.sleep(QUIET_SECONDS)
         busy = psutil.cpu_percent()
@@ -134,7 +129,6 @@ async def work(port: int, teams: list[dict[str, Any]], pace: float) -> bool:
         "ten teams' saves, before the import": [seconds for due, seconds in others if due < began - 1],
         "ten teams' saves, during it": during,
         "the importing team's saves, during it": [seconds for due, seconds in own if began <= due < ended],
-        "ten teams' rating pages": [seconds for run in runs[:-1] for seconds in run.timings["rating page"]],
         "/healthz": runs[0].timings["health"],
     }
     print(f"The import took {ended - began:.1f} s. Each expert saves every {pace:g} s.")
@@ -157,7 +151,7 @@ def main() -> int:
     options = parser.parse_args()
     if not 0.5 <= options.pace <= 10:
         parser.error("--pace is from 0.5 to 10")
-    print(f"{os.cpu_count()} cores, load average {os.getloadavg()[0]:.1f} at the start")
+    print(machine_speed())
     with ExitStack() as stack:
         installation, port, teams = start(stack, options.embedded)
         met = asyncio.run(work(port, teams, options.pace))

@@ -50,10 +50,11 @@ def seed() -> list[dict[str, Any]]:
         for seat in seats:
             client = Client()
             client.force_login(seat.user, "fmea_site.accounts.sessions.Backend")
-            ratings = list(access.round.ratings.filter(member=seat).values("failure_mode", *FACTORS))
-            experts.append({"member": seat.pk, "session": client.cookies["sessionid"].value, "ratings": ratings})
+            experts.append({"member": seat.pk, "user": seat.user_id, "session": client.cookies["sessionid"].value})
         token = create_token(facilitator, name="Benchmark")[1]
-        teams.append({"project": access.project.pk, "token": token, "experts": experts})
+        ids = access.project.failure_modes.order_by("position").values_list("id", flat=True)
+        centres = {pk: [2 + mode % 7] * len(FACTORS) for mode, pk in enumerate(ids)}
+        teams.append({"project": access.project.pk, "token": token, "experts": experts, "centres": centres})
     return teams
 
 

@@ -72,12 +72,12 @@ INSTALLED_APPS = [
 ]
 
 MIDDLEWARE = [
-    "assessments.views.pulse.answer_quiet_pulses",
     "fmea_site.middleware.trust_proxies",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "fmea_site.middleware.protect_responses",
-    "fmea_site.middleware.take_turns",
+    "fmea_site.middleware.take_turns",  # nothing above it may use the database
+    "assessments.views.pulse.answer_quiet_pulses",
     "fmea_site.malformed.refuse_unusable_requests",
     "fmea_site.core.time_zones.use_readers_zone",
     "django.contrib.sessions.middleware.SessionMiddleware",

@@ -68,7 +68,7 @@ def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponse:
 def database_trouble(exception: Exception) -> str:
     """Logs it, and returns what to tell the user."""
     if isinstance(exception, Busy):
-        message = _("The server is too busy, so nothing was done. Try again in a moment.")
+        message = _("The server is too busy. Try again in a moment.")
     elif fault := storage.note_fault(exception):
         message = _("%s Nothing was saved, but you can still read. Tell the administrator.") % storage.CAUSES[fault]
     else:

@@ -21,7 +21,7 @@ BRIEF_SECONDS = 0.1
 
 
 class Busy(OperationalError):
-    """Nothing was done, and trying again may work."""
+    """There is no room to wait. Trying again may work."""
 
 
 class Lock(Protocol):

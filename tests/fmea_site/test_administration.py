@@ -62,7 +62,7 @@ def test_a_link_from_before_makers_were_kept_ends_with_its_maker_too(cast):
     ended, kept = link_by(cast.expert), link_by(cast.facilitator)
     Invitation.objects.update(made_by=None)
     User.objects.filter(pk=cast.expert.user.pk).update(is_active=False)
-    import_module("assessments.migrations.0015_makers_of_old_links").find_makers(apps, None)
+    import_module("assessments.migrations.0016_makers_of_old_links").find_makers(apps, None)
     assert (works(ended), works(kept)) == (False, True)
 
 

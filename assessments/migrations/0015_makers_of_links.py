@@ -6,7 +6,7 @@ from django.db import migrations, models
 class Migration(migrations.Migration):
 
     dependencies = [
-        ('assessments', '0013_ratings_after_actions'),
+        ('assessments', '0014_assignments'),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 

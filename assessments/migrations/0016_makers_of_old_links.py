@@ -11,6 +11,6 @@ def find_makers(apps, schema_editor):
 
 
 class Migration(migrations.Migration):
-    dependencies = [("assessments", "0014_makers_of_links")]
+    dependencies = [("assessments", "0015_makers_of_links")]
 
     operations = [migrations.RunPython(find_makers, migrations.RunPython.noop)]
