@@ -2,7 +2,7 @@
 
 It starts its own servers on loopback, on invented ratings, and exits with 1 if the target is missed.
 
-    python benchmarks/teams.py [--pace 3] [--embedded]
+    python benchmarks/teams.py [--pace 3] [--teams 10] [--embedded]
 
 The people are those of load.py: they go to their next row every six saves, and their pages poll. A save is timed
 from when it was due. The target is for the ten teams' saves that fall due during the import, with PostgreSQL.
@@ -23,7 +23,7 @@ from typing import Any
 import psutil
 import requests
 from importing import invented_worksheet
-from load import machine_speed, milliseconds
+from load import machine_speed, milliseconds, processor_seconds
 from load_clients import Expert
 from load_http import Client, Run
 
@@ -33,11 +33,14 @@ from tests.operations.processes import wait_until
 from tests.operations.servers import Postgres, Redis
 
 TARGET_MILLISECONDS = 250
-QUIET_SECONDS, LONGEST_IMPORT_SECONDS = 10, 120
+TEAMS = 10
+WARM_UP_SECONDS, QUIET_SECONDS = 8, 8
+# On an overloaded machine the rating stops before the import does.
+LONGEST_LOAD_SECONDS, LONGEST_IMPORT_SECONDS = 20, 120
 SAVES_PER_ROW = 6
 
 
-def start(stack: ExitStack, embedded: bool) -> tuple[Installation, int, list[dict[str, Any]]]:
+def start(stack: ExitStack, embedded: bool, count: int) -> tuple[Installation, int, list[dict[str, Any]]]:
     folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="quorum-teams-")))
     settings = {}
     if not embedded:
@@ -46,7 +49,7 @@ def start(stack: ExitStack, embedded: bool) -> tuple[Installation, int, list[dic
         settings = {"DATABASE_URL": postgres.new_database(), "REDIS_URL": redis.url}
     installation = stack.enter_context(closing(Installation(folder, **settings)))
     environment = installation.environment | {"DJANGO_SETTINGS_MODULE": "fmea_site.settings"}
-    seeding = [sys.executable, Path(__file__).with_name("teams_seed.py")]
+    seeding = [sys.executable, Path(__file__).with_name("teams_seed.py"), str(count)]
     teams = json.loads(subprocess.run(seeding, env=environment, stdout=subprocess.PIPE, check=True).stdout)
     if not embedded:
         installation.query("ANALYZE")  # as autovacuum would have, within a minute
@@ -97,7 +100,7 @@ async def probe_health(run: Run) -> None:
         await asyncio.sleep(1)
 
 
-async def work(port: int, teams: list[dict[str, Any]], pace: float) -> bool:
+async def work(installation: Installation, port: int, teams: list[dict[str, Any]], pace: float) -> bool:
     content = invented_worksheet(5000, seed=0)
     runs = [Run(port, team["project"], 0, SAVES_PER_ROW, False) for team in teams]
     raters = [
@@ -107,15 +110,21 @@ async def work(port: int, teams: list[dict[str, Any]], pace: float) -> bool:
         await rater.open()
     for run in runs:
         run.timings.clear()
-        run.ends = time.monotonic() + QUIET_SECONDS + LONGEST_IMPORT_SECONDS
+        run.ends = time.monotonic() + WARM_UP_SECONDS + QUIET_SECONDS + LONGEST_LOAD_SECONDS
     async with asyncio.TaskGroup() as group:
         group.create_task(probe_health(runs[0]))
         for rater in raters:
             group.create_task(rater.follow(group))
             group.create_task(rater.rate_until_the_end(group, pace))
+        await asyncio.sleep(WARM_UP_SECONDS)
+        warm, before = time.monotonic(), list(map(processor_seconds, installation.processes))
         psutil.cpu_percent()
         await asyncio.sleep(QUIET_SECONDS)
         busy = psutil.cpu_percent()
+        shares = [
+            f"{process.popen.args[3]} {(processor_seconds(process) - spent) / QUIET_SECONDS:.0%}"
+            for process, spent in zip(installation.processes, before, strict=True)
+        ]
         began = time.monotonic()
         await asyncio.to_thread(send_file, port, teams[-1], content)
         ended = time.monotonic()
@@ -126,39 +135,41 @@ async def work(port: int, teams: list[dict[str, Any]], pace: float) -> bool:
     own = [save for rater in raters if rater.run is runs[-1] for save in rater.saves]
     during = [seconds for due, seconds in others if began <= due < ended]
     rows = {
-        "ten teams' saves, before the import": [seconds for due, seconds in others if due < began - 1],
-        "ten teams' saves, during it": during,
+        "other teams' saves, before the import": [seconds for due, seconds in others if warm <= due < began - 1],
+        "other teams' saves, during it": during,
         "the importing team's saves, during it": [seconds for due, seconds in own if began <= due < ended],
         "/healthz": runs[0].timings["health"],
     }
     print(f"The import took {ended - began:.1f} s. Each expert saves every {pace:g} s.")
-    print(f"Before it, the teams alone kept the processors {busy:.0f}% busy.\n")
+    print(f"Before it, the teams alone kept the processors {busy:.0f}% busy. Of one core: {', '.join(shares)}.\n")
     print(f"| {'ms':<38} |  count | median |    p95 |    max |\n|{'-' * 40}|{'-------:|' * 4}")
     for label, seconds in rows.items():
         figures = [len(seconds), *(milliseconds(seconds, share) for share in (0.5, 0.95, 1))]
         print(f"| {label:<38} | {' | '.join(f'{figure:6,.0f}' for figure in figures)} |")
     errors = [error for run in runs[:-1] for error in run.errors]
-    print(
-        f"\nFailed requests: {len(errors)} of the ten teams, {len(runs[-1].errors)} of the importing one.", *errors[:3]
-    )
+    print(f"\nFailed requests: {len(errors)} of the other teams, {len(runs[-1].errors)} of the importing one.")
     return milliseconds(during) < TARGET_MILLISECONDS and not errors
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--pace", type=float, default=3, help="seconds between one expert's saves, from 0.5 to 10")
+    parser.add_argument(
+        "--teams", type=int, choices=range(1, TEAMS + 1), default=TEAMS, help="beside the importing one"
+    )
     parser.add_argument("--embedded", action="store_true", help="on SQLite, for which there is no target")
     options = parser.parse_args()
     if not 0.5 <= options.pace <= 10:
         parser.error("--pace is from 0.5 to 10")
     print(machine_speed())
     with ExitStack() as stack:
-        installation, port, teams = start(stack, options.embedded)
-        met = asyncio.run(work(port, teams, options.pace))
+        installation, port, teams = start(stack, options.embedded, options.teams + 1)
+        met = asyncio.run(work(installation, port, teams, options.pace))
         print(*re.findall(r".* (?:WARNING|ERROR) .*", installation.logs)[:10], sep="\n")
-    if not options.embedded:
+    has_target = options.teams == TEAMS and not options.embedded
+    if has_target:
         print(f"Target of {TARGET_MILLISECONDS} ms (p95) with no failure: {'met' if met else 'MISSED'}")
-    return 0 if met or options.embedded else 1
+    return 0 if met or not has_target else 1
 
 
 if __name__ == "__main__":

@@ -11,10 +11,10 @@ from load_seed import random_belief
 
 from assessments.beliefs import FACTORS
 
-TEAMS, EXPERTS, MODES = 11, 10, 100
+EXPERTS, MODES = 10, 100
 
 
-def seed() -> list[dict[str, Any]]:
+def seed(count: int) -> list[dict[str, Any]]:
     from fmea_site.commands.startup import migrate
 
     migrate()
@@ -32,7 +32,7 @@ def seed() -> list[dict[str, Any]]:
     logging.disable(logging.INFO)
     project_changed.disconnect(on_project_changed)  # the servers compute the first rankings
     generator, teams = random.Random(0), []
-    for team in range(1, TEAMS + 1):
+    for team in range(1, count + 1):
         facilitator = save_account(new_account(f"Facilitator {team}"))
         access = projects.create_project(facilitator, name=f"Invented study {team}")
         users = [save_account(new_account(f"Expert {team}.{number + 1}")) for number in range(EXPERTS)]
@@ -59,4 +59,4 @@ def seed() -> list[dict[str, Any]]:
 
 
 if __name__ == "__main__":
-    json.dump(seed(), sys.stdout)
+    json.dump(seed(int(sys.argv[1])), sys.stdout)
