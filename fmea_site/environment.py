@@ -8,6 +8,7 @@ import secrets
 import tempfile
 import zoneinfo
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 from urllib.parse import SplitResult, urlsplit
@@ -52,14 +53,16 @@ def secret_key(directory: Path) -> str:
 
 def _create_once(path: Path, text: str) -> None:
     """Of processes that start together, one wins, and none reads a half-written file."""
-    with tempfile.NamedTemporaryFile("w", dir=path.parent) as draft:
-        draft.write(text)
-        draft.flush()
-        os.fsync(draft.fileno())
-        try:
-            os.link(draft.name, path)
-        except FileExistsError:
-            return
+    descriptor, draft = tempfile.mkstemp(dir=path.parent)
+    try:
+        with os.fdopen(descriptor, "w") as file:  # closed before it is linked, since Windows locks open files
+            file.write(text)
+            file.flush()
+            os.fsync(descriptor)
+        with suppress(FileExistsError):
+            os.link(draft, path)
+    finally:
+        Path(draft).unlink()
 
 
 def url_in(name: str, schemes: tuple[str, ...], example: str) -> SplitResult | None:

@@ -76,7 +76,7 @@ MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "fmea_site.middleware.protect_responses",
-    "fmea_site.middleware.take_turns",
+    "fmea_site.middleware.take_turns",  # nothing above it may use the database
     "assessments.views.pulse.answer_quiet_pulses",
     "fmea_site.malformed.refuse_unusable_requests",
     "fmea_site.core.time_zones.use_readers_zone",

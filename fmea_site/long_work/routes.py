@@ -8,18 +8,21 @@ _BY_METHOD = {
     "GET": "download rating-sheet report form form-download new-release release-form"
     " api:export-xlsx api:export-csv api:export-json api:form-xlsx api:rating-sheet",
     "POST": "import undo-import move-round rerate new-release release copy delete-project"
-    " api:import api:undo-import api:rounds api:rerate api:close api:discard api:releases api:approve-release"
+    " api:import api:undo-import api:rounds api:rerate api:discard api:releases api:approve-release"
     " api:reject-release api:copy api:delete-project",
 }
 ROUTES = {(method, name) for method, names in _BY_METHOD.items() for name in names.split()}
 
 # Below both, the work takes less time than starting a helper does.
 LARGE_UPLOAD_BYTES = 32 * 2**10
-LARGE_PROJECT = 2000  # rows and ratings
+LARGE_PROJECT = 5000  # rows and ratings
 
 
 def may_be_long(request: HttpRequest) -> bool:
-    return (request.method, getattr(request.resolver_match, "view_name", "")) in ROUTES
+    name = getattr(request.resolver_match, "view_name", "")
+    if name == "move-round" and request.POST.get("step") not in ("start", "discard"):
+        return False  # the room is waiting, and revealing or closing is quick
+    return (request.method, name) in ROUTES
 
 
 def is_large(request: HttpRequest, project_id: int) -> bool:

@@ -49,6 +49,7 @@ def site(postgres, new_redis, tmp_path_factory):
         study, other = Study(installation, visitor), Study(installation, visitor)
         worker.wait_for_output(WORKING)
         yield SimpleNamespace(**locals())
+        assert web.stop() == 0  # which waits for its helper to be gone too
         print(installation.logs)
         assert "Traceback" not in web.output
 
@@ -122,16 +123,16 @@ def test_a_large_import_and_export_are_a_helpers_work_and_its_death_stores_nothi
     route = f"/api/v1/projects/{site.visitor.api('POST', 'projects/', {'name': 'Large'})['id']}"
 
     def send(visitor):
-        return visitor.send("POST", f"{route}/import/", files={"file": ("large.csv", ratings_file(700, 3))})
+        return visitor.send("POST", f"{route}/import/", files={"file": ("large.csv", ratings_file(500, 10))})
 
     with ThreadPoolExecutor(1) as pool:
         attempt = pool.submit(send, copy_of(site.visitor))
         wait_until(web_process(site).children, "a helper has started")[0].kill()
         assert (attempt.result().status_code, "broke off" in attempt.result().json()["detail"]) == (500, True)
     assert send(Visitor(site.web.url)).status_code == 401
-    assert send(site.visitor).json()["summary"]["ratings"]["added"] == 2100
+    assert send(site.visitor).json()["summary"]["ratings"]["added"] == 5000
     table = site.visitor.get(f"{route}/export.csv")
-    assert (len(table.text.splitlines()), int(table.headers["Content-Length"])) == (2101, len(table.content))
+    assert (len(table.text.splitlines()), int(table.headers["Content-Length"])) == (5001, len(table.content))
     assert "Large-round-1.csv" in table.headers["Content-Disposition"]
     assert len(web_process(site).children()) == 1
 
@@ -163,7 +164,7 @@ def test_a_mailed_link_joins_and_rates_and_a_large_export_shows_its_progress_und
         [{"name": "sessionid", "value": site.visitor.session.cookies["sessionid"], "url": site.web.url}]
     )
     lead.goto(f"{site.web.url}{project}/import/")
-    lead.set_input_files("#file", {"name": "large.csv", "mimeType": "text/csv", "buffer": ratings_file(700, 3)})
+    lead.set_input_files("#file", {"name": "large.csv", "mimeType": "text/csv", "buffer": ratings_file(500, 10)})
     lead.click("#confirm")
     expect(lead.locator("#outcome")).to_contain_text("The import is done")
     assert all(href.startswith(("/fmea/", "#")) for href in re.findall(r'(?:href|action)="([^"]*)', lead.content()))
