@@ -10,7 +10,7 @@ from assessments.models import Project, Rating, Round
 from fmea_site.accounts.models import ApiToken
 from fmea_site.core import storage
 from tests.permissions.routes import READABLE
-from tests.permissions.world import World, client_of
+from tests.permissions.world import World, client_of, undone
 
 
 def a_minute_ago():
@@ -52,15 +52,13 @@ def test_a_closed_round_is_not_behind_when_its_project_moves_on(cast, client):
 
 @contextmanager
 def storing_nothing():
-    """Inside the test's transaction, whose end undoes PostgreSQL's setting."""
-    with connection.cursor() as cursor:
-        cursor.execute(
-            "PRAGMA query_only = 1" if connection.vendor == "sqlite" else "SET LOCAL transaction_read_only = 1"
-        )
+    is_sqlite = connection.vendor == "sqlite"
+    with undone(), connection.cursor() as cursor:  # which ends PostgreSQL's setting
+        cursor.execute("PRAGMA query_only = 1" if is_sqlite else "SET LOCAL transaction_read_only = 1")
         try:
             yield
         finally:
-            if connection.vendor == "sqlite":
+            if is_sqlite:
                 cursor.execute("PRAGMA query_only = 0")
 
 

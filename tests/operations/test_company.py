@@ -1,6 +1,7 @@
 """One installation as a company runs it: PostgreSQL, Redis over TLS, mail, and a path behind another port."""
 
 import re
+import signal
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
@@ -48,10 +49,9 @@ def site(postgres, new_redis, tmp_path_factory):
         visitor = Visitor.first_of(web)
         study, other = Study(installation, visitor), Study(installation, visitor)
         worker.wait_for_output(WORKING)
-        yield SimpleNamespace(**locals())
-        assert web.stop() == 0  # which waits for its helper to be gone too
+        servers = {"web": web, "postgres": postgres, "smtp": smtp, "tls_port": tls_port}
+        yield SimpleNamespace(installation=installation, visitor=visitor, study=study, other=other, **servers)
         print(installation.logs)
-        assert "Traceback" not in web.output
 
 
 def copy_of(visitor):
@@ -119,21 +119,18 @@ def test_health_answers_while_a_frozen_database_holds_every_other_request(site):
     wait_until(lambda: health(site) == (200, "ok"), "it has recovered")
 
 
-def test_a_large_import_and_export_are_a_helpers_work_and_its_death_stores_nothing(site):
+def test_a_large_import_is_a_helpers_work_and_its_death_stores_nothing(site):
     route = f"/api/v1/projects/{site.visitor.api('POST', 'projects/', {'name': 'Large'})['id']}"
 
     def send(visitor):
-        return visitor.send("POST", f"{route}/import/", files={"file": ("large.csv", ratings_file(500, 10))})
+        return visitor.send("POST", f"{route}/import/", files={"file": ("large.csv", ratings_file(700, 2))})
 
     with ThreadPoolExecutor(1) as pool:
         attempt = pool.submit(send, copy_of(site.visitor))
         wait_until(web_process(site).children, "a helper has started")[0].kill()
         assert (attempt.result().status_code, "broke off" in attempt.result().json()["detail"]) == (500, True)
     assert send(Visitor(site.web.url)).status_code == 401
-    assert send(site.visitor).json()["summary"]["ratings"]["added"] == 5000
-    table = site.visitor.get(f"{route}/export.csv")
-    assert (len(table.text.splitlines()), int(table.headers["Content-Length"])) == (5001, len(table.content))
-    assert "Large-round-1.csv" in table.headers["Content-Disposition"]
+    assert send(site.visitor).json()["summary"]["ratings"]["added"] == 1400
     assert len(web_process(site).children()) == 1
 
 
@@ -142,7 +139,7 @@ def test_links_have_the_base_urls_port_and_path_whatever_the_proxy_passes_on(sit
     assert {cookie.path for cookie in cookies if cookie.name in ("sessionid", "csrftoken")} == {"/fmea"}
     headers = {"Host": "127.0.0.1", "Cookie": f"sessionid={cookies['sessionid']}; sessionid=another-applications"}
     for path in ("/fmea/api/v1/projects/", "/api/v1/projects/"):
-        answer = site.visitor.session.get(f"http://127.0.0.1:{site.port}{path}?page_size=1", headers=headers)
+        answer = site.visitor.session.get(f"http://127.0.0.1:{site.web.port}{path}?page_size=1", headers=headers)
         assert answer.json()["next"] == f"{site.web.url}/api/v1/projects/?page=2&page_size=1"
     assert "detail" in site.visitor.get("/api/v1/nothing/").json()
 
@@ -172,12 +169,14 @@ def test_a_mailed_link_joins_and_rates_and_a_large_export_shows_its_progress_und
     [helper] = web_process(site).children()
     # Playwright cannot look at a page that is waiting for the next one, so the page reports what it shows.
     lead.evaluate("setInterval(() => console.log(document.getElementById('long-work')?.textContent ?? ''), 50)")
-    with lead.expect_download():
+    with lead.expect_download() as arriving:
         helper.suspend()
         with lead.expect_console_message(lambda line: re.fullmatch(r"Preparing the export… \d+ s", line.text)):
             lead.get_by_role("button", name="Download CSV").click(no_wait_after=True)
         helper.resume()
     expect(lead.locator("#long-work")).to_have_count(0)
+    table = arriving.value
+    assert (table.suggested_filename, len(table.path().read_text().splitlines())) == ("Mailed-round-1.csv", 5001)
 
     expert = open_page()
     expert.goto(link_in(wait_until(lambda: site.smtp.received, "the worker has sent the invitation")[0]))
@@ -189,6 +188,8 @@ def test_a_mailed_link_joins_and_rates_and_a_large_export_shows_its_progress_und
         expert.wait_for_load_state()
         expert.keyboard.press("7")
     assert strays == []
+    for page in (lead, expert):
+        page.context.close()
 
 
 def test_redis_is_refused_unless_its_certificate_is_trusted_and_for_that_name(site):
@@ -196,7 +197,7 @@ def test_redis_is_refused_unless_its_certificate_is_trusted_and_for_that_name(si
         with Connection(broker_url(f"rediss://{host}:{site.tls_port}/0", authority)) as connection:
             return connection.channel().client.ping()
 
-    trusted = str(site.folder / "authority.pem")
+    trusted = str(site.installation.folder / "authority.pem")
     assert connect("127.0.0.1", trusted)
     for host, authority in [("127.0.0.1", ""), ("localhost", trusted)]:
         with pytest.raises(Exception, match="certificate verify failed"):
@@ -204,7 +205,7 @@ def test_redis_is_refused_unless_its_certificate_is_trusted_and_for_that_name(si
 
 
 def test_a_full_disk_is_named_by_saves_and_by_health(site):
-    """Last, since the health check remembers it for a while."""
+    """Late, since the health check remembers it for a while."""
     site.installation.query(
         "CREATE FUNCTION no_room() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN RAISE disk_full; END';"
         "CREATE TRIGGER no_room BEFORE INSERT ON assessments_event EXECUTE FUNCTION no_room()"
@@ -215,3 +216,9 @@ def test_a_full_disk_is_named_by_saves_and_by_health(site):
         assert health(site) == (503, "full")
     finally:
         site.installation.query("DROP FUNCTION no_room CASCADE")
+
+
+def test_closing_the_terminal_stops_the_server_and_its_helpers(site):
+    """Last, since it ends the server that the others share."""
+    assert site.web.stop(signal.SIGHUP) == 0
+    assert "Traceback" not in site.web.output

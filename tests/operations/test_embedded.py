@@ -9,6 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from itertools import count, pairwise
 
+import psutil
 import pytest
 import requests
 
@@ -34,8 +35,26 @@ def test_a_new_server_prints_a_link_that_works_once_and_then_ranks_by_itself(ins
 
     refusal = installation.run("serve", "--port", server.port, expect=2).stderr
     assert f"port {server.port} is in use" in refusal
-    assert server.stop(signal.SIGTERM) == 0
     assert "ERROR" not in server.output
+    if hasattr(psutil, "RLIMIT_FSIZE"):
+        expect_to_outlast_a_full_disk(server, study)
+    assert server.stop(signal.SIGTERM) == 0
+    assert "Traceback" not in server.output
+
+
+def expect_to_outlast_a_full_disk(server, study):
+    def cap_files(size):
+        for process in server.family():
+            process.rlimit(psutil.RLIMIT_FSIZE, (size, psutil.RLIM_INFINITY))
+
+    reader = Visitor(server.url, study.visitor.api("POST", "account/tokens/", {"name": "Unused"})["token"])
+    cap_files(2**14)  # room for the log alone
+    refusal, health = study.try_to_rate(study.modes[0], 9), reader.get("/healthz")
+    assert (refusal.status_code, "disk is full" in refusal.json()["detail"]) == (503, True)
+    assert (health.status_code, health.json()["status"], health.json()["database"]) == (503, "read_only", "full")
+    assert reader.api("GET", f"{study.route}/failure-modes/")["count"] == len(study.modes)
+    cap_files(psutil.RLIM_INFINITY)
+    study.rate_all(9)
 
 
 def test_the_user_command_prints_a_link_or_only_a_token_and_the_log_holds_neither(install):
@@ -45,7 +64,7 @@ def test_the_user_command_prints_a_link_or_only_a_token_and_the_log_holds_neithe
         linked = pool.submit(installation.run, "user", "Expert 1")
         printed = installation.run("user", "Expert 2", "--token")
     token = printed.stdout
-    assert printed.stderr == ""
+    assert printed.stderr.startswith('There was no account "Expert 2", so it has been made.')
     assert re.fullmatch(r"qf_[\w-]{43}\n", token)
     link = re.search(r"/reset/(\S+)/", linked.result().stdout)
 
@@ -58,6 +77,10 @@ def test_the_user_command_prints_a_link_or_only_a_token_and_the_log_holds_neithe
     assert "Expert 1" in visitor.page("/account/")
     assert Visitor(server.url).get(link[0]).status_code == 404
     Visitor(server.url).submit("/sign-in/", username="Expert 1", password=PASSWORD)
+
+    typo = installation.run("user", "Łxpert 1田", PYTHONIOENCODING="cp1252")
+    assert ("\\u0141xpert" in typo.stdout, 'If you meant "Expert 1"' in typo.stderr) == (True, True)
+    assert typo.stdout.splitlines()[-1].startswith(f"{server.url}/reset/")
 
     assert server.press_ctrl_c() == 0
     assert "/reset/***" in server.output

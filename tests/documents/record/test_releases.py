@@ -9,6 +9,7 @@ import pytest
 
 from assessments.services import actions, members, reopening
 from documents.models import Release
+from documents.services.forms.files import form_bytes
 from documents.services.releases.making import next_label
 from fmea_site.accounts.names import rename_account
 from scoring import engine
@@ -51,6 +52,19 @@ def test_it_is_pending_until_every_approver_has_approved_as_themselves(cast, rev
     assert f"Approved on {done['approved_at'][:16].replace('T', ' ')} UTC by Expert 1, Viewer 1." in words
     assert ("First issue" in words, "not valid" in words, "Draft" in words) == (True, False, False)
     cast.viewer.call("post", f"releases/{made['id']}/reject/", {"reason": "Too late"}, expect=409)
+
+
+def test_the_last_approval_writes_the_form_before_it_locks_the_project(cast, revealed, monkeypatch):
+    made, revisions = release(cast), []
+
+    def write(*parts):
+        revisions.append(cast.project.revision)  # which taking the lock raises
+        return form_bytes(*parts)
+
+    monkeypatch.setattr("documents.services.releases.approving.form_bytes", write)
+    before = cast.project.revision
+    cast.facilitator.call("post", f"releases/{made['id']}/approve/", expect=200)
+    assert (revisions, Release.objects.get().status) == ([before], "approved")
 
 
 def test_a_later_approval_supersedes_what_came_before_and_a_rejection_does_not(cast, revealed):
