@@ -11,10 +11,10 @@ from load_seed import random_belief
 
 from assessments.beliefs import FACTORS
 
-TEAMS, EXPERTS, MODES = 11, 10, 100
+EXPERTS, MODES = 10, 100
 
 
-def seed() -> list[dict[str, Any]]:
+def seed(count: int) -> list[dict[str, Any]]:
     from fmea_site.commands.startup import migrate
 
     migrate()
@@ -32,7 +32,7 @@ def seed() -> list[dict[str, Any]]:
     logging.disable(logging.INFO)
     project_changed.disconnect(on_project_changed)  # the servers compute the first rankings
     generator, teams = random.Random(0), []
-    for team in range(1, TEAMS + 1):
+    for team in range(1, count + 1):
         facilitator = save_account(new_account(f"Facilitator {team}"))
         access = projects.create_project(facilitator, name=f"Invented study {team}")
         users = [save_account(new_account(f"Expert {team}.{number + 1}")) for number in range(EXPERTS)]
@@ -50,12 +50,13 @@ def seed() -> list[dict[str, Any]]:
         for seat in seats:
             client = Client()
             client.force_login(seat.user, "fmea_site.accounts.sessions.Backend")
-            ratings = list(access.round.ratings.filter(member=seat).values("failure_mode", *FACTORS))
-            experts.append({"member": seat.pk, "session": client.cookies["sessionid"].value, "ratings": ratings})
+            experts.append({"member": seat.pk, "user": seat.user_id, "session": client.cookies["sessionid"].value})
         token = create_token(facilitator, name="Benchmark")[1]
-        teams.append({"project": access.project.pk, "token": token, "experts": experts})
+        ids = access.project.failure_modes.order_by("position").values_list("id", flat=True)
+        centres = {pk: [2 + mode % 7] * len(FACTORS) for mode, pk in enumerate(ids)}
+        teams.append({"project": access.project.pk, "token": token, "experts": experts, "centres": centres})
     return teams
 
 
 if __name__ == "__main__":
-    json.dump(seed(), sys.stdout)
+    json.dump(seed(int(sys.argv[1])), sys.stdout)
