@@ -1,6 +1,5 @@
 import gc
 import os
-import sys
 import warnings
 
 import django
@@ -22,8 +21,6 @@ def serving_application() -> WSGIHandler:
     """The application with its background loop, as `quorum-fmea serve` runs it."""
     from fmea_site import housekeeping
 
-    # A save lets go of the interpreter at each query, and would wait 5 ms for it each time while a page is drawn.
-    sys.setswitchinterval(0.0005)
     housekeeping.exit_with_supervisor()
     get_resolver().reverse_dict  # noqa: B018  imports every view now, so the first visitor does not wait
     housekeeping.start(sweep=not settings.REDIS_URL)

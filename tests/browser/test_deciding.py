@@ -4,6 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from assessments.models import Project
+from tests.browser.rating import tap
 from tests.browser.worksheet.sheet import Sheet
 from tests.matrices import matrix_of
 
