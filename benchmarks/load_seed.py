@@ -37,18 +37,23 @@ def seed(mode_count: int, expert_count: int = 30) -> dict[str, Any]:
 
     from django.test import Client
 
+    from assessments import limits
     from assessments.models import FailureMode
     from assessments.services import bulk_ratings, invitations, members, projects
     from assessments.services.access import BELONG, FACILITATE, project_access
     from assessments.services.changes import changing
     from assessments.services.structure.flat import adopt_rows
     from assessments.signals import project_changed
+    from assessments.views.base import SHOWN_ROUNDS
     from fmea_site.accounts.services import create_token, new_account, save_account
     from scoring.receivers import on_project_changed
 
     def session_of(user: Any) -> str:
         client = Client()
         client.force_login(user, "fmea_site.accounts.sessions.Backend")
+        session = client.session
+        session[SHOWN_ROUNDS] = [access.round.pk]
+        session.save()
         return client.cookies["sessionid"].value
 
     project_changed.disconnect(on_project_changed)  # the servers compute the first ranking
@@ -74,8 +79,11 @@ def seed(mode_count: int, expert_count: int = 30) -> dict[str, Any]:
     centres = {mode.pk: [generator.randint(2, 9) for _factor in FACTORS] for mode in modes}
     experts, teams = [], expert_count // RATERS_PER_MODE
     for number in range(expert_count):
-        user = save_account(new_account(f"Expert {number + 1}"))
-        member = members.add_member(access, username=user.username)
+        if number + 1 < limits.MEMBERS:
+            user = save_account(new_account(f"Expert {number + 1}"))
+            member = members.add_member(access, username=user.username)
+        else:  # the last seat that a project has is the facilitator's
+            user, member = facilitator, members.update_member(access, access.member.pk, rates=True)
         ratings = [
             {"failure_mode": mode.pk}
             | {factor: random_belief(generator, level) for factor, level in zip(FACTORS, centres[mode.pk], strict=True)}
