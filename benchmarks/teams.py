@@ -148,7 +148,9 @@ async def work(installation: Installation, port: int, teams: list[dict[str, Any]
         print(f"| {label:<38} | {' | '.join(f'{figure:6,.0f}' for figure in figures)} |")
     errors = [error for run in runs[:-1] for error in run.errors]
     print(f"\nFailed requests: {len(errors)} of the other teams, {len(runs[-1].errors)} of the importing one.")
-    return milliseconds(during) < TARGET_MILLISECONDS and not errors
+    if is_cut_short := ended - began > LONGEST_LOAD_SECONDS:
+        print(f"The rating stopped {LONGEST_LOAD_SECONDS} s into the import, so the target cannot count as met.")
+    return milliseconds(during) < TARGET_MILLISECONDS and not (errors or is_cut_short)
 
 
 def main() -> int:

@@ -157,7 +157,7 @@ def _join(request: HttpRequest, secret: str, invitation: Invitation | None) -> H
 def _register(request: HttpRequest, invitation: Invitation) -> HttpResponse:
     def register(data: dict[str, Any]) -> None:
         was_there = invitations.has_just_registered(invitation, data["username"])
-        user = new_account(data["username"], data["password"])
+        user = new_account(username=data["username"], password=data["password"])
         try:
             invitations.accept(invitation, user)
         except (Conflict, ValidationError):
