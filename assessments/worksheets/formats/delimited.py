@@ -62,7 +62,7 @@ def check_length(text: str, separator: str) -> None:
         raise WorksheetError(f"The file is too large: it has more than {MAX_LINES:,} lines.")
     if lines > MAX_ROWS:
         sign = re.escape(separator)
-        filled_row = re.compile(rf'(?:"[^"]++"|[^\s"{sign}])(?:"[^"]*+"|[^\r\n"]++)*+')
+        filled_row = re.compile(rf'(?:"[^"]++"|[^\s"{sign}])(?>"[^"]*+"|[^\r\n"]++)*+')
         Budget().spend(rows=sum(1 for _ in islice(filled_row.finditer(text), MAX_ROWS + 1)))
 
 
@@ -103,5 +103,5 @@ def _records(lines: list[str], separator: str) -> Iterator[list[str]]:
 def _loose_record(line: str, separator: str) -> list[str]:
     """One line that breaks the quoting rules. Pasted rows do: they quote only cells that hold a line break."""
     sign = re.escape(separator)
-    cells = re.finditer(rf'{sign}(?: *"((?:[^"\t]|"")*+)" *(?={sign}|$)|([^{sign}]*))', separator + line)
+    cells = re.finditer(rf'{sign}(?: *"((?>[^"\t]|"")*+)" *(?={sign}|$)|([^{sign}]*))', separator + line)
     return [cell[2] if cell[1] is None else cell[1].replace('""', '"') for cell in cells]

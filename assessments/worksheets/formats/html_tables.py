@@ -18,7 +18,7 @@ from .unread import PICTURE
 
 _MARKUP = re.compile(
     r"<!--.*?(?:-->|\Z)|<(script|style|title|xml|template)(?=[\s>]).*?(?:</\1\s*>|\Z)|<[!?][^>]*+>?"
-    r"""|<(/?)([a-z][^\s/>]*+)((?:=\s*+"[^"]*+"|=\s*+'[^']*+'|[^>])*+)>?""",
+    r"""|<(/?)([a-z][^\s/>]*+)((?>=\s*+"[^"]*+"|=\s*+'[^']*+'|[^>])*+)>?""",
     re.IGNORECASE | re.DOTALL,
 )
 _ATTRIBUTE = re.compile(r"""([^\s=/]++)(?:\s*+=\s*+(?:"([^"]*+)"|'([^']*+)'|(\S*+)))?""")

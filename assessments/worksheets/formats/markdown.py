@@ -15,16 +15,16 @@ from .html_tables import HtmlReader
 from .markdown_text import ShownTexts
 
 _RULE_CELL = r"[ \t]*+:?-++:?[ \t]*+"
-_RULE = rf"(?=[^|\n]*+\|)\|?{_RULE_CELL}(?:\|{_RULE_CELL})*+\|?[ \t]*+"
+_RULE = rf"(?=[^|\n]*+\|)\|?{_RULE_CELL}(?>\|{_RULE_CELL})*+\|?[ \t]*+"
 _UNDER_HEADER = re.compile(_RULE)
 _TABLE_START = re.compile(rf"\n[ \t>]*+{_RULE}(?=\n|\Z)|(?:\A|\n) {{0,3}}<table[\s>]", re.IGNORECASE)
 _FRONT_MATTER = re.compile(r"(---|\+\+\+)[ \t]*\n(?=[\w\"'#])(?:[^\n]*+\n){1,200}?(?:\1|\.\.\.)[ \t]*(?=\n|\Z)")
-_QUOTED = re.compile(r"(?: {0,3}> ?)++")
+_QUOTED = re.compile(r"(?> {0,3}> ?)++")
 _FENCE = re.compile(r"`{3,}+(?!.*`)|~{3,}+")
 # A # before a bar is the title of a column of numbers.
 _HEADING = re.compile(r"(#{1,6})(?:[ \t]++(?!\|)|$)")
 _UNDERLINE = re.compile(r"=++|-++")
-_BREAK = re.compile(r"([-*_])(?:[ \t]*+\1){2,}+")
+_BREAK = re.compile(r"([-*_])(?>[ \t]*+\1){2,}+")
 _LIST_ITEM = re.compile(r"(?:[-+*]|\d{1,9}[.)])[ \t]++(?!\|)")
 _HTML_BLOCK = re.compile(r"<!--|</?(?:table|div|details|summary|p|h[1-6]|center|hr)(?:[\s>/]|$)", re.IGNORECASE)
 _HTML_HEADING = re.compile(r"<h([1-6])[\s>]", re.IGNORECASE)

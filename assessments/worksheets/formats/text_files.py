@@ -21,7 +21,7 @@ _OTHER_FORMATS = {
     rb"(?i)MIME-Version:": "a web archive",
     rb'(?:\xef\xbb\xbf)?\s*(?:\[\s*)?{\s*"': "a JSON document",
 }
-_ROOT = re.compile(r"(?:\s++|<\?[^>]*+>|<!--.*?-->|<![Dd][^>]*+>)*+<(?:[\w.-]++:)?([\w-]++)[\s>/]", re.DOTALL)
+_ROOT = re.compile(r"(?>\s++|<\?[^>]*+>|<!--.*?-->|<![Dd][^>]*+>)*+<(?:[\w.-]++:)?([\w-]++)[\s>/]", re.DOTALL)
 _DECLARATION = re.compile(r"\A\s*+(?:<\?xml\s[^>]*+>)?")
 _PAGE_ROOTS = ("html", "head", "body", "meta")
 _MARKDOWN_LINE = re.compile(r"^(?:#{1,6} |[ |:]*+---[-: ]*+\|)", re.MULTILINE)

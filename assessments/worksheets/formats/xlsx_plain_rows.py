@@ -17,8 +17,8 @@ from .xlsx_sheets import SheetReader
 
 _ROWS_START, _ROW_END = b"<sheetData>", b"</row>"
 _UTF_8 = re.compile(rb"""(?i)(?:\xef\xbb\xbf)?(?:<\?xml version=.1\.0.(?: encoding=.utf-8.|(?![^>]*encoding))|<w)""")
-_ATTRIBUTES = r'(?: [a-zA-Z][a-zA-Z0-9:]*+="[^"<&]*+")*+'
-_ROW = re.compile(rf'(?:\s*+<row{_ATTRIBUTES} ?/>)*+\s*+<row r="([1-9][0-9]{{0,8}})"{_ATTRIBUTES}>\s*+'.encode())
+_ATTRIBUTES = r'(?> [a-zA-Z][a-zA-Z0-9:]*+="[^"<&]*+")*+'
+_ROW = re.compile(rf'(?>\s*+<row{_ATTRIBUTES} ?/>)*+\s*+<row r="([1-9][0-9]{{0,8}})"{_ATTRIBUTES}>\s*+'.encode())
 _ADDRESS = re.compile(rb'<c r="([A-Z]++)[0-9]++"')
 _TEXT = r"([^<\x00-\x08\x0b\x0c\x0e-\x1f]*+)"
 _CELL = re.compile(
