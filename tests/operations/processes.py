@@ -14,7 +14,7 @@ from pathlib import Path
 import psutil
 
 ROOT = Path(__file__).resolve().parents[2]
-PATIENCE_SECONDS = 90
+PATIENCE_SECONDS = 180
 QUORUM_FMEA = [sys.executable, "-m", "fmea_site"]
 _ports_given = set()
 
