@@ -1,5 +1,3 @@
-import time
-
 import pytest
 from django.test import Client
 
@@ -70,7 +68,7 @@ def test_a_name_that_is_only_in_the_user_info_is_used_if_it_is_the_same_subjects
         {"aud": "another-client", "azp": CLIENT_ID},
         {"iss": "http://127.0.0.1:1"},
         {"nonce": "another"},
-        {"exp": int(time.time()) - 600},
+        {"exp": 1_700_000_000},
         {"sub": ""},
         "signature",
     ],
