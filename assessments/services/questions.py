@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from assessments.models import Effect, Member, Rating, Round
 from assessments.services.access import Access
 from assessments.services.progress import Task, task_of
-from assessments.services.setup import worksheet_of
 from assessments.services.structure.severities import cell_in
 from assessments.services.worksheet import Row, SharedEffect, Worksheet
 
@@ -61,15 +60,12 @@ def answer(questions: Sequence[Question], access: Access, member: Member) -> Rou
 
 def row_progress(round: Round, row: Row) -> tuple[int, int]:
     """How many of those who are asked about this row have settled it, and how many they are."""
-    worksheet, stored = (
-        worksheet_of(round),
-        Rating.objects.filter(round=round, failure_mode__in=[row.id, *row.effect_cells]),
-    )
+    stored = Rating.objects.filter(round=round, failure_mode__in=[row.id, *row.effect_cells])
     given = {(rating.member_id, rating.failure_mode_id): rating for rating in stored}
     settled = []
     for member in round.project.members.filter(rates=True, removed_at=None).only("project"):
         task = task_of(round, member)
-        questions = questions_for([row], worksheet, task) if row.id in task.worksheet.index else []
+        questions = questions_for([row], task.worksheet, task) if row.id in task.worksheet.index else []
         for question in questions:
             question.rating = given.get((member.pk, question.id)) or Rating()
             question.rating.round = round

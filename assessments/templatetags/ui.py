@@ -39,11 +39,11 @@ def _reversed(name: str, *arguments: Any) -> str:
 
 
 @register.simple_tag(takes_context=True)
-def nav(context: template.Context, name: str, label: str, *also: str, query: str = "") -> SafeString:
-    """A link that marks itself when its page, or one of the pages named in `also`, is open."""
-    here = context["request"].resolver_match.url_name in (name, *also)
+def nav(context: template.Context, name: str, label: str) -> SafeString:
+    """A link that marks itself when its page is open."""
+    here = context["request"].resolver_match.url_name == name
     current = mark_safe(' aria-current="page"') if here else ""
-    return format_html('<a href="{}{}"{}>{}</a>', link(context, name), query, current, label)
+    return format_html('<a href="{}"{}>{}</a>', link(context, name), current, label)
 
 
 def fixed(value: float | Decimal, digits: int) -> str:

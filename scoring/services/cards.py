@@ -7,6 +7,7 @@ import numpy as np
 
 from assessments.beliefs import FACTORS
 from assessments.models import Member, Rating
+from assessments.models.failure_mode import TEXT_FIELDS
 from assessments.services import actions
 from assessments.services.access import Access
 from assessments.services.progress import Task, worksheet_to_rate
@@ -17,7 +18,6 @@ from assessments.services.worksheet import Row
 from scoring.engine.methods import method_index
 from scoring.services.standings import number, standings_for
 
-TEXTS = ("ref", "item", "function", "name", "effect", "cause", "prevention", "detection_controls")
 ACTIONS_NAMED = 10
 
 
@@ -43,7 +43,7 @@ def cards_of(
     done = actions.done_for(round, [row.id for row in rows])
 
     def card(row: Row) -> dict[str, Any]:
-        return {text: getattr(row, text) for text in TEXTS if getattr(row, text)} | {
+        return {text: getattr(row, text) for text in TEXT_FIELDS if getattr(row, text)} | {
             "cells": task.cells_of(row),
             "inRound": row.id in in_round,
             "actions": [action.name for action in done.get(row.id, [])[:ACTIONS_NAMED]],

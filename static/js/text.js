@@ -10,3 +10,5 @@ export function fold(text) {
     .replace(/i\u0307/g, "i")
     .normalize("NFKC");
 }
+
+export const shorten = (text, length = 60) => (text.length > length ? `${text.slice(0, length - 1)}…` : text);

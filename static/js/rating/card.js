@@ -1,5 +1,6 @@
 // Draws a row: its heading, and for each question a panel with just the texts that it needs.
 import { make } from "../dom.js";
+import { shorten } from "../text.js";
 import { inWords, read, span } from "./belief.js";
 import { cells, isMine, reasonName } from "./deck.js";
 import { Question } from "./question.js";
@@ -7,7 +8,6 @@ import { Question } from "./question.js";
 const page = document.getElementById("deck");
 const part = (name, root = page) => root.querySelector(`[data-part="${name}"]`);
 const asId = (ref = "") => (/^\d/.test(ref) ? `#${ref}` : ref);
-const shorten = (text, length) => (text.length > length ? `${text.slice(0, length - 1)}…` : text);
 
 export const rowName = (row) => `${asId(row.ref)} ${shorten(row.name, 60)}`;
 const said = (text) => (read(text).length ? inWords(read(text)) : text);

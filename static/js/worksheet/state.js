@@ -31,7 +31,7 @@ export const tell = (type, detail) => bus.dispatchEvent(new CustomEvent(type, { 
 export class Refusal extends Error {}
 
 export const format = (text, ...values) => interpolate(text, values);
-export const shorten = (text, length = 60) => (text.length > length ? `${text.slice(0, length - 1)}…` : text);
+export { shorten } from "../text.js";
 export const quickFold = (text) => (/[^ -_a-~\n]/.test(text) ? fold(text) : text.toLowerCase());
 export const wordsOf = (text) => quickFold(text).split(/\s+/).filter(Boolean);
 
