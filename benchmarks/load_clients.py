@@ -144,7 +144,8 @@ class Expert(Tab):
                 "phone's pulse", self.state["pulse-url"], headers=seen * (started < self.known_at + 10)
             )
             if pulse and pulse.status == 200:
-                self.known_at, now = time.monotonic(), json.loads(pulse.body)
+                now = json.loads(pulse.body)
+                self.known_at = time.monotonic() if "revision" in now else self.known_at
                 if (focus := str(now["focus"] or "")) != self.state["focus"]:
                     self.state["focus"] = focus
                     group.create_task(self.go(now["focus"], group))

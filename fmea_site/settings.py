@@ -109,14 +109,16 @@ TEMPLATES = [
                 "django.contrib.messages.context_processors.messages",
                 "fmea_site.accounts.ways_in.for_templates",
             ],
-            "builtins": ["django.templatetags.i18n", "django.templatetags.static", "assessments.templatetags.ui"],
+            "builtins": [
+                "django.templatetags.i18n",
+                "django.templatetags.static",
+                "assessments.templatetags.kept",
+                "assessments.templatetags.ui",
+            ],
         },
     }
 ]
 FORM_RENDERER = "fmea_site.core.forms.Renderer"
-
-# Holds only drawn table rows, keyed by all that they show, so it is never stale and needs no sharing.
-CACHES = {"default": {"BACKEND": "django.core.cache.backends.locmem.LocMemCache", "OPTIONS": {"MAX_ENTRIES": 2000}}}
 
 STATIC_URL = f"{BASE_PATH}/static/"
 STATICFILES_DIRS = [ASSET_DIR / "static"]
@@ -127,6 +129,7 @@ DATA_UPLOAD_MAX_MEMORY_SIZE = UPLOAD_LIMIT_BYTES + 2**20  # room for the form ar
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 25_000  # a check box for every failure mode
 
 AUTH_USER_MODEL = "accounts.User"
+SESSION_ENGINE = "fmea_site.accounts.sessions"
 AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "fmea_site.accounts.sessions.Backend"]
 AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}

@@ -5,12 +5,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
+from django.db.models import QuerySet
+from django.http import Http404
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext_lazy as _
 
 from assessments.models import Member, Project, Role, Round
 from fmea_site.accounts.models import User
-from fmea_site.core.database import one_or_none
+from fmea_site.core.prepared import prepared_objects
 
 
 class StillBlind(PermissionDenied):
@@ -103,20 +105,33 @@ SEE_RESULTS = Rule(
 )
 
 
-_seats = Member.objects.select_related("project__current_round").filter(removed_at=None)
+_whole_seats = prepared_objects(Member, "project", "project__current_round")
+
+
+@_whole_seats
+def _seats_of(user_id: int, project_id: int) -> QuerySet[Member]:
+    return Member.objects.filter(user=user_id, project=project_id, removed_at=None).order_by()
+
+
+@_whole_seats
+def _seats_numbered(member_id: int) -> QuerySet[Member]:
+    return Member.objects.filter(pk=member_id, removed_at=None).order_by()
 
 
 def project_access(user: User, project_id: int, rule: Rule) -> Access:
     """404 for an outsider, who must not learn that the project exists."""
-    seat = one_or_none(_seats.filter(user=user.pk, project__id=project_id).order_by())
-    if seat is None:
+    seats = _seats_of(user.pk, project_id)
+    if not seats:
         merged = get_object_or_404(user.seats, project__id=project_id, merged_into__user__isnull=False)
         message = _("A facilitator has merged your seat with that of your other account, “%s”. Sign in with that one.")
         raise PermissionDenied(message % getattr(merged.merged_into, "user", ""))
-    access = Access(seat)
+    access = Access(seats[0])
     access.require(rule)
     return access
 
 
 def refresh(access: Access) -> None:
-    access.member = access.look_up() if access.look_up else get_object_or_404(_seats, pk=access.member.pk)
+    seats = [access.look_up()] if access.look_up else _seats_numbered(access.member.pk)
+    if not seats:
+        raise Http404("No Member matches the given query.")
+    access.member = seats[0]

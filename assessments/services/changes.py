@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
+from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
@@ -16,6 +17,7 @@ from assessments.services.access import Access, Rule, refresh
 from assessments.signals import project_changed
 from fmea_site.core.database import write_transaction
 from fmea_site.core.errors import Conflict
+from fmea_site.core.prepared import prepared_update, prepared_values
 
 Difference = tuple[str, Any, Any]
 
@@ -92,16 +94,28 @@ def holding_still(access: Access) -> Iterator[None]:
         yield
 
 
+@prepared_update
+def _raise_privately(project_id: int, now: datetime) -> None:
+    higher = models.F("revision") + 1
+    Project.objects.filter(pk=project_id).update(revision=higher, content_revision=higher, changed_at=now)
+
+
+@prepared_values(Project, "stamp", "revision", "current_round__rating_count")
+def _counters(project_id: int) -> models.QuerySet[Project]:
+    return Project.objects.filter(pk=project_id).order_by()
+
+
 def _raise_revision(access: Access, private: bool, aside: bool) -> None:
-    project = Project.objects.filter(pk=access.project.pk)
-    moved = {"revision": models.F("revision") + 1, "changed_at": timezone.now()}
-    if not aside:
-        moved["content_revision"] = moved["revision"]
-    project.update(**moved, **({} if private else {"stamp": new_stamp()}))
+    if private and not aside:
+        _raise_privately(access.project.pk, timezone.now())
+    else:
+        moved = {"revision": models.F("revision") + 1, "changed_at": timezone.now()}
+        if not aside:
+            moved["content_revision"] = moved["revision"]
+        Project.objects.filter(pk=access.project.pk).update(**moved, **({} if private else {"stamp": new_stamp()}))
     if private:
         # Every save passes here with the lock held, and these columns cost a third of what the whole seat does.
-        columns = "stamp", "revision", "current_round__rating_count"
-        [(stamp, revision, ratings)] = project.values_list(*columns) or [("", 0, 0)]
+        [(stamp, revision, ratings)] = _counters(access.project.pk) or [("", 0, 0)]
         if stamp == access.project.stamp:
             access.project.revision, access.round.rating_count = revision, ratings
             return

@@ -2,7 +2,7 @@
 
 import hmac
 from collections.abc import Collection
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -22,6 +22,7 @@ from fmea_site.accounts.models import Letter, User
 from fmea_site.accounts.services import save_account
 from fmea_site.core.database import write_transaction
 from fmea_site.core.errors import Conflict
+from fmea_site.core.prepared import prepared_objects
 from fmea_site.core.time_zones import local
 
 ROLES = [Role.EXPERT.value, Role.VIEWER.value]  # a link that anyone may hold never makes a facilitator
@@ -39,14 +40,15 @@ def path_of(invitation: Invitation) -> str:
     return reverse("join", args=[_secret(invitation)])
 
 
-def unspent() -> QuerySet[Invitation]:
+def unspent(now: datetime | None = None) -> QuerySet[Invitation]:
     """Those of an archived project too, which work again if it is restored."""
     makers = members.facilitators().filter(project=OuterRef("project"), user=OuterRef("made_by"))
-    return Invitation.objects.filter(Q(made_by=None) | Exists(makers), revoked_at=None, expires_at__gt=timezone.now())
+    unexpired = Invitation.objects.filter(expires_at__gt=now or timezone.now())
+    return unexpired.filter(Q(made_by=None) | Exists(makers), revoked_at=None)
 
 
-def _valid() -> QuerySet[Invitation]:
-    return unspent().filter(project__archived_at=None)
+def _valid(now: datetime | None = None) -> QuerySet[Invitation]:
+    return unspent(now).filter(project__archived_at=None)
 
 
 def end_links_of(user: User, **signal: Any) -> None:
@@ -57,6 +59,16 @@ def end_links_of(user: User, **signal: Any) -> None:
 def open_invitations(access: Access) -> QuerySet[Invitation]:
     access.require(FACILITATE)
     return _valid().filter(project=access.project).select_related("member")
+
+
+@prepared_objects(Invitation)
+def _for_any_expert(project_id: int, now: datetime) -> QuerySet[Invitation]:
+    return _valid(now).filter(project=project_id, member=None, role=Role.EXPERT)
+
+
+def invitation_for_the_room(access: Access) -> Invitation | None:
+    access.require(FACILITATE)
+    return next(iter(_for_any_expert(access.project.pk, timezone.now())), None)
 
 
 def find_invitation(secret: str, *, even_if_spent: bool = False) -> Invitation | None:

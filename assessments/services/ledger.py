@@ -7,6 +7,7 @@ from copy import copy
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from assessments import limits
@@ -24,8 +25,19 @@ from assessments.services.stored_beliefs import (
     opinions_in,
 )
 from assessments.services.structure.outdated import still_outdated
+from fmea_site.core.prepared import prepared_objects, prepared_values
 
 _WRITTEN = [*RATING_TEXTS, "done", "entered_by", "revision", "updated_at", "typing_times", "rated_texts"]
+
+
+@prepared_objects(Rating)
+def stored_ratings(round_id: int, cells: list[int], member_ids: list[int]) -> QuerySet[Rating]:
+    return Rating.objects.filter(round=round_id, failure_mode__in=cells, member__in=member_ids)
+
+
+@prepared_values(Decision, "failure_mode", "factor")
+def _decided(round_id: int, cells: list[int]) -> QuerySet[Decision]:
+    return Decision.objects.filter(round=round_id, failure_mode__in=cells, belief__gt="").order_by()
 
 
 class _Entry(NamedTuple):
@@ -36,6 +48,10 @@ class _Entry(NamedTuple):
     differences: Sequence[Difference] = ()
     gained: int = 0
 
+    @property
+    def key(self) -> tuple[int, int]:
+        return self.rating.failure_mode_id, self.rating.member_id
+
 
 class Ledger:
     """`keys` are the (row or stand-in, member id) pairs that it will be asked for."""
@@ -44,14 +60,12 @@ class Ledger:
         self.round = change.access.round
         self.entries: list[_Entry] = []
         cells, members = {cell for cell, _member in keys}, {member for _cell, member in keys}
-        stored = Rating.objects.filter(round=self.round.pk, failure_mode__id__in=cells, member__id__in=members)
+        stored = stored_ratings(self.round.pk, list(cells), list(members))
         self._stored = {(each.failure_mode_id, each.member_id): each for each in stored}
 
-    def _latest(self) -> dict[tuple[int, int], Rating]:
-        return {(each.rating.failure_mode_id, each.rating.member_id): each.rating for each in self.entries}
-
     def _find(self, cell: int, member_id: int) -> Rating | None:
-        return self._latest().get((cell, member_id)) or self._stored.get((cell, member_id))
+        revised = (each.rating for each in reversed(self.entries) if each.key == (cell, member_id))
+        return next(revised, None) or self._stored.get((cell, member_id))
 
     def rating(self, cell: int, member: Member) -> Rating:
         """As it stands after the entries so far. Empty if there is none."""
@@ -108,7 +122,7 @@ class Ledger:
         return sum(entry.gained for entry in self.entries)
 
     def write(self) -> None:
-        ratings = list(self._latest().values())
+        ratings = list({each.key: each.rating for each in self.entries}.values())
         for rating in ratings:
             rating.pk = None  # so that new and stored ones go in one statement
         key = ["round", "failure_mode", "member"]
@@ -136,7 +150,6 @@ class Ledger:
             for field, old, new in entry.differences:
                 if field in FACTORS and opinion(old) != opinion(new):
                     moved[entry.rating.failure_mode_id].append((entry.change, field))
-        decisions = Decision.objects.filter(round=self.round.pk, failure_mode__id__in=moved, belief__gt="").order_by()
-        for cell, decided in list(decisions.values_list("failure_mode", "factor")):
+        for cell, decided in _decided(self.round.pk, list(moved)):
             if cause := next((change for change, factor in moved[cell] if factor == decided), None):
                 unsettle(cause, {(cell, decided)})

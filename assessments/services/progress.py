@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from django.db.models import Count, Q
+from django.db.models import Count, Q, QuerySet
 
 from assessments.beliefs import FACTORS
 from assessments.models import FailureMode, Member, Rating, Round
@@ -13,6 +13,7 @@ from assessments.services.assignments import EVERYTHING, Share, failures_under, 
 from assessments.services.setup import worksheet_of
 from assessments.services.worksheet import Row, Worksheet
 from fmea_site.core.database import batches
+from fmea_site.core.prepared import prepared_values
 
 
 @dataclass(frozen=True)
@@ -104,20 +105,27 @@ def done_counts(round: Round, raters: Collection[Member]) -> dict[int, tuple[int
     tasks = {rater.pk: task_of(round, rater) for rater in raters}
     limited = {pk: task for pk, task in tasks.items() if task.share != EVERYTHING}
     counts = _counts_of_whole(round, tasks.keys() - limited.keys())
-    for pk, settled in _settled_in_part(round, limited).items():
+    for pk, settled in _settled_in_part(round, limited).items() if limited else ():
         counts[pk] = len(settled & tasks[pk].cells)
     return {pk: (counts[pk], len(task.cells)) for pk, task in tasks.items()}
 
 
+@prepared_values(Rating, "member", "failure_mode", "done")
+def _outdated(round_id: int) -> QuerySet[Rating]:
+    return Rating.objects.filter(round=round_id, rated_texts__isnull=False)
+
+
 def _counts_of_whole(round: Round, member_ids: Collection[int]) -> Counter[int]:
-    to_rate = worksheet_to_rate(round)
-    done = Rating.objects.filter(round=round, member__in=member_ids, done=True).order_by()
+    to_rate, project = worksheet_to_rate(round), round.project
+    done = Rating.objects.filter(round=round.pk, member__id__in=member_ids, done=True).order_by()
+
+    def not_asked() -> set[int]:
+        return set(FailureMode.with_stand_ins.filter(project=project).values_list("id", flat=True)) - to_rate.questions
+
     # Counting all and taking off the few exceptions reads only an index.
     counts = Counter(dict(done.values_list("member").annotate(Count("failure_mode"))))
-    everything = FailureMode.with_stand_ins.filter(project=round.project_id).order_by().values_list("id", flat=True)
-    for ids in batches(set(everything) - to_rate.questions):
+    for ids in batches(to_rate.derived("not asked", project.stamp, not_asked)):
         counts.subtract(done.filter(failure_mode__in=ids).values_list("member", flat=True))
-    if not round.closed:
-        outdated = done.filter(rated_texts__isnull=False).values_list("member", "failure_mode")
-        counts.subtract(member for member, cell in outdated if cell in to_rate.questions)
+    for member, cell, is_done in () if round.closed else _outdated(round.pk):
+        counts[member] -= is_done and member in member_ids and cell in to_rate.questions
     return counts

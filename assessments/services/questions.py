@@ -5,7 +5,9 @@ from dataclasses import dataclass
 
 from assessments.models import Effect, Member, Rating, Round
 from assessments.services.access import Access
+from assessments.services.ledger import stored_ratings
 from assessments.services.progress import Task, task_of
+from assessments.services.setup import raters_of
 from assessments.services.structure.severities import cell_in
 from assessments.services.worksheet import Row, SharedEffect, Worksheet
 
@@ -60,10 +62,11 @@ def answer(questions: Sequence[Question], access: Access, member: Member) -> Rou
 
 def row_progress(round: Round, row: Row) -> tuple[int, int]:
     """How many of those who are asked about this row have settled it, and how many they are."""
-    stored = Rating.objects.filter(round=round, failure_mode__in=[row.id, *row.effect_cells])
+    raters = raters_of(round.project)
+    stored = stored_ratings(round.pk, [row.id, *row.effect_cells], [rater.pk for rater in raters])
     given = {(rating.member_id, rating.failure_mode_id): rating for rating in stored}
     settled = []
-    for member in round.project.members.filter(rates=True, removed_at=None).only("project"):
+    for member in raters:
         task = task_of(round, member)
         questions = questions_for([row], task.worksheet, task) if row.id in task.worksheet.index else []
         for question in questions:
@@ -74,5 +77,5 @@ def row_progress(round: Round, row: Row) -> tuple[int, int]:
 
 
 def ratings_by_id(round: Round, member: Member, ids: Sequence[int | None]) -> dict[int, Rating]:
-    found = Rating.objects.filter(round=round, member=member, failure_mode__in=list(filter(None, ids)))
+    found = stored_ratings(round.pk, list(filter(None, ids)), [member.pk])
     return {rating.failure_mode_id: rating for rating in found}

@@ -4,10 +4,10 @@ from typing import Any
 
 from assessments.beliefs import FACTORS
 from assessments.models import Member, Role
-from assessments.services import members
 from assessments.services.access import Access
 from assessments.services.names import Names
 from assessments.services.progress import done_counts
+from assessments.services.setup import raters_of
 
 
 def describe_member(member: Member, names: Names) -> dict[str, Any]:
@@ -35,9 +35,7 @@ def team(names: Names) -> list[dict[str, Any]]:
 
 def progress(access: Access) -> list[dict[str, Any]]:
     """Everyone's for a facilitator; otherwise the member's own, since a pace can give away an alias."""
-    raters = members.present(access.project).filter(rates=True)
-    if not access.facilitates:
-        raters = raters.filter(pk=access.member.pk)
+    raters = [rater for rater in raters_of(access.project) if access.facilitates or rater == access.member]
     counts = done_counts(access.round, raters)
     return [
         {"member": rater.pk, "name": rater.name, "done": counts[rater.pk][0], "total": counts[rater.pk][1]}

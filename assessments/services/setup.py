@@ -7,11 +7,15 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any, NamedTuple, TypeVar, cast
 
+from django.db import DEFAULT_DB_ALIAS
+from django.db.models import QuerySet
+
 from assessments.beliefs import FACTORS
 from assessments.levels import Lines, with_labels, wording
-from assessments.models import Effect, FailureMode, Project, Round, RoundSnapshot
+from assessments.models import Effect, FailureMode, Member, Project, Round, RoundSnapshot
 from assessments.services.worksheet import Row, SharedEffect, Worksheet
 from fmea_site.core.database import read_snapshot
+from fmea_site.core.prepared import prepared_values
 
 T = TypeVar("T")
 
@@ -152,9 +156,18 @@ def setup_of(round: Round) -> Setup:
     return _live_setup(round.project)
 
 
+@prepared_values(Member, "id", "name", *(f"{factor}_{part}" for part in ("weight", "importance") for factor in FACTORS))
+def _raters(project_id: int) -> QuerySet[Member]:
+    return Member.objects.filter(project=project_id, rates=True, removed_at=None)
+
+
+def raters_of(project: Project) -> list[Member]:
+    """Today's roster, as `only("name")` would give it."""
+    return [Member.from_db(DEFAULT_DB_ALIAS, ["id", "name"], rater[:2]) for rater in _raters(project.pk)]
+
+
 def _live_setup(project: Project) -> Setup:
-    by_factor = [f"{factor}_{part}" for part in ("weight", "importance") for factor in FACTORS]
-    raters = project.members.filter(rates=True, removed_at=None).values_list("id", "name", *by_factor)
+    raters = _raters(project.pk)
     return Setup(
         **{name: getattr(project, name) for name in (*FIRST_SETTINGS, *LATER_SETTINGS)},
         levels=wording(project),

@@ -10,6 +10,7 @@ from assessments import limits
 from assessments.beliefs import FACTORS, BeliefError, format_belief, parse_labelled
 from assessments.models import Project, Round
 from assessments.models.rating import NO_OPINION
+from fmea_site.core.prepared import prepared_update
 
 REASONS = tuple(f"{factor}_reason" for factor in FACTORS)
 RATING_TEXTS = (*FACTORS, *REASONS)
@@ -69,8 +70,13 @@ def opinion(stored: str) -> str:
     return stored if is_opinion(stored) else ""
 
 
+@prepared_update
+def _store_count(round_id: int, count: int) -> None:
+    Round.objects.filter(pk=round_id).update(rating_count=count)
+
+
 def count_ratings(round: Round, added: int) -> None:
     if added:
         round.rating_count += added
         limits.check_ratings(round.rating_count)
-        round.save(update_fields=["rating_count"])
+        _store_count(round.pk, round.rating_count)

@@ -41,7 +41,7 @@ def _describe(request: HttpRequest, invitation: Invitation) -> dict[str, Any]:
 
 
 def join_link(request: HttpRequest, access: Access) -> dict[str, Any] | None:
-    invitation = invitations.open_invitations(access).filter(member=None, role=Role.EXPERT).first()
+    invitation = invitations.invitation_for_the_room(access)
     return _describe(request, invitation) if invitation else None
 
 

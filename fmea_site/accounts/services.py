@@ -13,7 +13,7 @@ from django.contrib.contenttypes.models import ContentType
 from django.contrib.sessions.models import Session
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import IntegrityError
-from django.db.models import Exists, F, OuterRef
+from django.db.models import Exists, F, OuterRef, QuerySet
 from django.http import HttpRequest
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -23,8 +23,9 @@ from fmea_site.accounts.models import AccountEvent, ApiToken, Attempt, User, nam
 from fmea_site.accounts.signals import account_disabled
 from fmea_site.accounts.ways_in import require_passwords
 from fmea_site.core import storage
-from fmea_site.core.database import one_or_none, write_transaction
+from fmea_site.core.database import write_transaction
 from fmea_site.core.errors import Conflict
+from fmea_site.core.prepared import prepared_objects
 
 logger = logging.getLogger(__name__)
 
@@ -171,8 +172,13 @@ def revoke_token(token: ApiToken) -> None:
         record(token.user, Kind.TOKEN_REVOKED, token.user)
 
 
+@prepared_objects(ApiToken, "user")
+def _tokens(digest: str) -> QuerySet[ApiToken]:
+    return ApiToken.objects.filter(digest=digest)
+
+
 def find_token(secret: str) -> ApiToken | None:
-    token = one_or_none(ApiToken.objects.select_related("user").filter(digest=_digest(secret)))
+    token = next(iter(_tokens(_digest(secret))), None)
     if token is None or token.expired or not token.user.is_active:
         return None
     now = timezone.now()

@@ -1,19 +1,22 @@
 """From a round's stored ratings to the engine's input."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import chain
+from typing import Any
 
 import numpy as np
+from django.db.models import QuerySet
 
 from assessments.beliefs import FACTORS, Belief, parse_belief
 from assessments.levels import IMPORTANCE_SCALE
-from assessments.models import Rating, Round
+from assessments.models import Decision, Rating, Round
 from assessments.services.baseline.seat import baseline_ratings, baseline_seat
 from assessments.services.discussion import decisions_of
 from assessments.services.setup import Rater, Setup, worksheet_of
 from assessments.services.worksheet import Worksheet
+from fmea_site.core.prepared import prepared_values
 from scoring import engine
 from scoring.engine import Panel, factor_weights
 from scoring.engine.effects import Links, ranks_choosing_again, score_with_effects, with_worst_effects
@@ -22,6 +25,7 @@ from scoring.engine.ranking import comparable
 
 # Up to this many failure modes are fetched by id; for more, reading the whole round is quicker.
 FETCH_BY_ID = 500
+_RATING, _DECISION = ("failure_mode", "member", *FACTORS), ("failure_mode", "factor", "belief")
 
 
 def weights_of(setup: Setup) -> np.ndarray:
@@ -91,13 +95,31 @@ def load_panel(round: Round, setup: Setup, ids: Sequence[int]) -> Panel:
     return load_cells(round, setup, ids).panel()
 
 
+@prepared_values(Rating, *_RATING)
+def _ratings_on(round_id: int, cells: list[int]) -> QuerySet[Rating]:
+    return Rating.objects.filter(round=round_id, failure_mode__in=cells)
+
+
+@prepared_values(Decision, *_DECISION)
+def _decisions_on(round_id: int, cells: list[int]) -> QuerySet[Decision]:
+    return decisions_of(Round(pk=round_id)).filter(failure_mode__in=cells)
+
+
+def _said_on(round: Round, cells: list[int], team: bool) -> tuple[Iterable[Any], Iterable[Any]]:
+    """The ratings and the decisions, and perhaps those on other cells too."""
+    is_few = len(cells) <= FETCH_BY_ID
+    if not team:
+        baseline = baseline_ratings(round).values_list(*_RATING)
+        return baseline.filter(failure_mode__in=cells) if is_few else baseline, ()
+    if is_few:
+        return _ratings_on(round.pk, cells), _decisions_on(round.pk, cells)
+    ratings = Rating.objects.filter(round=round).values_list(*_RATING)
+    return ratings.iterator(5000), decisions_of(round).values_list(*_DECISION)
+
+
 def load_stored(round: Round, setup: Setup, mode_ids: Sequence[int], *, team: bool = True) -> Panel:
     """Just what is stored under each id, so a row with shared effects has no severity."""
-    ratings, decisions = Rating.objects.filter(round=round), decisions_of(round)
-    if not team:
-        ratings, decisions = baseline_ratings(round), decisions.none()
-    if len(mode_ids) <= FETCH_BY_ID:
-        ratings, decisions = ratings.filter(failure_mode__in=mode_ids), decisions.filter(failure_mode__in=mode_ids)
+    ratings, decisions = _said_on(round, list(map(int, mode_ids)), team)
     modes = {mode_id: index for index, mode_id in enumerate(mode_ids)}
     experts = {rater.id: index for index, rater in enumerate(setup.roster)}
     # The baseline is read as one more expert, in a last place that is then split off.
@@ -115,11 +137,11 @@ def load_stored(round: Round, setup: Setup, mode_ids: Sequence[int], *, team: bo
         return known[text]
 
     codes = np.full((len(modes), len(setup.roster) + 1, 3), -1, np.int32)
-    for mode, member, *texts in ratings.values_list("failure_mode", "member", *FACTORS).iterator(5000):
+    for mode, member, *texts in ratings:
         if mode in modes and member in experts:
             codes[modes[mode], experts[member]] = [code(text) for text in texts]
     decided = np.full((len(modes), 3), -1, np.int32)
-    for mode, factor, text in decisions.values_list("failure_mode", "factor", "belief"):
+    for mode, factor, text in decisions:
         if mode in modes:
             decided[modes[mode], FACTORS.index(factor)] = code(text)
     return Panel(

@@ -11,10 +11,12 @@ back. The exception is such a row with shared effects, which is scored again whe
 import time
 
 import numpy as np
+from django.db.models import QuerySet
 
 from assessments.models import Decision, FailureMode, Rating, Round
 from assessments.services.setup import Setup, setup_of, worksheet_of
 from fmea_site.core.database import read_snapshot
+from fmea_site.core.prepared import prepared_objects, prepared_values
 from scoring import engine
 from scoring.models import Result
 from scoring.services import records, store
@@ -45,7 +47,7 @@ def update_ranking(round_id: int) -> None:
     with store.marking_failure(round_id, Result.RANKING):
         started = time.monotonic()
         with read_snapshot():
-            round = Round.objects.select_related("project").filter(pk=round_id).first()
+            round = next(iter(_rounds(round_id)), None)
             if round is None:
                 return
             previous = store.header(round, Result.RANKING)
@@ -76,10 +78,26 @@ def update_ranking(round_id: int) -> None:
             update_ranking(round_id)  # a run with other weights came between; start from its result
 
 
+@prepared_objects(Round, "project")
+def _rounds(round_id: int) -> QuerySet[Round]:
+    return Round.objects.filter(pk=round_id).order_by()
+
+
+@prepared_values(Rating, "failure_mode")
+def _rated_since(round_id: int, revision: int) -> QuerySet[Rating]:
+    return Rating.objects.filter(round=round_id, revision__gt=revision)
+
+
+@prepared_values(Decision, "failure_mode")
+def _decided_since(round_id: int, revision: int) -> QuerySet[Decision]:
+    return Decision.objects.filter(round=round_id, revision__gt=revision).order_by()
+
+
+@prepared_values(FailureMode, "id")
+def _relinked_since(project_id: int, revision: int) -> QuerySet[FailureMode]:
+    return FailureMode.objects.filter(project=project_id, cells_revision__gt=revision).order_by()
+
+
 def _changed_since(round: Round, revision: int) -> list[int]:
-    newer = {"round": round, "revision__gt": revision}
-    return [
-        *Rating.objects.filter(**newer).values_list("failure_mode", flat=True),
-        *Decision.objects.filter(**newer).values_list("failure_mode", flat=True),
-        *FailureMode.objects.filter(project=round.project_id, cells_revision__gt=revision).values_list("id", flat=True),
-    ]
+    said = _rated_since(round.pk, revision) + _decided_since(round.pk, revision)
+    return [cell for (cell,) in said + _relinked_since(round.project_id, revision)]

@@ -3,11 +3,12 @@
 from typing import NamedTuple
 
 import numpy as np
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
 from assessments.models.fields import new_stamp
 from assessments.services.setup import cache_of_rows
 from fmea_site.core.database import insert_rows, write_transaction
+from fmea_site.core.prepared import prepared_values
 from scoring import engine
 from scoring.models import Record, Result
 from scoring.services import store
@@ -40,6 +41,11 @@ def places_in(ids: np.ndarray, wanted: np.ndarray) -> np.ndarray:
     return np.where(ids[places] == wanted, places, -1)
 
 
+@prepared_values(Record, "mode_id", "revision", "data")
+def _newer(result_id: int, revision: int) -> QuerySet[Record]:
+    return Record.objects.filter(result=result_id, revision__gt=revision)
+
+
 def records_of(result: Result) -> Records:
     """Exactly `result`'s inside a snapshot, otherwise those or newer. A process fetches only what it lacks."""
     if not result.stamp:
@@ -50,8 +56,7 @@ def records_of(result: Result) -> Records:
         return known
     if known.revision >= result.revision:
         known = NONE
-    newer = Record.objects.filter(result=result, revision__gt=known.revision)
-    mode_ids, revisions, data = list(zip(*newer.values_list("mode_id", "revision", "data"), strict=True)) or [()] * 3
+    mode_ids, revisions, data = list(zip(*_newer(result.pk, known.revision), strict=True)) or [()] * 3
     ids, fetched = np.array(mode_ids, np.int64), np.frombuffer(b"".join(data), _RAW)
     places = places_in(known.ids, ids)
     rows = np.concatenate([known.rows.view(_RAW), fetched[places < 0]])

@@ -114,7 +114,8 @@ class Standings:
 
     @cached_property
     def ids(self) -> np.ndarray:
-        return np.array([row.id for row in self.worksheet.rows], np.int64)
+        """Shared, so read-only."""
+        return self.worksheet.derived("ids", None, lambda: np.array(list(self.worksheet.index), np.int64))
 
     @cached_property
     def rows(self) -> np.ndarray:
@@ -223,12 +224,12 @@ class Standings:
 
     def ranking_row(self, index: int, method: str | None = None) -> dict[str, Any]:
         ranking, record = self.ranking(method), self.rows[index]
-        low, high = map(number, record["rpn_interval"])
+        low, high = map(number, record["rpn_interval"].tolist())
         return {
             **self.identify(index),
             "rank": int(ranking.rank[index]) or None,
             "score": number(ranking.score[index]),
-            **dict(zip(FACTORS, map(number, ranking.values[index]), strict=True)),
+            **dict(zip(FACTORS, map(number, ranking.values[index].tolist()), strict=True)),
             "action_priority": str(record["action_priority"]) or None,
             "acceptability": CLASSES.get(record["class"]),
             "record": engine.ratings_of_record(record),
@@ -236,8 +237,8 @@ class Standings:
             "chance_high_priority": number(record["chance_high"]),
             "rpn_low": low,
             "rpn_high": high,
-            "on_baseline": list(compress(FACTORS, record["on_baseline"])),
-            "baseline": engine.ratings_of_record(record, "baseline") if record["baseline"].any() else None,
+            "on_baseline": list(compress(FACTORS, record["on_baseline"].tolist())),
+            "baseline": engine.ratings_of_record(record, "baseline") if any(record["baseline"].tolist()) else None,
             **self._effects_behind(index),
         }
 

@@ -13,13 +13,14 @@ import numpy as np
 from django.core.exceptions import ObjectDoesNotExist
 from django.db import Error as DatabaseError
 from django.db import IntegrityError
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from assessments.models import Round
 from assessments.models.fields import new_stamp
 from assessments.services.setup import StampedCache
-from fmea_site.core.database import one_or_none, write_transaction
+from fmea_site.core.database import write_transaction
+from fmea_site.core.prepared import prepared_objects
 from scoring.models import Result
 
 logger = logging.getLogger(__name__)
@@ -29,16 +30,20 @@ Arrays = dict[str, np.ndarray]
 RETRY_FAILED_AFTER = timedelta(seconds=30)
 
 _arrays = StampedCache(12)
-_headers = Result.objects.defer("arrays")
 
 
 def digest(*parts: Any) -> str:
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:32]
 
 
+@prepared_objects(Result, without="arrays")
+def _headers(round_id: int, kind: str) -> QuerySet[Result]:
+    return Result.objects.filter(round=round_id, kind=kind)
+
+
 def header(round: Round, kind: str) -> Result:
     """The result without its arrays. One that was never computed has revision -1."""
-    return one_or_none(_headers.filter(round=round.pk, kind=kind)) or Result(round=round, kind=kind)
+    return next(iter(_headers(round.pk, kind)), None) or Result(round=round, kind=kind)
 
 
 def arrays_of(result: Result) -> Arrays:

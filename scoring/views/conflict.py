@@ -15,7 +15,7 @@ from scoring.services import analyses, insights, selection
 from scoring.services.standings import Standings, number
 from scoring.views import charts
 from scoring.views.base import asked_standings, show_results
-from scoring.views.drawing import drawing_of
+from scoring.views.drawing import drawing_of, with_key
 
 
 @project_page(BELONG)
@@ -29,9 +29,11 @@ def heatmap(request: HttpRequest, access: Access) -> HttpResponse:
         steps = charts.heat_steps(measure, standings.setup.scale)
         factors = [{"factor": factor.value, "label": str(factor.label)} for factor in Factor][: standings.setup.factors]
         values = standings.conflict(measure), standings.effect_conflict(measure)
+        lines = [_heat_line(standings, measure, steps, factors, *map(int, line)) for line in page]
+        view = standings.round.pk, access.round.pk, access.project.pk, measure
         return {
             "page": page,
-            "lines": [_heat_line(standings, measure, steps, factors, *map(int, line)) for line in page],
+            "lines": [with_key(line, view) for line in lines],
             "factors": factors,
             "comparable": not all(np.isnan(each).all() for each in values),
             "steps": steps,

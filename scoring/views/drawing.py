@@ -34,3 +34,8 @@ def drawing_of(
     key = request.get_full_path(), access.facilitates, access.rates, get_language()
     stamp = access.project.stamp, result.stamp, result.basis, result.factor_weights, standings.stale, *more
     return Drawing(key, stamp, context)
+
+
+def with_key(line: dict[str, Any], view: object) -> dict[str, Any]:
+    """`drawn` names all of a table's line but its rank, which moves when other lines change. For `{% kept %}`."""
+    return line | {"drawn": repr((view, line | {"rank": None}))}

@@ -24,7 +24,7 @@ from scoring.services.cell_lists import about_effect
 from scoring.services.standings import Standings, number, standings_for
 from scoring.views import charts
 from scoring.views.base import asked_method, asked_standings, show_results
-from scoring.views.drawing import drawing_of
+from scoring.views.drawing import drawing_of, with_key
 
 ORDERINGS = [sign + key for key in selection.RANKING_ORDERS for sign in ("", "-")]
 
@@ -49,20 +49,20 @@ def dashboard(request: HttpRequest, access: Access) -> HttpResponse:
             ordering=ordering,
         )
         page = page_of(request, selection.group_by_item(standings, indices) if grouped else indices)
-        gaps, rows = selection.largest(standings.conflict()), []
+        gaps, rows, setup = selection.largest(standings.conflict()), [], standings.setup
+        view = request.get_full_path(), method, setup.has_priority, setup.factors, bool(setup.acceptability)
         for index in page:
             mode = standings.worksheet.rows[index]
             row = standings.ranking_row(index, method)
             row |= {"gap": number(gaps[index]), "before": before.get(mode.id), "effects": len(mode.effect_cells)}
-            # Keys the cells that others' ratings seldom touch, so that a live page draws only the rows that changed.
-            rows.append(row | analyses.stability_row(stability, index) | {"apart_from_rank": row | {"rank": None}})
+            rows.append(with_key(row, view) | analyses.stability_row(stability, index))
         return {
             "page": page,
             "rows": rows,
             "bars": charts.ranking_bars(standings, indices, method),
             "matrix": charts.risk_matrix(standings, indices),
             "summary": _summary(standings, method),
-            "columns": (standings.setup.has_priority, standings.setup.factors, bool(standings.setup.acceptability)),
+            "view": view,
             "shown_flags": [flag for flag in engine.FLAGS.values() if any(flag.key in row["flags"] for row in rows)],
         }
 

@@ -83,7 +83,7 @@ async function check(watched) {
   let moved = false;
   if (response.status !== 204) {
     const pulse = JSON.parse(text);
-    knownAt = performance.now();
+    if ("revision" in pulse) knownAt = performance.now();
     if (follows()) takeFocus(String(pulse.focus ?? ""));
     moved = String(pulse[watched]) !== main.dataset[watched] || String(pulse.focus ?? "") !== main.dataset.focus;
   }

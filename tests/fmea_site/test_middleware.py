@@ -65,6 +65,6 @@ def test_a_dead_database_is_a_503_that_asks_for_a_retry(cast, monkeypatch):
     def dead(*args, **kwargs):
         raise OperationalError("connection refused")
 
-    monkeypatch.setattr("assessments.services.access.one_or_none", dead)
+    monkeypatch.setattr("assessments.services.access._seats_of", dead)
     for response in (cast.facilitator.call("get", ""), cast.facilitator.page("room")):
         assert (response.status_code, response["Retry-After"]) == (503, "2")

@@ -5,11 +5,16 @@ from django.db.models import Q, QuerySet
 from assessments.beliefs import FACTORS
 from assessments.models import Member, Project, Rating, Round
 from assessments.models.member import BASELINE
-from fmea_site.core.database import one_or_none
+from fmea_site.core.prepared import prepared_objects
+
+
+@prepared_objects(Member)
+def _seats(project_id: int) -> QuerySet[Member]:
+    return Member.with_baseline.filter(project=project_id, role=BASELINE).order_by()
 
 
 def baseline_seat(project_id: int) -> Member | None:
-    return one_or_none(Member.with_baseline.filter(project=project_id, role=BASELINE).order_by())
+    return next(iter(_seats(project_id)), None)
 
 
 def make_baseline_seat(project: Project) -> Member:

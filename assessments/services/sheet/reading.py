@@ -4,6 +4,8 @@ import threading
 from collections import defaultdict
 from typing import Any
 
+from django.db.models import QuerySet
+
 from assessments.models import Action, ActionLink, Effect, EffectLink, FailureMode, Project
 from assessments.models.action import DETAILS
 from assessments.models.failure_mode import DETAIL_FIELDS
@@ -17,6 +19,7 @@ from assessments.services.setup import StampedCache
 from assessments.services.sheet.buckets import Buckets, bucket, by_id
 from assessments.services.sheet.outline import ACTIVE, MODELS, PARENTS, ROOT, Outline
 from assessments.services.structure.parts import visible_parts
+from fmea_site.core.prepared import prepared_values
 
 CAUSE_TEXTS = ("cause", "prevention", "detection_controls")
 # By kind, the fields that are cells. A row's own columns are fields too, as EXTRA and the header.
@@ -79,8 +82,20 @@ def _add_effects(project: Project, records: dict[str, dict[int, dict[str, Any]]]
             records["m"][failure].setdefault("effects", []).append(f"x{effect}")
 
 
+@prepared_values(FailureMode, "id")
+def _proposed_rows(project_id: int) -> QuerySet[FailureMode]:
+    return FailureMode.objects.filter(project=project_id, status=FailureMode.Status.PROPOSED).order_by()
+
+
+@prepared_values(Effect, "id")
+def _proposed_effects(project_id: int) -> QuerySet[Effect]:
+    return Effect.objects.filter(project=project_id, status=FailureMode.Status.PROPOSED).order_by()
+
+
 def proposals(access: Access) -> Buckets:
     """A facilitator gets all, and anyone else their own."""
+    if not _proposed_rows(access.project.pk) and not _proposed_effects(access.project.pk):
+        return {"proposals": bucket({"rows": [], "effects": []})}
     names, proposed = Names(access), {"status": FailureMode.Status.PROPOSED}
     texts = ("item", "function", "name", "effect", *CAUSE_TEXTS)
     rows = visible_modes(access).filter(**proposed).values("id", "failure", "proposed_by", *texts)
