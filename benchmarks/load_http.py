@@ -79,6 +79,9 @@ class Client:
         status, *lines = (await reader.readuntil(b"\r\n\r\n")).decode("latin-1").strip().split("\r\n")
         headers = {name.lower(): value for name, _, value in (line.partition(": ") for line in lines)}
         code, body = int(status.split()[1]), b""
+        if code >= 500:  # which may come in chunks, and is a fault whatever it says
+            writer.close()
+            return Answer(code, headers, body)
         if code not in (204, 304):  # Django gives every other answer here a length
             body = await reader.readexactly(int(headers["content-length"]))
         self.idle.append((reader, writer))

@@ -10,6 +10,8 @@ from django.conf import settings
 from django.core.handlers.wsgi import WSGIHandler
 from django.utils.http import parse_header_parameters
 
+from assessments.views.pulse import is_quiet
+
 UNREADABLE_CONTENT_TYPE = "quorum.unreadable_content_type"
 # Marks a request that came from the network, and not from a test client or the web process to its helper.
 SERVED = "quorum.served"
@@ -23,6 +25,9 @@ class Gateway(WSGIHandler):
         environ[SERVED] = True
         if settings.BASE_PATH:
             _mount(environ)
+        if is_quiet(environ):
+            start_response("204 No Content", [("Cache-Control", "no-store")])
+            return []
         if not _is_readable(environ.get("CONTENT_TYPE", "")):
             environ |= {"CONTENT_TYPE": "", UNREADABLE_CONTENT_TYPE: True}
         if "HTTP_TRANSFER_ENCODING" not in environ or not environ.get("wsgi.input_terminated"):

@@ -5,16 +5,27 @@ import warnings
 import django
 from django.conf import settings
 from django.core.handlers.wsgi import WSGIHandler
+from django.template.loader import get_template
 from django.urls import get_resolver
-
-from fmea_site.gateway import Gateway
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "fmea_site.settings")
 warnings.filterwarnings("ignore", "No directory at", module="whitenoise|django")
 
 gc.set_threshold(50_000)  # for a quick start, as in the command
 django.setup(set_prefix=False)
+
+from fmea_site.core.celery import app  # noqa: E402
+from fmea_site.gateway import Gateway  # noqa: E402  it needs the models
+
 application = Gateway()
+
+
+def _warm_up() -> None:
+    """Each of these would stall the whole process in the first seconds of a meeting."""
+    get_resolver().reverse_dict  # noqa: B018  imports every view
+    app.producer_pool  # noqa: B018  imports the broker's client
+    for name in ("rating/deck", "results/ranking", "results/heatmap", "results/projector", "project/base", "base"):
+        get_template(f"{name}.html")
 
 
 def serving_application() -> WSGIHandler:
@@ -22,6 +33,6 @@ def serving_application() -> WSGIHandler:
     from fmea_site import housekeeping
 
     housekeeping.exit_with_supervisor()
-    get_resolver().reverse_dict  # noqa: B018  imports every view now, so the first visitor does not wait
+    _warm_up()
     housekeeping.start(sweep=not settings.REDIS_URL)
     return application

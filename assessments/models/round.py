@@ -43,6 +43,11 @@ class Round(models.Model):
         return self.phase == Phase.CLOSED
 
     @property
+    def carried_over(self) -> models.Q:
+        """`Rating.carried_over`, as a condition on this round's ratings."""
+        return models.Q(done=False, updated_at__lt=self.opened_at) if self.number > 1 else models.Q(pk__in=[])
+
+    @property
     def revision(self) -> int:
         """The revision that an up-to-date result of this round reflects."""
         return self.project.revision if self.closed_revision is None else self.closed_revision

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from django.db.models import Count, Q, QuerySet
+from django.db.models import Count, QuerySet
 
 from assessments.beliefs import FACTORS
 from assessments.models import FailureMode, Member, Rating, Round
@@ -89,8 +89,7 @@ def _settled_in_part(round: Round, tasks: Mapping[int, Task]) -> dict[int, set[i
     own = Rating.objects.filter(round=round, member__in=list(tasks))
     marked = own.none() if round.closed else own.filter(rated_texts__isnull=False)
     marks = dict(marked.values_list("id", "rated_texts"))
-    if round.number > 1:
-        own = own.filter(Q(done=True) | Q(updated_at__gte=round.opened_at))
+    own = own.exclude(round.carried_over)
     settled = defaultdict(set)
     for pk, member, cell, *beliefs in own.values_list("id", "member", "failure_mode", *FACTORS):
         task = tasks[member]

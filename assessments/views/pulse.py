@@ -1,24 +1,19 @@
 """What an open page asks in order to learn that it is out of date."""
 
 import re
-import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from hmac import compare_digest
+from typing import Any
 
-from django.db import Error as DatabaseError
-from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, JsonResponse
 
-from assessments.models import Project
 from assessments.services.access import BELONG, Access
-from assessments.services.setup import StampedCache
+from assessments.services.marks import Mark, Marks
 from assessments.views.base import project_page, pulse_of
-from fmea_site.core.prepared import prepared_values
 
-LOOKS_PER_SECOND = 10
 _PATH = re.compile(r"/projects/([0-9]{1,9})/pulse/")
 _NOT_STORED = {"Cache-Control": "no-store"}
-_marks = StampedCache(256)
+_marks = Marks()
 
 Handler = Callable[[HttpRequest], HttpResponse]
 
@@ -26,6 +21,28 @@ Handler = Callable[[HttpRequest], HttpResponse]
 @project_page(BELONG)
 def pulse(request: HttpRequest, access: Access) -> HttpResponse:
     return JsonResponse(pulse_of(access))
+
+
+def _poll_in(environ: Mapping[str, Any]) -> tuple[int, Mark] | None:
+    """Its project, and what the page has seen of that."""
+    seen = environ.get("HTTP_QUORUM_SEEN")
+    if not (seen and environ["REQUEST_METHOD"] == "GET" and (path := _PATH.fullmatch(environ["PATH_INFO"]))):
+        return None
+    stamp, _space, focus = seen.partition(" ")
+    return int(path[1]), Mark(stamp, focus)
+
+
+def _has_stamp(seen: Mark, mark: Mark) -> bool:
+    return bool(mark.stamp) and compare_digest(seen.stamp.encode(), mark.stamp.encode())
+
+
+def is_quiet(environ: Mapping[str, Any]) -> bool:
+    """Whether it is a poll that has all that a recent look saw. For the gateway, so it needs no database."""
+    if not (poll := _poll_in(environ)):
+        return False
+    project, seen = poll
+    mark = _marks.recent(project)
+    return mark is not None and _has_stamp(seen, mark) and seen.focus == mark.focus
 
 
 def answer_quiet_pulses(get_response: Handler) -> Handler:
@@ -36,32 +53,17 @@ def answer_quiet_pulses(get_response: Handler) -> Handler:
     """
 
     def middleware(request: HttpRequest) -> HttpResponse:
-        seen = request.META.get("HTTP_QUORUM_SEEN")
-        if seen and request.method == "GET" and (path := _PATH.fullmatch(request.path_info)):
-            project, moment = int(path[1]), int(time.monotonic() * LOOKS_PER_SECOND)
-            seen_stamp, _space, seen_focus = seen.partition(" ")
-            stamp, focus = _marks.get(project, moment, lambda: _mark_of(project))
-            if seen_focus != str(focus or ""):
-                stamp, focus = _mark_of(project)  # the page may know more than the shared look did
-            if stamp and compare_digest(seen_stamp.encode(), stamp.encode()):
-                if seen_focus == str(focus or ""):
-                    return HttpResponse(status=204, headers=_NOT_STORED)
-                moved = JsonResponse({"stamp": stamp, "focus": focus}, headers=_NOT_STORED)
-                moved["Content-Length"] = len(moved.content)
-                return moved
-        return get_response(request)
+        if is_quiet(request.META):  # another poll has looked while this one waited
+            return HttpResponse(status=204, headers=_NOT_STORED)
+        if not (poll := _poll_in(request.META)):
+            return get_response(request)
+        project, seen = poll
+        if not _has_stamp(seen, mark := _marks.look(project)):
+            return get_response(request)
+        if seen.focus == mark.focus:
+            return HttpResponse(status=204, headers=_NOT_STORED)
+        moved = JsonResponse({"stamp": mark.stamp, "focus": int(mark.focus or 0) or None}, headers=_NOT_STORED)
+        moved["Content-Length"] = len(moved.content)
+        return moved
 
     return middleware
-
-
-@prepared_values(Project, "stamp", "focus")
-def _projects(project_id: int) -> QuerySet[Project]:
-    return Project.objects.filter(pk=project_id).order_by()
-
-
-def _mark_of(project_id: int) -> tuple[str, int | None]:
-    try:
-        [(stamp, focus)] = _projects(project_id)
-    except (ValueError, DatabaseError):
-        return "", None
-    return stamp, focus

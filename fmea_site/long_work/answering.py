@@ -1,6 +1,7 @@
 """What a helper process runs: the same application, for one request after another."""
 
 import io
+import os
 import signal
 import sys
 from contextlib import closing, suppress
@@ -15,7 +16,8 @@ from fmea_site.commands.startup import start_django
 def answer_requests(pipe: Connection) -> None:
     """For each (variables, body) it sends (status, headers), then the pieces of the body, then None."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the server, which ends its helpers
-    # Unlike a worker, it keeps its priority: on a busy machine it would starve while it holds a project's lock.
+    if hasattr(os, "nice"):
+        os.nice(5)  # behind the saves, but not so far that it starves while it holds a project's lock
     start_django()
 
     from fmea_site import housekeeping

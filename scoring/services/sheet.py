@@ -99,12 +99,12 @@ def _own_ratings(access: Access) -> Buckets:
     own = Rating.objects.filter(round=round, member=access.member)
 
     def read() -> Buckets:
-        carried = set(own.filter(done=False, updated_at__lt=round.opened_at).values_list("failure_mode", flat=True))
+        carried = set(own.filter(round.carried_over).values_list("failure_mode", flat=True))
         marks = dict(own.filter(rated_texts__isnull=False).values_list("failure_mode", "rated_texts"))
 
         def note(cell: int, factor: str) -> str:
-            changed, old = factor in (marks.get(cell) or ()), round.number > 1 and cell in carried
-            return "" if round.closed else "changed" if changed else "carried" if old else ""
+            changed = factor in (marks.get(cell) or ())
+            return "" if round.closed else "changed" if changed else "carried" if cell in carried else ""
 
         found = {}
         for cell, *beliefs in own.values_list("failure_mode", *FACTORS):

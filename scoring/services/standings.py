@@ -69,8 +69,8 @@ class Standings:
         """In a round after actions: how many of the ratings concerned still date from before them."""
         if not self.round.after_actions:
             return 0
-        carried = self.round.ratings.filter(done=False, member__in=[rater.id for rater in self.setup.roster])
-        carried = carried.filter(failure_mode__in=self._rerated_cells, updated_at__lt=self.round.opened_at)
+        carried = self.round.ratings.filter(member__in=[rater.id for rater in self.setup.roster])
+        carried = carried.filter(self.round.carried_over, failure_mode__in=self._rerated_cells)
         baseline = baseline_ratings(self.round).filter(done=False, failure_mode__in=self._rerated_cells)
         standing = sum(bool(self.on_baseline(cell)) for cell in baseline.values_list("failure_mode", flat=True))
         return standing + sum(any(map(is_opinion, beliefs)) for beliefs in carried.values_list(*FACTORS))
