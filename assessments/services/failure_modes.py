@@ -25,6 +25,7 @@ from assessments.services.structure.order import last_position, make_room
 from assessments.services.structure.outdated import mark_outdated, rewrites_between
 from assessments.services.structure.upkeep import UNACCEPTED, effects_by_failure, settle
 from fmea_site.core.errors import Conflict
+from fmea_site.core.prepared import prepared_objects
 
 Status = FailureMode.Status
 
@@ -39,8 +40,13 @@ def visible_modes(access: Access) -> QuerySet[FailureMode]:
     return modes if access.facilitates else modes.filter(~Q(status__in=UNACCEPTED) | Q(proposed_by=access.member))
 
 
+@prepared_objects(FailureMode)
+def _modes(mode_id: int) -> QuerySet[FailureMode]:
+    return FailureMode.objects.filter(pk=mode_id).order_by()
+
+
 def find_mode(access: Access, mode_id: int) -> FailureMode:
-    mode = get_object_or_404(FailureMode, pk=mode_id)
+    [mode] = _modes(mode_id) or [get_object_or_404(FailureMode, pk=mode_id)]
     hidden = mode.status in UNACCEPTED and not access.facilitates and mode.proposed_by_id != access.member.pk
     if mode.project_id != access.project.pk or hidden:
         raise Http404

@@ -25,9 +25,13 @@ from assessments.services.stored_beliefs import (
     opinions_in,
 )
 from assessments.services.structure.outdated import still_outdated
-from fmea_site.core.prepared import prepared_objects, prepared_values
+from fmea_site.core.prepared import prepared_insert, prepared_objects, prepared_values
 
 _WRITTEN = [*RATING_TEXTS, "done", "entered_by", "revision", "updated_at", "typing_times", "rated_texts"]
+_store_ratings = prepared_insert(
+    Rating, update_conflicts=True, unique_fields=["round", "failure_mode", "member"], update_fields=_WRITTEN
+)
+_store_events = prepared_insert(Event)
 
 
 @prepared_objects(Rating)
@@ -125,9 +129,8 @@ class Ledger:
         ratings = list({each.key: each.rating for each in self.entries}.values())
         for rating in ratings:
             rating.pk = None  # so that new and stored ones go in one statement
-        key = ["round", "failure_mode", "member"]
-        Rating.objects.bulk_create(ratings, update_conflicts=True, unique_fields=key, update_fields=_WRITTEN)
-        Event.objects.bulk_create(
+        _store_ratings(ratings)
+        events = [
             Event(
                 project_id=self.round.project_id,
                 round_id=self.round.pk,
@@ -140,7 +143,8 @@ class Ledger:
             )
             for change, rating, verb, differences, _gained in self.entries
             if verb
-        )
+        ]
+        _store_events(events)
         count_ratings(self.round, self._gained())
         self._unsettle_decisions()
 

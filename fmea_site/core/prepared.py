@@ -3,11 +3,12 @@
 Wording a query costs about ten times as much as running it. So each of these is put through the ORM with stand-in
 arguments, `execute_wrapper` notes its SQL, and later calls run that SQL with their own arguments in those places.
 
-The decorated function must pass its arguments to the ORM as they are, and may depend on nothing else. An argument is
-an int, a str, an aware datetime, or a list of ints for an `__in`.
+The decorated function must pass its arguments to the ORM as they are, and may depend on nothing else. Arguments other
+than an int, a str, an aware datetime or a list of ints go through the ORM each time.
 """
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import nullcontext
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 from functools import lru_cache, partial, wraps
@@ -25,6 +26,8 @@ Shape = tuple[type | int, ...]
 
 # A longer list goes through the ORM, since its rows then cost more than its wording.
 LONGEST_LIST = 256
+# More are quicker in one statement that is worded for them.
+FEW_OBJECTS = 2
 _NOTHING = "SELECT NULL WHERE 1 = 0"
 _MOMENT: Any = models.DateTimeField()
 _AS_STORED = models.IntegerField, models.FloatField, models.CharField, models.TextField, models.BinaryField
@@ -42,6 +45,13 @@ class _Statement(NamedTuple):
             return list(cursor.fetchall()) if self.sql.startswith("SELECT") else []
 
 
+def _is_plain(argument: Any) -> bool:
+    """The ORM has rules of its own for the others, such as None, an empty list or a number past any column."""
+    if isinstance(argument, list):
+        return 0 < len(argument) <= LONGEST_LIST and all(type(each) is int and _is_plain(each) for each in argument)
+    return abs(argument) < 2**63 if type(argument) is int else type(argument) in (str, datetime)
+
+
 def _flattened(database: BaseDatabaseWrapper, arguments: Sequence[Any]) -> tuple[Shape, list[Any]]:
     shape: list[type | int] = []
     values = []
@@ -54,11 +64,9 @@ def _flattened(database: BaseDatabaseWrapper, arguments: Sequence[Any]) -> tuple
         elif isinstance(argument, datetime):
             shape.append(datetime)
             values.append(_MOMENT.get_db_prep_value(argument, database))
-        elif type(argument) in (int, str):
+        else:
             shape.append(type(argument))
             values.append(argument)
-        else:
-            raise TypeError(f"A prepared query cannot take {argument!r}.")
     return tuple(shape), values
 
 
@@ -135,7 +143,7 @@ def _reader(query: Query, model: type[models.Model], paths: Sequence[str]) -> Ca
         return tuple(values)
 
     def read(*arguments: Any) -> list[Any]:
-        if any(isinstance(each, list) and not 0 < len(each) <= LONGEST_LIST for each in arguments):
+        if not all(map(_is_plain, arguments)):
             return through_orm(*arguments)
         rows = _run(through_orm, arguments)
         return list(map(converted, rows)) if converters else rows
@@ -180,4 +188,30 @@ def prepared_objects(
 
 def prepared_update(update: Callable[Arguments, object]) -> Callable[Arguments, object]:
     """For a function that makes one `update()`, inside a transaction."""
-    return wraps(update)(lambda *arguments: _run(update, arguments))
+    return wraps(update)(lambda *given: _run(update, given) if all(map(_is_plain, given)) else update(*given))
+
+
+def prepared_insert(model: type[Row], **options: Any) -> Callable[[Sequence[Row]], None]:
+    """Does what `bulk_create(objects, **options)` would, for objects that have no id. Inside a transaction."""
+    fields = [field for field in model._meta.concrete_fields if not field.primary_key]
+    # By database, the statement of the first single object that went through the ORM.
+    worded: dict[str, str] = {}
+
+    def note(execute: Any, sql: str, parameters: Any, many: bool, context: Any) -> Any:
+        if len(parameters) == len(fields) and "RETURNING" in sql:
+            worded[context["connection"].vendor] = sql
+        return execute(sql, parameters, many, context)
+
+    def insert(objects: Sequence[Row]) -> None:
+        database = connections[DEFAULT_DB_ALIAS]
+        if len(objects) > FEW_OBJECTS or database.vendor not in worded:
+            with database.execute_wrapper(note) if len(objects) == 1 else nullcontext():
+                model._base_manager.bulk_create(objects, **options)
+            return
+        with database.cursor() as cursor:
+            for each in objects:
+                values = [field.get_db_prep_save(field.pre_save(each, True), database) for field in fields]
+                cursor.execute(worded[database.vendor], values)
+                [(each.pk,)] = cursor.fetchall()
+
+    return insert

@@ -3,13 +3,14 @@
 from datetime import UTC, date, datetime, timedelta, timezone
 from decimal import Decimal
 
+import numpy as np
 import pytest
 from django.apps import apps
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from assessments.models import Action, Member, Project, Rating
-from fmea_site.core.prepared import LONGEST_LIST, prepared_objects, prepared_update, prepared_values
+from fmea_site.core.prepared import LONGEST_LIST, prepared_insert, prepared_objects, prepared_update, prepared_values
 from scoring.models import Result
 
 
@@ -72,9 +73,28 @@ def test_wording_an_update_changes_nothing(cast):
     assert Project.objects.values_list("name", "changed_at").get(pk=cast.project_id) == ("Renamed", moment)
 
 
-@pytest.mark.django_db
-def test_what_cannot_be_replayed_is_refused():
+def test_an_argument_that_is_altered_on_its_way_is_refused(db):
     with pytest.raises(ValueError, match="did not reach the database"):
         prepared_values(Project, "id")(lambda pk: Project.objects.filter(pk=pk + 1))(1)
-    with pytest.raises(TypeError, match="cannot take None"):
-        prepared_values(Project, "id")(lambda focus: Project.objects.filter(focus=focus))(None)
+
+
+def test_unusual_arguments_mean_what_they_mean_to_the_orm(cast):
+    pk = cast.project_id
+    read = prepared_values(Project, "id")(lambda ids, focus: Project.objects.filter(pk__in=ids, focus=focus))
+    assert read([pk], None) == read([np.int64(pk)], None) == [(pk,)]
+    assert read([pk], 10**30) == read([], None) == []
+
+
+def test_a_replayed_insert_stores_what_the_orm_does(cast):
+    key = ["round", "failure_mode", "member"]
+    store = prepared_insert(Rating, update_conflicts=True, unique_fields=key, update_fields=["severity", "done"])
+    given = {"round": cast.project.current_round, "failure_mode": cast.leak, "updated_at": datetime.now(UTC)}
+    given |= {"severity_reason": "100% %s", "typing_times": {"severity": 1.5}}
+    first, second = (
+        Rating(member_id=each.member_id, severity="7", **given) for each in (cast.expert, cast.other_expert)
+    )
+    Rating.objects.all().delete()
+    store([first])
+    store([second, Rating(member_id=first.member_id, severity="2", done=True, **given)])
+    first.severity, first.done = "2", True
+    assert list(map(fields_of, Rating.objects.order_by("pk"))) == [fields_of(first), fields_of(second)]
