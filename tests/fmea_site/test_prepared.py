@@ -82,7 +82,7 @@ def test_unusual_arguments_mean_what_they_mean_to_the_orm(cast):
     pk = cast.project_id
     read = prepared_values(Project, "id")(lambda ids, focus: Project.objects.filter(pk__in=ids, focus=focus))
     assert read([pk], None) == read([np.int64(pk)], None) == [(pk,)]
-    assert read([pk], 10**30) == read([], None) == []
+    assert prepared_values(Project, "id")(lambda pk: Project.objects.filter(pk=pk))(10**30) == read([], None) == []
 
 
 def test_a_replayed_insert_stores_what_the_orm_does(cast):
