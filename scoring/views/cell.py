@@ -42,7 +42,7 @@ class DecisionForm(EditForm):
         label=gettext_lazy("Why"),
         max_length=limits.TEXT_LENGTH,
         required=False,
-        help_text=gettext_lazy("Needed if it departs from the proposed number, or overrules a higher severity."),
+        help_text=gettext_lazy("Needed if it departs from the rounded average, or overrules a higher severity."),
     )
     premises = ("belief", "reason")
 

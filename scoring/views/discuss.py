@@ -1,4 +1,4 @@
-"""Discuss next: the disputed cells in order, each with the number that is proposed for it."""
+"""Discuss next: the disputed cells in order, each with a number to accept or the levels to choose from."""
 
 from typing import Any
 
@@ -10,7 +10,7 @@ from assessments.models import Decision, Factor
 from assessments.services import discussion, opinions
 from assessments.services.access import BELONG, Access
 from assessments.services.names import Names
-from assessments.services.proposed_levels import overruled_severity, proposed_level
+from assessments.services.proposed_levels import levels_to_choose_from, overruled_severity, proposed_level
 from assessments.services.setup import Setup
 from assessments.views.base import page_of, project_page
 from scoring.services import insights
@@ -28,9 +28,11 @@ def proposal(given: list[dict[str, Any]], factor: str, setup: Setup) -> dict[str
     said = [(belief, each["weight"]) for each in given if each["weight"] and (belief := parse_belief(each["belief"]))]
     if (level := proposed_level(said, setup)) is None:
         return None
+    wording = setup.worded_levels[factor]
     return {
         "level": level,
-        "wording": setup.worded_levels[factor][level - 1],
+        "wording": wording[level - 1],
+        "choices": [(each, wording[each - 1]) for each in levels_to_choose_from(said, level)],
         "overrules": overruled_severity(said, level, setup.scale) if factor == Factor.SEVERITY else None,
     }
 

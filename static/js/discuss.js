@@ -6,8 +6,8 @@ const entries = () => [...document.querySelectorAll("#agenda > [tabindex]")];
 
 function accept(entry) {
   const form = entry.querySelector("[data-accept]");
-  const reason = form?.elements.namedItem("reason");
-  if (reason && !reason.value.trim()) reason.focus();
+  const lacking = form?.querySelector("input:invalid");
+  if (lacking) lacking.focus();
   else form?.querySelector("button").click();
 }
 

@@ -24,8 +24,8 @@ def decide(cast, factor, belief, expect=200, **more):
     ("first", "second", "factor", "belief", "refusal"),
     [
         (2, 5, "occurrence", "4", ""),
-        (2, 5, "occurrence", "3", "departs from the proposed 4"),
-        (2, 5, "occurrence", "4:60%", "departs from the proposed 4"),
+        (2, 5, "occurrence", "3", "departs from the average, 4"),
+        (2, 5, "occurrence", "4:60%", "departs from the average, 4"),
         (7, 8, "severity", "8", ""),
         ("6-8", 7, "severity", "7", ""),
         (4, 8, "severity", "6", "overrules a severity of 8"),
@@ -54,6 +54,18 @@ def test_the_proposed_number_is_the_rankings_rating_of_record(cast, doubt):
         for factor in setup.rated_factors:
             [said] = said_about(round, setup, [row["failure_mode"]], factor).values()
             assert proposed_level(said, setup) == row["record"][factor]
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "choices"),
+    [(2, 8, [8, 2]), ("1-3", "7:60% 9:40%", [9, 7, 2]), (4, 5, []), ("2-6", 8, [])],
+)
+def test_an_average_that_nobody_gave_is_not_the_suggested_decision(cast, first, second, choices):
+    rate_row(cast.expert, cast.leak.pk, occurrence=first)
+    rate_row(cast.other_expert, cast.leak.pk, occurrence=second)
+    page = cast.facilitator.page("cell", cast.leak.pk, "occurrence")
+    assert [level for level, _wording in page.context["proposal"]["choices"]] == choices
+    assert ("Accept " in page.text, "Which is right?" in page.text) == (not choices, bool(choices))
 
 
 def start_rerating(cast, row):

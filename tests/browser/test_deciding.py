@@ -16,7 +16,7 @@ def decided(cast):
     }
 
 
-def test_one_key_accepts_each_proposed_number_and_only_overruling_a_severity_asks_why(stage):
+def test_one_key_accepts_an_average_that_somebody_gave_and_otherwise_asks_which_is_right(stage):
     cast = stage.cast
     cast.expert.rate(cast.leak, 10, 1, 3)
     cast.other_expert.rate(cast.leak, 4, 1, 3)
@@ -33,7 +33,9 @@ def test_one_key_accepts_each_proposed_number_and_only_overruling_a_severity_ask
 
     expect(entry(cast.leak, "severity")).to_be_focused()
     page.keyboard.press("Enter")
-    expect(page.get_by_label("This overrules a severity of 10. Why?")).to_be_focused()
+    expect(entry(cast.leak, "severity").get_by_role("radio").first).to_be_focused()
+    page.keyboard.press("ArrowDown")
+    page.keyboard.press("Tab")
     page.keyboard.type("The guard holds\n")
     expect(entry(cast.clog, "occurrence")).to_be_focused()
     expect(entry(cast.leak, "severity")).to_have_count(0)
@@ -41,7 +43,7 @@ def test_one_key_accepts_each_proposed_number_and_only_overruling_a_severity_ask
     page.keyboard.press("Enter")
     expect(page.locator("#latest")).to_contain_text("Detection")
     assert decided(cast) == {
-        (cast.leak.pk, "severity"): ("7", "The guard holds"),
+        (cast.leak.pk, "severity"): ("4", "The guard holds"),
         (cast.clog.pk, "detection"): ("3", ""),
     }
 
@@ -58,7 +60,7 @@ def test_a_number_that_is_no_longer_the_proposed_one_is_not_accepted_unasked(sta
     expect(page.locator("[data-pending]")).to_have_count(0)
     cast.other_expert.rate(cast.leak, 8, 10, 5)
     page.get_by_role("button", name="Accept 4").click()
-    expect(page.get_by_text("it departs from the proposed 6")).to_be_visible()
+    expect(page.get_by_text("it departs from the average, 6")).to_be_visible()
     assert decided(cast) == {}
 
 
