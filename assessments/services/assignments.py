@@ -1,7 +1,7 @@
 """Giving a member a part of the structure, or some of the factors, to rate."""
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 from django.core.exceptions import ValidationError
@@ -71,6 +71,15 @@ def assign(access: Access, member_id: int, *, factors: Collection[str] = (), ele
             changes = [("to rate", in_words(project, old), in_words(project, new))]
             change.record(Event.Kind.MEMBER, Event.Verb.CHANGED, changes, subject=member)
     return new
+
+
+def copy_shares(source: Project, seats: Mapping[int, Member], elements: Mapping[int, int]) -> None:
+    """`seats` and `elements` are the copy's, by their ids in `source`. What was not copied is left out."""
+    Assignment.objects.bulk_create(
+        Assignment(member=seats[each.member_id], factor=each.factor, element_id=elements.get(each.element_id or 0))
+        for each in Assignment.objects.filter(member__project=source, member__in=list(seats))
+        if each.factor or each.element_id in elements
+    )
 
 
 def in_words(project: Project, share: Share) -> str:

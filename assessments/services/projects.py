@@ -8,10 +8,11 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from assessments import title_block
-from assessments.models import Action, ActionLink, Event, FailureMode, Member, Project, Role, Round
+from assessments.models import Action, ActionLink, Element, Event, FailureMode, Member, Project, Role, Round
 from assessments.models.action import TARGETS
 from assessments.services import members
 from assessments.services.access import FACILITATE, Access
+from assessments.services.assignments import copy_shares
 from assessments.services.baseline.changing import copy_baseline
 from assessments.services.changes import apply, changing
 from assessments.services.project_settings import SETTINGS, change_settings, check_settings, header_with
@@ -85,14 +86,16 @@ def copy_project(access: Access, *, name: str, with_members: bool = True) -> Acc
             copy.columns, copy.imported_columns = source.columns, source.imported_columns
             copy.baseline_columns = source.baseline_columns
             copy.save(update_fields=["columns", "imported_columns", "baseline_columns"])
-            new_ids = copy_branch(change, whole_worksheet(source))[FailureMode]
+            copied = copy_branch(change, whole_worksheet(source))
+            new_ids, seats = copied[FailureMode], {access.member.pk: change.access.member}
             _copy_actions(source, copy, new_ids)
             copy_baseline(change, access.round, new_ids)
             copy.members.update(key=access.member.key)
             if with_members:
                 for member in source.members.filter(removed_at=None).exclude(pk=access.member.pk):
                     fields = {field: getattr(member, field) for field in members.EDITABLE}
-                    members.seat(change, member.user, key=member.key, **fields)
+                    seats[member.pk] = members.seat(change, member.user, key=member.key, **fields)
+            copy_shares(source, seats, copied[Element])
             change.record(
                 Event.Kind.IMPORT, Event.Verb.ADDED, [("failure modes", None, len(new_ids))], topic=source.name
             )

@@ -2,7 +2,7 @@
 
 import pytest
 
-from assessments.services import assignments
+from assessments.services import assignments, projects
 from tests.documents.studies import Target
 from tests.structure import add, rate_effect, rate_row
 
@@ -99,3 +99,12 @@ def test_it_travels_in_the_project_file_but_never_beside_an_alias(cast, pump):
     copy.upload(file, "project.json")
     [share] = assignments.shares_in(copy.project).values()
     assert assignments.in_words(copy.project, share) == "Detection · Pump"
+
+
+def test_a_copy_of_the_project_keeps_who_rates_what(cast, pump):
+    assign(cast, factors=["detection"], elements=[pump])
+    copy = projects.copy_project(cast.facilitator.access, name="Copy").project
+    seat, own_pump = copy.members.get(user=cast.expert.user), copy.elements.get(name="Pump")
+    assert assignments.shares_in(copy) == {seat.pk: (("detection",), {own_pump.pk})}
+    alone = projects.copy_project(cast.facilitator.access, name="Alone", with_members=False).project
+    assert assignments.shares_in(alone) == {}
