@@ -38,6 +38,9 @@ _KEYS |= {key: key for key in LABELS}
 # A copy of a project is another document.
 NOT_COPIED = ("fmea_number", "start_date", "revision_date", "key_date")
 
+# A form fills these in by itself.
+_FILLED_IN = ("subject", "team", "start_date", "revision_date", "prepared_by")
+
 
 def key_for(name: str) -> str:
     """A standard field goes by its key, whichever of its names is given."""
@@ -51,3 +54,8 @@ def fields_of(form: str, header: Iterable[Any]) -> list[tuple[str, str, str]]:
     labels = LABELS | (_CLASSIC_LABELS if form == "aiag4" else {})
     texts = dict.fromkeys(standard, "") | dict(header)
     return [(key, labels.get(key, key), text) for key, text in texts.items()]
+
+
+def left_empty(form: str, header: Iterable[Any]) -> list[str]:
+    """The labels of the fields that would be blank on the form."""
+    return [label for key, label, text in fields_of(form, header) if not text and key not in _FILLED_IN]

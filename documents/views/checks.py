@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import ngettext
 from django.views.decorators.gzip import gzip_page
 
-from assessments import limits
+from assessments import limits, title_block
 from assessments.services.access import BELONG, FACILITATE, Access
 from assessments.views.base import FORM, WRITE, choice_in, go_back, page_of, project_page, show
 from documents.services.checks import listing
@@ -59,6 +59,7 @@ def check_list(request: HttpRequest, access: Access) -> HttpResponse:
         checklist=checklist,
         open_count=len(checklist.having(waived=False)),
         waived=waived,
+        empty_fields=title_block.left_empty(access.project.form, access.project.header),
         waives=access.facilitates and not access.project.archived,
         kinds=[(key, label, counts[key]) for key, label in CHECKS.items() if counts[key]],
         entries=[

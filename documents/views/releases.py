@@ -8,7 +8,7 @@ from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext_lazy as _
 
-from assessments import limits
+from assessments import limits, title_block
 from assessments.services import members
 from assessments.services.access import BELONG, FACILITATE, Access
 from assessments.views.base import FORM, go, number_in, page_of, project_page, show
@@ -114,6 +114,7 @@ def new_release(request: HttpRequest, access: Access) -> HttpResponse:
         access,
         "releases/new.html",
         form=form,
+        empty_fields=title_block.left_empty(access.project.form, access.project.header),
         has_rows=any(draft.record.row_ids),
         waiting=reading.releases_of(access.project).filter(status=Release.Status.PENDING),
         **_changes_context(valid, Changes(reading.record_in(valid), draft.record) if valid else None),

@@ -13,6 +13,7 @@ import { say } from "./notices.js";
 import { resolve, waitingSteps } from "./queue.js";
 import { narrow, on, page, server, sheet, tell } from "./state.js";
 import { sync } from "./sync.js";
+import { openTitleBlock } from "./title-block.js";
 import "./toolbar.js";
 import "./tree.js";
 
@@ -37,7 +38,9 @@ function rebuild({ filtered = false }) {
 function start() {
   page.dataset.ready = "";
   if (document.activeElement === document.body) editor.focus({ preventScroll: true });
-  if (["row", "node", "column", "add"].some((name) => query.has(name))) setFilters({}); // so that a reload does not repeat it
+  // So that a reload does not repeat it.
+  if (["row", "node", "column", "add", "title-block"].some((name) => query.has(name))) setFilters({});
+  if (query.has("title-block")) openTitleBlock();
   if (query.has("column")) goTo(0, placeOfColumn(query.get("column")));
   const wanted = query.get("node") ?? (query.has("row") && `r${query.get("row")}`);
   if (wanted && !goToNode(wanted, null, query.get("column") ?? "cause")) {

@@ -318,3 +318,12 @@ def test_the_home_page_lists_what_waits_in_all_projects(cast):
 )
 def test_the_next_label_is_suggested(last, label):
     assert next_label(Release(label=last)) == label
+
+
+def test_the_empty_fields_of_the_title_block_are_named_before_a_release(cast):
+    cast.reveal()
+    change(cast, "", header={"company": "Invented Ltd"})
+    for name in ("checks", "new-release"):
+        assert "Empty in the title block:</strong> FMEA number, Responsibility." in cast.facilitator.page(name).text
+    change(cast, "", header={"company": "Invented Ltd", "fmea_number": "7", "responsibility": "Quality"})
+    assert "Empty in the title block" not in cast.facilitator.page("new-release").text
