@@ -37,6 +37,14 @@ class Task:
         """For each row, its id and then its cells."""
         return [[row.id, *cells] for row in self.worksheet.rows if (cells := self.cells_of(row))]
 
+    def factors_under(self, cell: int) -> tuple[str, ...]:
+        return self.factors_on(self.worksheet.find(cell))
+
+    @cached_property
+    def sizes(self) -> dict[int, int]:
+        """By cell, how many questions it holds. Each takes the member one tap."""
+        return {cell: len(self.factors_under(cell)) for cell in self.cells}
+
     @cached_property
     def cells(self) -> frozenset[int]:
         if not self.share.factors:
@@ -83,6 +91,20 @@ def open_ids(round: Round, member: Member) -> frozenset[int]:
     return task.cells - settled_ids(round, member, task)
 
 
+def open_questions(round: Round, member: Member, cells: Collection[int]) -> dict[int, int]:
+    """For each of the open `cells`, how many of its questions are still to be answered."""
+    task = task_of(round, member)
+    left = {cell: task.sizes[cell] for cell in cells}
+    begun = Q(done=False, updated_at__gte=round.opened_at) if round.number > 1 else Q(done=False)
+    own = Rating.objects.filter(begun | Q(done=True, rated_texts__isnull=False), round=round, member=member)
+    for cell, marks, *beliefs in own.values_list("failure_mode", "rated_texts", *FACTORS):
+        if cell in left:
+            outdated = () if round.closed else marks or ()
+            answered = {factor for factor, belief in zip(FACTORS, beliefs, strict=True) if belief} - set(outdated)
+            left[cell] = len(set(task.factors_under(cell)) - answered)
+    return left
+
+
 def _settled_in_part(round: Round, tasks: Mapping[int, Task]) -> dict[int, set[int]]:
     """By member id. `Rating.done` speaks of all the factors, so for these the answers themselves are read."""
     own = Rating.objects.filter(round=round, member__in=list(tasks))
@@ -93,7 +115,7 @@ def _settled_in_part(round: Round, tasks: Mapping[int, Task]) -> dict[int, set[i
     settled = defaultdict(set)
     for pk, member, cell, *beliefs in own.values_list("id", "member", "failure_mode", *FACTORS):
         task = tasks[member]
-        asked = task.factors_on(task.worksheet.find(cell))
+        asked = task.factors_under(cell)
         if all(beliefs[FACTORS.index(factor)] and factor not in (marks.get(pk) or ()) for factor in asked):
             settled[member].add(cell)
     return settled

@@ -20,11 +20,16 @@ class Question:
     last_id: int | None = None
 
     @property
-    def settled(self) -> bool:
+    def answered(self) -> int:
+        """How many of its factors are rated in this round, on the texts as they are now."""
         rating = self.rating
         assert rating is not None
-        answered = all(getattr(rating, each) and each not in rating.outdated for each in self.factors)
-        return answered and not rating.carried_over
+        count = sum(bool(getattr(rating, each)) and each not in rating.outdated for each in self.factors)
+        return 0 if rating.carried_over else count
+
+    @property
+    def settled(self) -> bool:
+        return self.answered == len(self.factors)
 
     @property
     def id(self) -> int:

@@ -13,7 +13,7 @@ from assessments.levels import IMPORTANCE
 from assessments.models import Factor, Member
 from assessments.services import ratings
 from assessments.services.access import RATE_OR_FACILITATE, Access
-from assessments.services.progress import open_ids, task_of
+from assessments.services.progress import open_ids, open_questions, task_of
 from assessments.services.questions import Question, answer, questions_for
 from assessments.services.setup import levels_of, worksheet_of
 from assessments.services.worksheet import Row
@@ -40,9 +40,17 @@ class Sheet:
     def open(self) -> frozenset[int]:
         return open_ids(self.round, self.member)
 
+    @cached_property
+    def left(self) -> dict[int, int]:
+        return open_questions(self.round, self.member, self.open)
+
+    @property
+    def question_count(self) -> int:
+        return sum(self.task.sizes.values())
+
     @property
     def done_count(self) -> int:
-        return len(self.task.cells) - len(self.open)
+        return self.question_count - sum(self.left.values())
 
     def next_unrated(self, after: int | None) -> Row | None:
         rows, start = self.task.worksheet.rows, self.task.worksheet.index.get(after or 0, -1) + 1

@@ -22,7 +22,8 @@ def progress_context(access: Access) -> dict[str, Any]:
     progress = roster.progress(access)
     total = sum(rater["total"] for rater in progress)
     return {
-        "progress": progress,
+        # Rounded down, so that 100% means finished.
+        "progress": [rater | {"percent": 100 * rater["done"] // (rater["total"] or 1)} for rater in progress],
         "done": sum(rater["done"] for rater in progress),
         "total": total,
         "finished": sum(rater["done"] == rater["total"] for rater in progress) if total else 0,

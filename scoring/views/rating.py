@@ -34,7 +34,9 @@ def _page(request: HttpRequest, sheet: Sheet, row: Row | None) -> HttpResponse:
     deck = {
         "row": row and row.id,
         "outline": sheet.task.outline,
-        "open": sorted(sheet.open),
+        "open": list(sheet.left),
+        "left": list(sheet.left.values()),
+        "questions": sheet.question_count,
         "cards": _cards(sheet, [row] if row else []),
     }
     return show(request, access, "rating/deck.html", sheet=sheet, row=row, panels=panels, deck=deck)

@@ -1,6 +1,6 @@
 // The rating grid: a spreadsheet's keys, saved cell by cell.
 import { isComposing, onLeaving, setAria } from "./dom.js";
-import { isBeingTyped, isSettled, markDone, markTyping, onFreshValues } from "./save-state.js";
+import { addToCount, isBeingTyped, markTyping, onFreshValues } from "./save-state.js";
 import { save, saves, unsaved } from "./saving.js";
 
 const rows = new Map([...document.querySelectorAll(".grid tbody tr")].map((row) => [row.dataset.saveUrl, row]));
@@ -126,15 +126,26 @@ function setText(cell, text) {
 saves.addEventListener("replaced", ({ detail: { url, values } }) => offer(url, values));
 onFreshValues((fresh) => {
   for (const row of fresh.querySelectorAll(".grid tbody tr")) {
-    const { saveUrl, done } = row.dataset;
+    const { saveUrl, done, answered } = row.dataset;
     offer(saveUrl, Object.fromEntries([...row.querySelectorAll("input")].map(({ name, value }) => [name, value])));
-    if (rows.has(saveUrl)) rows.get(saveUrl).dataset.done = done;
+    if (rows.has(saveUrl)) Object.assign(rows.get(saveUrl).dataset, { done, answered });
   }
 });
 
+/** From the answer to a save. Only an effect's line can go by `done`: a row's speaks for its shared effects too. */
+function recount(row, answer) {
+  const isAnswered = ({ name }) =>
+    Array.isArray(answer.no_opinion)
+      ? (answer[name] || answer.no_opinion.includes(name)) && !answer.changed_since_rated.includes(name)
+      : answer.done;
+  const answered = inputsOf(row).filter(isAnswered).length;
+  addToCount(answered - Number(row.dataset.answered));
+  Object.assign(row.dataset, { answered, done: answered === inputsOf(row).length ? "1" : "" });
+}
+
 saves.addEventListener("saved", ({ detail: { entry, answer } }) => {
   const row = rows.get(entry.url);
-  if (row) markDone(row, isSettled(answer, inputsOf(row).map(({ name }) => name)));
+  if (row) recount(row, answer);
   if (row?.dataset.done) row.querySelector(".outdated")?.remove();
   const cell = cellOf(entry);
   if (!cell) return;

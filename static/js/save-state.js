@@ -28,12 +28,16 @@ export function markTyping(field, typing) {
 
 export const isBeingTyped = (field) => beingTyped.has(field);
 
-/** Keeps the grid's count in step when the line in `holder` becomes rated or unrated. */
+export function addToCount(more) {
+  const count = document.querySelector("[data-count]");
+  count.textContent = document.querySelector(".rated progress").value = Number(count.textContent) + more;
+}
+
+/** Keeps the count in step when what `holder` asks becomes answered or unanswered. */
 export function markDone(holder, done) {
   if (done === undefined || Boolean(holder.dataset.done) === done) return;
   holder.dataset.done = done ? "1" : "";
-  const count = document.querySelector("[data-count]");
-  count.textContent = document.querySelector(".rated progress").value = Number(count.textContent) + (done ? 1 : -1);
+  addToCount(done ? 1 : -1);
 }
 
 /** Calls `take(fresh)` with a new copy of the page, whenever there is one that no save of ours has overtaken. */
@@ -55,10 +59,3 @@ function lookAgain() {
 saves.addEventListener("elsewhere", lookAgain);
 document.addEventListener("visibilitychange", lookAgain);
 addEventListener("focus", lookAgain);
-
-/** Whether the fields `names` are settled by a rating's answer. A row's `done` speaks for its shared effects too. */
-export function isSettled(answer, names) {
-  if (!Array.isArray(answer.no_opinion) || names.length === 3) return answer.done;
-  const answered = (name) => answer[name] || answer.no_opinion.includes(name);
-  return names.every((name) => answered(name) && !answer.changed_since_rated.includes(name));
-}

@@ -108,3 +108,22 @@ def test_a_copy_of_the_project_keeps_who_rates_what(cast, pump):
     assert assignments.shares_in(copy) == {seat.pk: (("detection",), {own_pump.pk})}
     alone = projects.copy_project(cast.facilitator.access, name="Alone", with_members=False).project
     assert assignments.shares_in(alone) == {}
+
+
+def test_a_members_own_pages_count_single_ratings(cast, pump):
+    def counted():
+        deck = cast.expert.page("rate-mode", cast.leak.pk).context["deck"]
+        assert cast.expert.page("grid").context["sheet"].done_count == deck["questions"] - sum(deck["left"])
+        return deck["questions"] - sum(deck["left"]), deck["questions"]
+
+    rate_effect(cast.expert, cast.effects[0], 7)
+    rate_row(cast.expert, cast.tears, occurrence=3)
+    cast.expert.rate(cast.leak, 5, "?", 5)
+    assert counted() == (5, 13)
+    cast.facilitator.call("patch", f"failure-modes/{cast.leak.pk}/", {"prevention": "A new seal"}, expect=200)
+    assert counted() == (4, 13)
+    assign(cast, factors=["occurrence"])
+    assert counted() == (1, 4)
+    assert ">25%<" in cast.facilitator.page("room").text
+    cast.next_round()
+    assert counted() == (0, 4)

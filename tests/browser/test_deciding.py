@@ -75,7 +75,7 @@ def test_a_team_rates_two_factors_by_label_and_sees_the_class(stage, phone):
         tap(page, "occurrence", "How sure")
     page.get_by_label("Or type Occurrence").fill("b")
     page.keyboard.press("Enter")
-    expect(page.locator("#rated")).to_contain_text("1 of 3 rated")
+    expect(page.locator("#rated")).to_contain_text("2 of 6 rated")
     stage.check(page)
     cast.reveal()
     page.goto(cast.url("ranking"))

@@ -50,7 +50,7 @@ def test_each_question_has_one_screen_with_just_its_texts_and_a_slip_is_undone(s
 
     page.get_by_role("button", name="Undo D 5").tap()
     expect(page.locator(".factor:visible")).to_have_attribute("data-factor", "detection")
-    expect(page.locator("#rated")).to_contain_text("0 of 4 rated")
+    expect(page.locator("#rated")).to_contain_text("2 of 12 rated")
     assert saved(page, cast.expert, mode) == ("7", "2", "")
     page.get_by_role("button", name="Read all").tap()
     assert page.evaluate("document.documentElement.scrollHeight") > 1500
@@ -129,7 +129,7 @@ def test_a_typed_rating_that_is_refused_after_moving_on_is_shown_and_asked_again
     page.unroute(SAVES)
     expect(page.locator("#unsaved")).to_contain_text("Not saved: FM1 Severity, “7:80% 8:40%”")
     expect(page.locator("#unsaved")).not_to_contain_text("not saved yet")
-    expect(page.locator("#rated")).to_contain_text("0 of 3 rated")
+    expect(page.locator("#rated")).to_contain_text("2 of 9 rated")
     assert stored(cast.expert, cast.leak) == ("", "2", "3")
 
 
@@ -156,9 +156,9 @@ def test_a_follower_waits_for_the_room_and_the_room_for_whoever_is_rating(stage)
     form = stage.open(lead, "assignment", cast.expert.member_id)
     form.get_by_label("Pump").check()
     form.get_by_role("button", name="Save").click()
-    expect(page.locator("#rated")).to_contain_text("1 of 2 rated")
+    expect(page.locator("#rated")).to_contain_text("3 of 6 rated")
     projects.set_focus(lead.access, cast.clog.pk)
-    expect(page.locator("#room")).to_contain_text("Not yours to rate")
+    expect(page.locator("#room")).to_contain_text("Not yours:")
     expect(page.locator("h1")).to_have_text("Shaft cracks")
     projects.set_focus(lead.access, cast.crack.pk)
     expect(page.locator("#room")).to_contain_text("The room is on this one")

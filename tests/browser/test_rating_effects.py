@@ -23,11 +23,11 @@ def it(stage):
 def test_one_by_one_asks_for_each_effect_with_its_first_row_only(stage, it):
     cast = stage.cast
     page = stage.open(cast.expert, "rate")
-    for cause, keys, asked, done in [("Rust", "31024", 2, 3), ("Dirt", "56", 0, 4), ("Fatigue", "17", 0, 5)]:
+    for cause, keys, asked, done in [("Rust", "31024", 2, 4), ("Dirt", "56", 0, 6), ("Fatigue", "17", 0, 8)]:
         expect(page.locator('[data-factor="occurrence"]')).to_contain_text(cause)
         expect(page.locator('[data-factor="severity"]:visible')).to_have_count(asked)
         page.keyboard.type(keys)
-        expect(page.locator("#rated")).to_contain_text(f"{done} of 5 rated")
+        expect(page.locator("#rated")).to_contain_text(f"{done} of 8 rated")
         page.evaluate("scrollTo(0, 0)")  # a second line of panels has pushed the first under the title bar
         stage.check(page)
         page.get_by_role("button", name="Next unrated").press("Enter")
@@ -60,9 +60,9 @@ def test_a_changed_text_is_shown_with_what_it_said_and_one_tap_keeps_the_rating(
     cast.facilitator.call("patch", f"effects/{it.no_braking}/", {"name": "Longer stopping distance"}, expect=200)
     expect(page.get_by_text("It said: “Loss of braking”")).to_be_visible()
     expect(page.get_by_text("Longer stopping distance").last).to_be_visible()
-    expect(page.locator("#rated")).to_contain_text("1 of 5 rated")
+    expect(page.locator("#rated")).to_contain_text("2 of 8 rated")
     page.get_by_role("button", name="Confirm and go on").click()
-    expect(page.locator("#rated")).to_contain_text("2 of 5 rated")
+    expect(page.locator("#rated")).to_contain_text("3 of 8 rated")
     expect(page.locator(".save-state")).to_have_text("✓ Saved")
     assert cast.expert.get(f"effects/{it.no_braking}/rating/")["done"]
 
@@ -73,7 +73,7 @@ def test_the_grid_has_a_line_for_each_effect_and_shows_the_last_round(stage, it)
     expect(page.locator('.grid input[name="severity"]')).to_have_count(2)
     page.get_by_label("Severity Noise").focus()
     page.keyboard.type("3\n9-10\n2\n4\n5\n6\n1\n7\n")
-    expect(page.locator("#rated")).to_contain_text("5 of 5 rated")
+    expect(page.locator("#rated")).to_contain_text("8 of 8 rated")
     stage.check(page)
     assert severities(cast.expert, it.noise, it.no_braking) == ["3", "9-10"]
 
@@ -81,7 +81,7 @@ def test_the_grid_has_a_line_for_each_effect_and_shows_the_last_round(stage, it)
     page.goto(cast.url("grid"))
     expect(page.locator(".grid tbody tr").nth(1)).to_contain_text("Team, last round: 9.5")
     page.get_by_label("Detection FM4").press("Enter")
-    expect(page.locator("#rated")).to_contain_text("1 of 5 rated")
+    expect(page.locator("#rated")).to_contain_text("2 of 8 rated")
     expect(page.locator(".save-state")).to_have_text("✓ Saved")
     assert cast.expert.get("progress/")["results"][0]["done"] == 1
     page.goto(cast.url("rate-mode", it.fatigue))

@@ -24,7 +24,7 @@ def test_an_expert_rates_and_the_facilitators_open_pages_change(stage):
     expect(heatmap.locator(f"#row-{cast.leak.pk} td.cell").nth(1)).to_contain_text("4")
     expect(search).to_be_focused()
     expect(search).to_have_value("sea")
-    expect(page.locator("#rated")).to_contain_text("1 of 3 rated")
+    expect(page.locator("#rated")).to_contain_text("3 of 9 rated")
     page.keyboard.press("Enter")
     expect(page.locator("h1")).to_have_text("Shaft cracks")
     page.go_back()
@@ -98,7 +98,7 @@ def test_the_grid_works_by_keyboard_and_takes_a_pasted_block(stage):
     page.keyboard.type("5")
     page.keyboard.press("ArrowDown")
     expect(page.get_by_label("Detection FM2")).to_be_focused()
-    expect(page.locator("#rated")).to_contain_text("3 of 3 rated")
+    expect(page.locator("#rated")).to_contain_text("9 of 9 rated")
     assert saved(page, cast.expert, cast.leak) == ("7", "2-3", "5")
     assert saved(page, cast.expert, cast.clog) == ("3", "4:50% 5:50%", "2")
 

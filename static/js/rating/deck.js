@@ -19,7 +19,8 @@ export const deck = new EventTarget();
 
 let cellsByRow = new Map();
 let order = [];
-let open = new Set();
+/** By cell, how many of its questions are open. One that has none is not listed. */
+let open = new Map();
 let total = 0;
 /** The rows that were fetched since the worksheet last changed. */
 let fresh = new Set();
@@ -28,7 +29,7 @@ const setHere = new Map();
 
 const announce = (type) => deck.dispatchEvent(new Event(type));
 export const isMine = (row) => cellsByRow.has(row);
-export const progress = () => ({ done: total - open.size, total });
+export const progress = () => ({ done: [...open.values()].reduce((done, left) => done - left, total), total });
 export const neighbour = (row, step) => (isMine(row) ? order[order.indexOf(row) + step] : undefined);
 export const isOpen = (cell, answer) => cell.carried || !answer.belief || "ratedOn" in answer;
 export const reasonName = (cell, factor) => (cell.effect ? "reason" : `${factor}_reason`);
@@ -47,8 +48,9 @@ export const nextOpen = (row) => openRowsAfter(row, 1)[0];
 
 function recount(id) {
   const cell = cells.get(id);
-  if (!Object.values(cell.answers).some((answer) => isOpen(cell, answer))) open.delete(id);
-  else if ([...cell.rows].some(isMine)) open.add(id);
+  const left = Object.values(cell.answers).filter((answer) => isOpen(cell, answer)).length;
+  if (!left) open.delete(id);
+  else if ([...cell.rows].some(isMine)) open.set(id, left);
 }
 
 function apply(cell, field, text) {
@@ -100,8 +102,8 @@ export function takePage(root, askedAt) {
   const data = JSON.parse(root.getElementById("deck-data").textContent);
   cellsByRow = new Map(data.outline.map(([row, ...own]) => [row, own]));
   order = [...cellsByRow.keys()];
-  total = new Set([...cellsByRow.values()].flat()).size;
-  [open, fresh] = [new Set(data.open), new Set([data.row])];
+  total = data.questions;
+  [open, fresh] = [new Map(data.open.map((id, place) => [id, data.left[place]])), new Set([data.row])];
   for (const [id, cell] of cells) if (newerThan(askedAt, cell.url).length) recount(id);
   takeCards(data.cards, askedAt);
   announce("cards");

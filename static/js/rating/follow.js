@@ -61,5 +61,5 @@ function draw(waits) {
   if (elsewhere) link.textContent = rowName(elsewhere);
   if (waits) text.textContent = gettext("You follow after this.");
   else if (row === page.row()) text.textContent = gettext("The room is on this one.");
-  else text.textContent = isMine(row) ? gettext("The room is on") : gettext("Not yours to rate:");
+  else text.textContent = isMine(row) ? gettext("The room is on") : gettext("Not yours:");
 }

@@ -140,7 +140,10 @@ function draw(start = {}) {
 }
 
 function drawBar() {
-  const [{ done, total }, rated] = [progress(), document.getElementById("rated")];
+  const [{ done: settled, total }, rated] = [progress(), document.getElementById("rated")];
+  // In a later round the first answer confirms the whole row, but its other questions are still asked.
+  const confirmed = [...toAsk].filter((each) => answerOf(each).last && !isOpen(cells.get(each.cell), answerOf(each)));
+  const done = settled - (shown.length && isMine(row) ? confirmed.length : 0);
   Object.assign(rated.querySelector("progress"), { max: total || 1, value: done });
   rated.querySelector("a").textContent = interpolate(gettext("%s of %s rated"), [done, total]);
   back.disabled = !(narrow.matches && shown.length && current !== shown[0]) && !rowBefore();

@@ -309,7 +309,7 @@ def test_the_home_page_lists_what_waits_in_all_projects(cast):
         [made["id"]],
     )
     page = cast.expert.browser.get("/").text
-    assert all(words in page for words in ("Approve revision A", "Rate: 2 to go", "Sooner", "Later"))
+    assert all(words in page for words in ("Approve revision A", "2 causes and effects to go", "Sooner", "Later"))
     assert "Waiting for you" not in cast.viewer.browser.get("/").text
 
 
