@@ -28,7 +28,7 @@ def test_one_by_one_asks_for_each_effect_with_its_first_row_only(stage, it):
         expect(page.locator('[data-factor="severity"]:visible')).to_have_count(asked)
         page.keyboard.type(keys)
         expect(page.locator("#rated")).to_contain_text(f"{done} of 8 rated")
-        page.evaluate("scrollTo(0, 0)")  # a second line of panels has pushed the first under the title bar
+        expect(page.locator("#next-unrated")).to_be_in_viewport(ratio=1)
         stage.check(page)
         page.get_by_role("button", name="Next unrated").press("Enter")
     expect(page.locator("h1")).to_have_text("All rated. Thank you.")
