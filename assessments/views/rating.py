@@ -5,19 +5,22 @@ from functools import cached_property
 from typing import Any
 from urllib.parse import urlencode
 
-from django.http import HttpRequest, HttpResponse
+from django import forms
+from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
+from assessments import limits
 from assessments.levels import IMPORTANCE
 from assessments.models import Factor, Member
 from assessments.services import ratings
 from assessments.services.access import RATE_OR_FACILITATE, Access
+from assessments.services.late_ratings import Seen, mark_those_on_old_texts
 from assessments.services.progress import open_ids, open_questions, task_of
 from assessments.services.questions import Question, answer, questions_for
 from assessments.services.setup import levels_of, worksheet_of
 from assessments.services.worksheet import Row
-from assessments.views.base import number_in, page_of, project_page, show
+from assessments.views.base import WRITE, number_in, page_of, project_page, show
 
 GRID_ROWS = 200
 
@@ -78,6 +81,23 @@ def sheet_asked_for(request: HttpRequest, access: Access) -> Sheet:
 
 def panel_for(factor: str, question: str, lines: list[str]) -> dict[str, Any]:
     return {"key": factor, "label": Factor(factor).label, "question": question, "levels": list(enumerate(lines, 1))}
+
+
+class SeenForm(forms.Form):
+    cell = forms.IntegerField()
+    factor = forms.ChoiceField(choices=Factor.choices)
+    text = forms.CharField(required=False, max_length=2 * limits.TEXT_LENGTH + 1)
+    at = forms.FloatField()
+
+
+@project_page(RATE_OR_FACILITATE, WRITE)
+def texts_seen(request: HttpRequest, access: Access) -> HttpResponse:
+    """The rating page names the texts on which it took ratings that were saved late."""
+    columns = [request.POST.getlist(name) for name in Seen._fields]
+    entries = [SeenForm(dict(zip(Seen._fields, values, strict=True))) for values in zip(*columns, strict=False)]
+    seen = [Seen(**entry.cleaned_data) for entry in entries if entry.is_valid()]
+    member, round = number_in(request.GET, "member"), number_in(request.GET, "round") or access.round.number
+    return JsonResponse({"marked": mark_those_on_old_texts(access, member, round, seen)})
 
 
 def _grid_cells(question: Question) -> list[dict[str, Any] | None]:

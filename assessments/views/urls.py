@@ -50,6 +50,7 @@ project: list[URLPattern | URLResolver] = [
     path("group/", group, name="group"),
     path("history/", worksheet.project_history, name="history"),
     path("rate/grid/", rating.grid, name="grid"),
+    path("rate/seen/", rating.texts_seen, name="rate-seen"),
     path("rate/importance/", rating.importance, name="importance"),
 ]
 

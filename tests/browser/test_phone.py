@@ -109,7 +109,11 @@ def test_rating_goes_on_without_a_network_and_loads_no_page(stage):
         answer(page, "occurrence", number % 10 + 1)
     expect(page.locator("h1")).to_have_text("All rated. Thank you.")
     expect(page.locator("#unsaved")).to_contain_text("15 changes are not saved yet")
+    cast.facilitator.call("patch", f"failure-modes/{cast.crack.pk}/", {"cause": "Another cause"}, expect=200)
     page.context.set_offline(False)
+    expect(page.get_by_text("There was no text then.")).to_be_visible()
+    expect(page.locator("h1")).to_have_text("Shaft cracks")
+    page.get_by_role("button", name="Keep it").tap()
     expect(page.locator(".save-state")).to_have_text("✓ Saved")
     assert [stored(cast.expert, mode) for mode in modes] == [("", str(number % 10 + 1), "") for number in range(15)]
     assert page.evaluate("window.sameDocument")

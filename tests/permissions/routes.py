@@ -46,6 +46,7 @@ PAGES = {
     **_all(MEMBERS, "get post", "worksheet-sync"),
     **_all(FACILITATORS, "post", "step-part undo-import remove-baseline"),
     **_all(RATERS, "get", "rate rate-mode rate-cards grid importance estimate"),
+    **_all(RATERS, "post", "rate-seen"),
     **_all(CONTRIBUTORS, "get", "rating-sheet"),
     **_all(CONTRIBUTORS, "get post", "new-mode"),
     **_all(RESULTS, "get", "ranking why compare movement heatmap discuss agreement chances plan report download"),

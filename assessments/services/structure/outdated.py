@@ -6,6 +6,7 @@ from typing import Any
 
 from assessments.beliefs import FACTORS
 from assessments.models import Rating, Round
+from assessments.services.worksheet import Worksheet
 from fmea_site.core.database import batches
 from fmea_site.core.text import caseless
 
@@ -50,6 +51,14 @@ def mark_outdated(round: Round, rewrites: Rewrites) -> None:
     for marks, ids in alike.items():
         for some in batches(ids):
             Rating.objects.filter(pk__in=some).update(rated_texts=dict(marks) or None)
+
+
+def text_rated(worksheet: Worksheet, cell: int, factor: str) -> str | None:
+    """What a rating of this row or stand-in rests on now. None if it has left the worksheet."""
+    if cell in worksheet.effects:
+        return worksheet.effects[cell].name
+    row = worksheet.find(cell)
+    return None if row is None else _text(row, factor)
 
 
 def still_outdated(marks: dict[str, str] | None, saved: Mapping[str, Any]) -> dict[str, str] | None:

@@ -8,6 +8,7 @@ import {
 import { follow, following, isDue, keepUp, roomRow } from "./follow.js";
 import { listenForRatings } from "./keys.js";
 import { clearQuestions, questionAt, shown } from "./question.js";
+import { noteText } from "./seen.js";
 import { endStep, forget, lastTap, offerUndo, remember } from "./undo.js";
 
 // The tapped level is seen before the next question comes, and a double tap does not answer that one.
@@ -56,6 +57,7 @@ const hooks = {
     touched = true;
     if (!unchecked) note(question.url, field, text);
   },
+  rated: (question) => noteText(question, rows.get(row), cells.get(question.cell).effect),
 };
 
 function lock(milliseconds) {
@@ -87,7 +89,7 @@ function go(id, { unasked = false, remembered = false, ...start } = {}) {
   if (unasked) lock(wasAsking ? ARRIVAL_MS : SETTLE_MS);
   card.unfold(false);
   draw(start);
-  scrollTo(0, 0);
+  for (const scroller of [window, holder]) scroller.scrollTo(0, 0);
   if (!unasked || !wasAsking) focusFirst({ onlyEmpty: unasked });
 }
 

@@ -11,8 +11,9 @@ export const shown = [];
 
 export class Question {
   /**
-   * `url` is where it is saved, and `name` what a refusal calls it. `hooks` are `Factor`'s, and
-   * `sent(question, key, text, {unchecked})`, which is called before each save.
+   * `url` is where it is saved, and `name` what a refusal calls it. `hooks` are `Factor`'s,
+   * `sent(question, key, text, {unchecked})`, which is called before each save, and `rated(question)`, which is
+   * called after that of a belief.
    */
   constructor(panel, { url, name }, hooks) {
     Object.assign(this, { panel, url, hooks, key: panel.dataset.factor, reason: panel.querySelector("textarea") });
@@ -26,6 +27,7 @@ export class Question {
     this.hooks.sent?.(this, key, text, { unchecked });
     const builtOn = was === undefined ? was : { [key]: was };
     save({ url: this.url, key, body: { [key]: text }, label: this.label, unchecked, was: builtOn });
+    if (key === this.key) this.hooks.rated?.(this);
   }
 
   watchReason() {
