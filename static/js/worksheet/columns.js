@@ -21,24 +21,24 @@ const target = (factor, label) => ofAction(`target_${factor}`, label, 66, { leve
 const STANDARD = [
   text("number", "e", "number", gettext("No."), 56, optional),
   text("item", "e", "name", gettext("Item or step"), 112, { names: true }),
-  text("function", "f", "name", gettext("Function"), 124, { names: true }),
+  text("function", "f", "name", gettext("Function"), 116, { names: true }),
   text("requirement", "f", "requirement", gettext("Requirement"), 124, optional),
   text("failure", "m", "name", gettext("Failure mode"), 132, { names: true }),
-  text("effect", "x", "name", gettext("Effect"), 144, { names: true }),
+  text("effect", "x", "name", gettext("Effect"), 140, { names: true }),
   text("where", "x", "where", gettext("Where"), 96, { ...optional, choices: setup.choices.where }),
   rating("severity", "x", gettext("S"), gettext("Severity")),
   detail("cause_element", gettext("Cause's element"), 120),
   detail("cause_type", gettext("4M type"), 96, { choices: setup.choices.cause_type }),
   detail("cause_function", gettext("Cause's function or characteristic"), 150),
-  text("cause", "r", "cause", gettext("Cause"), 152, { names: true }),
-  text("prevention", "r", "prevention", gettext("Prevention controls"), 140),
+  text("cause", "r", "cause", gettext("Cause"), 148, { names: true }),
+  text("prevention", "r", "prevention", gettext("Prevention controls"), 132),
   rating("occurrence", "r", gettext("O"), gettext("Occurrence")),
-  text("detection_controls", "r", "detection_controls", gettext("Detection controls"), 140),
+  text("detection_controls", "r", "detection_controls", gettext("Detection controls"), 132),
   rating("detection", "r", gettext("D"), gettext("Detection")),
   { id: "priority", kind: "r", label: gettext("AP"), title: gettext("Action Priority"), width: 44, figure: true },
   { id: "class", kind: "r", label: gettext("Class"), title: gettext("Risk class"), width: 52, figure: true },
   { id: "rpn", kind: "r", label: gettext("RPN"), width: 52, figure: true },
-  detail("special_characteristic", gettext("Special characteristic"), 110),
+  detail("special_characteristic", gettext("Special characteristic"), 124),
   detail("filter_code", gettext("Filter code"), 80),
   text("actions", "a", "name", gettext("Actions"), 200),
   ofAction("kind", gettext("Kind"), 96, { choices: setup.choices.kind }),
@@ -58,22 +58,31 @@ const STANDARD = [
 ];
 
 const AIAG_VDA = ["requirement", "cause_element", "cause_function"];
-/** By form: the optional columns that it always shows, and its own words for some. */
+/**
+ * By form: the optional columns that it always `shows`, its own words for some, and its `details`. Those would push
+ * the cause and its ratings off a laptop's screen, so they wait until they hold something or are asked for.
+ */
 const FORMS = {
   aiag_vda_design: {
-    shows: AIAG_VDA,
+    details: AIAG_VDA,
     labels: { item: gettext("Focus element"), cause_element: gettext("Next lower level") },
   },
   aiag_vda_process: {
-    shows: [...AIAG_VDA, "where", "cause_type", "special_characteristic"],
+    details: [...AIAG_VDA, "where", "cause_type"],
+    shows: ["special_characteristic"],
     labels: {
       item: gettext("Process step"),
       requirement: gettext("Product characteristic"),
       cause_element: gettext("Work element"),
     },
   },
-  aiag4: { shows: ["requirement", "special_characteristic"], labels: { special_characteristic: gettext("Classification") } },
+  aiag4: {
+    details: ["requirement"],
+    shows: ["special_characteristic"],
+    labels: { special_characteristic: gettext("Classification") },
+  },
 };
+const ownForm = () => ({ details: [], shows: [], labels: {}, ...FORMS[server.round.form] });
 
 const EXISTS = {
   detection: () => server.standing.factors === 3,
@@ -106,13 +115,24 @@ export function allColumns() {
   const own = sheet.model.get(ROOT).headers.map((header) => {
     return text(`extra:${header}`, "r", `extra:${header}`, header, 140, { header });
   });
-  const form = FORMS[server.round.form] ?? { shows: [], labels: {} };
+  const form = ownForm();
   return [...STANDARD, ...own].map((column) => {
     const { shown, width = column.width } = chosen[column.id] ?? {};
     const possible = EXISTS[column.id]?.() ?? true;
     const label = column.money ? `${column.label}, ${server.standing.currency}` : form.labels[column.id] ?? column.label;
     return { ...column, label, width, possible, shown: possible && (shown ?? isUsual(column, form)) };
   });
+}
+
+export const detailColumns = () => allColumns().filter(({ id }) => ownForm().details.includes(id));
+
+/** Shows all of the form's details or, if they all are shown, hides them. */
+export function toggleDetails() {
+  const columns = detailColumns();
+  const shown = columns.some((column) => !column.shown);
+  for (const { id } of columns) chosen[id] = { ...chosen[id], shown };
+  inBrowser.set(KEY, chosen);
+  tell("change");
 }
 
 /** Those up to the failure mode stay in view, as far as they leave half of the `room`. */

@@ -9,6 +9,7 @@ import { holdScroll, scroller } from "./grid.js";
 import "./input.js";
 import { layOut } from "./layout.js";
 import { Model } from "./model.js";
+import "./next-step.js";
 import { say } from "./notices.js";
 import { resolve, waitingSteps } from "./queue.js";
 import { narrow, on, page, server, sheet, tell } from "./state.js";

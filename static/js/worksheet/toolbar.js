@@ -2,7 +2,7 @@
 import { isComposing, isExpanded, setAria } from "../dom.js";
 import { inBrowser } from "../storage.js";
 import { openColumns } from "./column-dialog.js";
-import { nameOf, partOf } from "./columns.js";
+import { allColumns, detailColumns, nameOf, partOf, toggleDetails } from "./columns.js";
 import { add, undo } from "./commands.js";
 import { columnNow, cursor } from "./cursor.js";
 import { editing, editor } from "./editor.js";
@@ -54,6 +54,7 @@ const ACTS = {
   redo: () => undo("redo"),
   menu: (button) => openMenu({ x: button.getBoundingClientRect().left, y: button.getBoundingClientRect().bottom }),
   columns: openColumns,
+  details: toggleDetails,
   keys: openKeys,
   header: openTitleBlock,
   borrow: openBorrow,
@@ -104,6 +105,16 @@ function hasRepeats() {
   return false;
 }
 
+function nameColumnButtons() {
+  const details = detailColumns();
+  const hidden = details.filter((column) => !column.shown);
+  const more = format(ngettext("%s more column", "%s more columns", hidden.length), hidden.length);
+  setText(control("details"), hidden.length ? more : gettext("Fewer columns"));
+  const title = (hidden.length ? hidden : details).map(nameOf).join(", ");
+  Object.assign(control("details"), { hidden: !details.length, title });
+  setText(page.querySelector('[data-do="add"][data-kind="e"]'), allColumns().find(({ id }) => id === "item").label);
+}
+
 let repeatsTimer;
 function update() {
   const { standing } = server;
@@ -137,6 +148,7 @@ function update() {
     format(ngettext("%s cause", "%s causes", rows), rows.toLocaleString("en")),
   ];
   setText(part("count"), counts.filter(Boolean).join(" · "));
+  nameColumnButtons();
   const phase = document.querySelector("#phase .phase");
   phase.className = `phase ${standing.phase}`;
   setText(phase, `${format(gettext("Round %s"), standing.round)} · ${standing.phase_label}`);

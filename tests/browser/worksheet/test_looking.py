@@ -51,6 +51,20 @@ def test_columns_are_added_hidden_and_resized_and_the_left_ones_stay(stage):
     assert sheet.page.evaluate(CLIPPED) == []
 
 
+def test_a_process_fmea_fits_a_laptop_and_the_next_step_keeps_up(stage):
+    cast = stage.cast
+    cast.configure(form="aiag_vda_process")
+    sheet = Sheet(stage, cast.facilitator, "?title-block")
+    expect(sheet.dialog).to_contain_text("FMEA number")
+    sheet.press("Cancel")
+    expect(sheet.cells("priority").first).to_be_in_viewport(ratio=0.99)
+    expect(sheet.page.get_by_role("button", name="Process step")).to_be_visible()
+    expect(sheet.press("5 more columns").cells("cause_type")).to_have_count(3)
+    expect(sheet.press("Fewer columns").cells("cause_type")).to_have_count(0)
+    cast.close()
+    expect(sheet.page.locator("#side-links .next-step")).to_contain_text("Plan the actions")
+
+
 def test_a_long_worksheet_draws_what_is_in_view_and_keeps_its_merged_names_there(stage):
     cast = stage.cast
     rows = [adding(f"r~{n}", f"m{cast.leak.failure_id}", cause=f"Cause {n}") for n in range(300)]
