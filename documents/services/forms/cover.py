@@ -110,7 +110,10 @@ def notes_of(content: Data, layout: Layout) -> str:
             len(row["effects"]) > 1 for row in content["rows"]
         ),
         _("Figures in italics are an action's targets, and have not been rated yet."): "expected" in marks,
-        _("! To be treated as the highest priority, which the experts' own ratings reach."): "understated" in marks,
+        _(
+            "A letter with ! follows from the averages that are printed beside it. The experts' own ratings give the "
+            "highest priority, so the row is treated as that until the team has settled its ratings."
+        ): "understated" in marks,
         _("Risk classes: A acceptable, T tolerable, U unacceptable."): any(
             each.key == "class" for each in layout.columns
         ),

@@ -21,6 +21,9 @@ _WIDEST_ON_A4 = 1000
 _FIGURES = {prefix + key for key in (*FACTORS, "rpn", "priority", "class") for prefix in ("", "new_")}
 _DATES = ("due", "completed_on")
 _NARROW = 7
+_LONGEST_WORD = 26
+# How much wider a title is than plain Arial: it is bold, and a computer without Arial takes a wider font.
+_BOLD = 1.35
 _SHORTEST = fitting.LINE + fitting.PADDING
 
 
@@ -55,7 +58,7 @@ class Layout:
     def is_upright(self, at: int) -> bool:
         """Whether the column is too narrow for its title to lie flat."""
         title, width = self.columns[at].title, self.widths[at]
-        return width <= _NARROW and fitting.width_of(title) > fitting.points(width) - 4
+        return width <= _NARROW and fitting.width_of(title) * _BOLD > fitting.points(width) - 4
 
     @property
     def paper(self) -> tuple[int, int]:
@@ -93,12 +96,19 @@ class Layout:
 
 
 def _width(column: FormColumn, values: tuple[Any, ...]) -> float:
-    """In characters. Long texts get more, so that the rows stay low and the print large."""
+    """In characters. A title that lies flat has room for its longest word."""
+    width = _width_of_values(column, values)
+    word = max(map(fitting.width_of, column.title.split()), default=0) * _BOLD
+    return width if width <= _NARROW else max(width, min(word / 5.25, _LONGEST_WORD))
+
+
+def _width_of_values(column: FormColumn, values: tuple[Any, ...]) -> float:
+    """Long texts get more, so that the rows stay low and the print large."""
     if column.key in _FIGURES and not any(type(value) is str and len(value) > 3 for value in values):
         return 5 if column.key.endswith("rpn") else 3.8
     texts = {value for value in values if value and isinstance(value, str)}
     if not texts:
-        return 10 if any(values) else 6.2 if len(column.title) > 40 else 3.8
+        return 10 if any(values) else _NARROW if len(column.title) > 40 else 3.8
     lengths = sorted(len(text) if text.isascii() else (len(text) + len(text.encode())) // 2 for text in texts)
     if lengths[-1] <= 8:
         return max(3.8, (max(map(fitting.width_of, texts)) + 4) / 5.25, 10 * (column.key in _DATES))

@@ -6,12 +6,14 @@ import random
 import re
 from datetime import date, datetime
 from html import unescape
+from types import SimpleNamespace
 
 import pytest
 
 from assessments.models.action import AFTER, DETAILS
 from assessments.services import actions
 from assessments.worksheets import form_cells as packed
+from documents.services.forms import layout
 from documents.services.workbook import fitting
 from tests.documents.record.study import HEADER, act, change, form_lines, form_table, process_study, release
 from tests.documents.studies import Target, every_word_in, own_project, rows_of, structure_of, workbook
@@ -47,6 +49,12 @@ def test_each_form_has_its_columns_and_the_page_shows_the_same_cells(cast):
         assert list(map(unescape, cells)) == [
             str(each.date() if isinstance(each, datetime) else each) for each in written
         ]
+
+
+@pytest.mark.parametrize("values", [(date(2030, 1, 1),), ("Yes, sure",), ("A text of some length",)])
+def test_a_flat_title_has_room_for_its_longest_word(values):
+    column = SimpleNamespace(key="owner", title="Product characteristic")
+    assert fitting.points(layout._width(column, values)) > 1.2 * fitting.width_of("characteristic") + 4
 
 
 def test_a_row_has_a_line_for_each_action_with_its_status_and_targets(cast):
