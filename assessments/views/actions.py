@@ -87,9 +87,9 @@ class ActionForm(OutcomeForm):
         return [self[name] for name in self.target_names]
 
     def modes(self) -> list[tuple[Any, bool]]:
-        """Every failure mode and whether it is ticked, the ticked ones first."""
+        """Every failure mode and whether it is ticked."""
         ticked = set(map(str, self["failure_modes"].value() or ()))
-        return sorted(((row, str(row.id) in ticked) for row in self.rows), key=lambda each: not each[1])
+        return [(row, str(row.id) in ticked) for row in self.rows]
 
 
 class StatusForm(EditForm):

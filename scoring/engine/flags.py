@@ -22,6 +22,11 @@ class FlagInfo:
     bit: int
     label: str
     explanation: str
+    # The methods that can raise it, unless all can.
+    methods: tuple[str, ...] = ()
+
+
+_FUSING = ("mvrpn", "mvrpn_spread", "cfrpn")
 
 
 FLAGS = {
@@ -45,46 +50,51 @@ FLAGS = {
         FlagInfo(
             "total_conflict",
             TOTAL_CONFLICT,
-            gettext_noop("No common ground"),
+            gettext_noop("Experts do not overlap"),
             gettext_noop(
                 "On at least one factor there is no level that all the experts allow, so this method could not "
                 "combine their ratings and used an average."
             ),
+            _FUSING,
         ),
         FlagInfo(
             "minority_outcome",
             MINORITY_OUTCOME,
-            gettext_noop("Unlikely compromise"),
+            gettext_noop("Score fits no expert"),
             gettext_noop(
                 "A combined value is more than one level above or below every expert's own, because they overlap "
                 "only on levels that they find unlikely. Discuss it before relying on the score."
             ),
+            _FUSING,
         ),
         FlagInfo(
             "partial",
             PARTIAL,
-            gettext_noop("Factor filled in"),
+            gettext_noop("An expert left a gap"),
             gettext_noop(
                 "An expert has no rating that counts for one of the factors, so the others' average stands in for it."
             ),
+            ("am_rpn",),
         ),
         FlagInfo(
             "incomplete",
             INCOMPLETE,
-            gettext_noop("Lowered by doubt"),
+            gettext_noop("Score may be too low"),
             gettext_noop(
                 "A rating puts less than its whole share on the scale. This method drops the missing part and "
                 "lowers the value sharply, so the risk may be understated."
             ),
+            ("d_topsis",),
         ),
         FlagInfo(
             "truncated",
             TRUNCATED,
-            gettext_noop("Ten experts used"),
+            gettext_noop("Only ten experts count"),
             gettext_noop(
                 "More than ten experts rated a factor, and only the ten with the most weight (among equals, the last "
                 "on the roster) were used. This method would give the others almost no say."
             ),
+            ("d_topsis",),
         ),
         FlagInfo(
             "priority_understated",
@@ -99,7 +109,7 @@ FLAGS = {
         FlagInfo(
             "far_from_majority",
             FAR_FROM_MAJORITY,
-            gettext_noop("Far from the majority"),
+            gettext_noop("Most experts rate it otherwise"),
             gettext_noop(
                 "This method puts a factor more than two levels from the middle expert's rating, so the score does "
                 "not reflect what most of the team said. Discuss it before relying on the score."

@@ -15,10 +15,13 @@ from assessments.beliefs import FACTORS
 from assessments.models import Acceptability
 from assessments.services.access import Access
 from assessments.services.questions import Question
+from assessments.services.worksheet import Row
 from assessments.templatetags.ui import NO_VALUE, fixed, link, num
 from scoring import engine
+from scoring.services.brief_risks import brief_risks
 from scoring.services.cards import last_records, team_means
 from scoring.services.selection import LETTER_OF_CLASS
+from scoring.services.standings import standings_for
 
 register = template.Library()
 
@@ -51,6 +54,21 @@ def last_round_means(access: Access, questions: Iterable[Question]) -> dict[int,
         asked[cell].id: " · ".join(num(team_means(record)[FACTORS.index(factor)]) for factor in asked[cell].factors)
         for cell, record in last_records(access, asked).items()
     }
+
+
+@register.simple_tag
+def riskiest_first(access: Access, modes: Iterable[tuple[Row, bool]]) -> list[tuple[Row, bool, str]]:
+    """Each row and its tick with its risk in brief, from the latest round that may be seen. Ticked ones stay first."""
+    number = access.round.number - (not access.sees_current_results)
+    risks = brief_risks(standings_for(access, number)) if number else {}
+    places = {row: place for place, row in enumerate(risks)}
+    ordered = sorted(modes, key=lambda each: (not each[1], places.get(each[0].id, len(places))))
+    return [(row, ticked, _in_brief(risks[row.id]) if row.id in risks else "") for row, ticked in ordered]
+
+
+def _in_brief(risk: Mapping[str, Any]) -> SafeString:
+    levels = " ".join(f"{factor[0].upper()}{level}" for factor in FACTORS if (level := risk["record"][factor]))
+    return format_html("{} {}", levels, row_priority(risk) if risk["action_priority"] or risk["acceptability"] else "")
 
 
 @register.filter
@@ -97,11 +115,12 @@ def row_priority(row: Mapping[str, Any]) -> str:
 def level_cell(row: Mapping[str, Any], factor: str) -> SafeString:
     """A rating of record. Under it stand the method's own value where that differs, and the baseline."""
     whole, fused = num(row["record"][factor], 0), num(row[factor], 2)
-    under = format_html('<span class="sub" title="{}">{}</span>', _("Combined value"), fused) if fused != whole else ""
+    under = format_html('<span class="sub" title="{}">{}</span>', _("Unrounded"), fused) if fused != whole else ""
     if factor not in row["on_baseline"] and row["baseline"] and (before := row["baseline"][factor]):
         under = format_html('{}<span class="sub nowrap">{}</span>', under, _("before %s") % before)
     blank = mark_safe('<span class="sub">&nbsp;</span>')
-    return format_html('<td class="number">{}{}</td>', level_of_record(row, factor), under or blank)
+    cell = '<td class="number level" data-factor="{}">{}{}</td>'
+    return format_html(cell, factor[0].upper(), level_of_record(row, factor), under or blank)
 
 
 @register.filter

@@ -27,6 +27,7 @@ from scoring.views.base import asked_method, asked_standings, show_results
 from scoring.views.drawing import drawing_of
 
 ORDERINGS = [sign + key for key in selection.RANKING_ORDERS for sign in ("", "-")]
+FILTERS = ("search", "item", "action_priority", "acceptability", "flag", "method", "group")
 
 
 @project_page(BELONG)
@@ -54,6 +55,7 @@ def dashboard(request: HttpRequest, access: Access) -> HttpResponse:
             mode = standings.worksheet.rows[index]
             row = standings.ranking_row(index, method)
             row |= {"gap": number(gaps[index]), "before": before.get(mode.id), "effects": len(mode.effect_cells)}
+            row["score_differs"] = row["score"] is not None and round(row["score"], 1) != row["record"]["rpn"]
             # Keys the cells that others' ratings seldom touch, so that a live page draws only the rows that changed.
             rows.append(row | analyses.stability_row(stability, index) | {"apart_from_rank": row | {"rank": None}})
         return {
@@ -76,7 +78,12 @@ def dashboard(request: HttpRequest, access: Access) -> HttpResponse:
         method=engine.METHODS[method],
         ordering=ordering,
         grouped=grouped,
-        flags=engine.FLAGS.values(),
+        is_filtered=any(map(request.GET.get, FILTERS)),
+        flags=[
+            flag
+            for flag in engine.FLAGS.values()
+            if not flag.methods or method in flag.methods or flag.key == request.GET.get("flag")
+        ],
         classes=Acceptability.choices[::-1],
     )
 

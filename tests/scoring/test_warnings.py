@@ -186,3 +186,33 @@ def test_a_lone_estimate_is_remarked_on_and_silence_can_count_as_zero(cast):
     assert solved(cast, silence="zero", excluded=[agreed.pk])["choices"][0]["chance"] == approx(0.3)
     cast.join("Expert 4")
     assert [cast.facilitator.get(f"plans/{each['id']}/")["changes"] for each in (usual, papers)] == [[], ["estimates"]]
+
+
+def test_the_ranking_shows_the_rpn_where_the_score_differs_and_offers_its_methods_warnings(understated):
+    page = understated.viewer.page("ranking").text
+    assert "RPN 108" in page and "RPN 140" not in page
+    assert 'value="priority_understated"' in page and 'value="truncated"' not in page
+    assert 'value="truncated"' in understated.viewer.page("ranking", method="d_topsis").text
+
+
+def test_the_action_form_lists_the_riskiest_first_with_their_priorities(understated):
+    cast = understated
+    cast.configure(form="aiag_vda_process")
+    cast.queue.run()
+    page = cast.facilitator.page("new-action").text
+    listed = re.findall(r'name="failure_modes" value="(\d+)"', page)
+    assert listed == [str(mode.pk) for mode in (cast.clog, cast.leak, cast.crack)]
+    assert re.search(r"S9 O3 D4.*?Action Priority low.*?Action Priority high", page)
+
+
+def test_the_action_form_keeps_blind_ratings_from_a_facilitator_who_rates(cast):
+    cast.expert.rate(cast.leak, 7, 4, 5)
+    cast.queue.run()
+    assert "S7 O4 D5" in cast.facilitator.page("new-action").text
+    cast.facilitator.call("patch", f"members/{cast.facilitator.member_id}/", {"rates": True}, expect=200)
+    cast.queue.run()
+    assert "S7 O4 D5" not in cast.facilitator.page("new-action").text
+
+
+def test_the_form_says_what_an_exclamation_mark_means(understated):
+    assert "A letter with ! follows from the averages" in understated.facilitator.page("form").text
