@@ -54,13 +54,14 @@ def test_one_key_accepts_an_average_that_somebody_gave_and_otherwise_asks_which_
 
 def test_a_number_that_is_no_longer_the_proposed_one_is_not_accepted_unasked(stage):
     cast = stage.cast
-    cast.rate_all()
+    cast.expert.rate(cast.leak, 8, 3, 5)
+    cast.other_expert.rate(cast.leak, 8, 4, 5)
     page = stage.open(cast.facilitator, "cell", cast.leak.pk, "occurrence")
     page.route("**/pulse/", lambda route: route.abort())
     expect(page.locator("[data-pending]")).to_have_count(0)
     cast.other_expert.rate(cast.leak, 8, 10, 5)
     page.get_by_role("button", name="Accept 4").click()
-    expect(page.get_by_text("it departs from the average, 6")).to_be_visible()
+    expect(page.get_by_text("it departs from the average, 7")).to_be_visible()
     assert decided(cast) == {}
 
 

@@ -20,7 +20,7 @@ def test_an_expert_rates_and_the_facilitators_open_pages_change(stage):
     expect(panel(page, "severity").locator('[data-level="1"]')).to_be_focused()
     page.keyboard.type("725")
 
-    expect(score).to_have_text("150.0")
+    expect(score).to_have_text("150.0 RPN 160")
     expect(heatmap.locator(f"#row-{cast.leak.pk} td.cell").nth(1)).to_contain_text("4")
     expect(search).to_be_focused()
     expect(search).to_have_value("sea")

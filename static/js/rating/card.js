@@ -76,7 +76,8 @@ export function drawQuestion(question, row) {
     fact.textContent = text || fact.dataset.none;
     fact.classList.toggle("muted", !text);
   }
-  const ratedOn = answer.ratedOn && interpolate(gettext("It said: “%s”"), [shorten(answer.ratedOn, 300)]);
+  const before = answer.ratedOn?.replace(/\n+/g, " · ");
+  const ratedOn = before && interpolate(gettext("It said: “%s”"), [shorten(before, 300)]);
   panel.querySelector(".outdated").hidden = !("ratedOn" in answer);
   part("rated-on", panel).textContent = ratedOn || gettext("There was no text then.");
   if (answer.last) drawLastRound(question, answer.last);

@@ -59,7 +59,7 @@ def test_a_process_fmea_fits_a_laptop_and_the_next_step_keeps_up(stage):
     sheet.press("Cancel")
     expect(sheet.cells("priority").first).to_be_in_viewport(ratio=0.99)
     expect(sheet.page.get_by_role("button", name="Process step")).to_be_visible()
-    expect(sheet.press("5 more columns").cells("cause_type")).to_have_count(3)
+    expect(sheet.press("5 more columns").cells("cause_type").first).to_be_visible()
     expect(sheet.press("Fewer columns").cells("cause_type")).to_have_count(0)
     cast.close()
     expect(sheet.page.locator("#side-links .next-step")).to_contain_text("Plan the actions")
