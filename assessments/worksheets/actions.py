@@ -69,7 +69,7 @@ class ActionReader:
             row + 1,
             name,
             cost=detail("action_cost", lambda cell: parse_money(cell, self._decimal_mark)),
-            owner=text_of(self._cell(cells, "action_owner")),
+            owner="" if is_blank(owner := self._cell(cells, "action_owner")) else text_of(owner),
             due=detail("action_due", lambda cell: parse_date(cell, self._order)),
             status=detail("action_status", parse_status) or "",
             details={"description": "\n".join(unread)} if unread else {},

@@ -26,7 +26,7 @@ from .problems import WorksheetError, list_rows
 from .questions import Answer
 from .ratings import RatingReader
 from .row_actions import RowActions
-from .row_parts import list_rated_effects, place_parts
+from .row_parts import list_lettered_effects, list_rated_effects, place_parts
 from .rows import Row, StatedEffect, text_of
 from .same_as_above import SameAsAbove
 from .sections import Sections
@@ -122,6 +122,7 @@ class FailureModeReader:
         place_parts(self.failure_modes, self.table, self._extras)
         if not self.table.options.parts_as_text and self.shape == "single":
             list_rated_effects(self.failure_modes, lambda cell: self.ratings.belief_in(cell, 0))
+            list_lettered_effects(self.failure_modes, self.table)
         self._drop_emptied_columns()
         self._warn_of_rated_guides()
         if self._without_severity:

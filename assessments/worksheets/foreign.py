@@ -20,7 +20,7 @@ from .problems import Problem, ProblemLog, WorksheetError
 from .questions import Answer, Question
 from .surroundings.legends import Scale, ask_about_reversal, entries_around, entries_within, with_suggestions
 from .surroundings.title_fields import TitleFields
-from .tables.finding import find_tables, unaided
+from .tables.finding import find_tables, unaided, with_twins_alike
 from .tables.gathering import Gathering, is_set_aside
 from .types import ReadOptions, RowNumber, SheetFailureMode, Worksheet
 
@@ -40,6 +40,7 @@ def read_foreign(grids: list[Grid], options: ReadOptions, author: str) -> Worksh
     tables = [table for grid in filled for table in find_tables(grid, unaided(options))]
     if or_later_ratings := not any(table.has_ratings for table in tables) and any(map(_has_later_ratings, tables)):
         tables = [table for grid in filled for table in find_tables(grid, unaided(options), or_later_ratings)]
+    tables = with_twins_alike(tables, or_later_ratings)
     main = _fittest(tables)
     try:
         options = _with_known_sheets(options, filled)
@@ -157,10 +158,11 @@ def _worksheet(found: Gathering, grids: list[Grid]) -> Worksheet:
         )
     problems, questions = _said_by_tables(found)
     scale = options.scale or 10
+    rating = [each for each in (*found.readers, *(found.joined if found.joined_factors else ())) if each.is_rated]
     worksheet = Worksheet(
         layout,
         first.shape,
-        max(reader.ratings.suggested_scale() for reader in found.readers if reader is first or reader.is_rated),
+        max(reader.ratings.suggested_scale() for reader in rating or [first]),
         experts or [name for reader in found.joined if found.joined_factors for name in reader.experts][:1],
         modes,
         {name: weights for reader in reversed(found.readers) for name, weights in reader.weights.items()},

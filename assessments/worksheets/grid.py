@@ -123,8 +123,9 @@ class Budget:
 class Grid:
     """Only rows that hold something are kept, so a far-off cell costs one row.
 
-    A text document has `tables`, the rows of each, and `headings`, the level of each row that is one. If a guess of
-    the encoding was close, `other_encodings` has each likely one with a sample of its text, the chosen one first.
+    A text document has `tables`, the rows of each, and `headings`, the level of each row that is one. Markdown may
+    have rows of `front_matter`. If a guess of the encoding was close, `other_encodings` has each likely one with a
+    sample of its text, the chosen one first.
     """
 
     name: str
@@ -136,6 +137,7 @@ class Grid:
     notes: list[str] = field(default_factory=list)
     tables: list[range] = field(default_factory=list)
     headings: dict[int, int] = field(default_factory=dict)
+    front_matter: range = range(0)
     other_encodings: list[tuple[str, str]] = field(default_factory=list)
 
     def add_row(self, row: int, cells: list[str], repeat: int = 1) -> None:

@@ -11,6 +11,7 @@ from .headers.parts import LEVELS, where_in
 from .layout import ROW_DETAILS
 from .types import SheetEffect, SheetFailureMode
 
+_LETTER = re.compile(r"(?<!\S)\(?([a-c])[.)]\s")
 _RATED_EFFECT = re.compile(r"\s*(\S.{0,500}?) ?\((\d\d?)\)\s*")
 
 
@@ -44,6 +45,29 @@ def list_rated_effects(modes: list[SheetFailureMode], severity_in: Callable[[str
         if len(effects) == len(lines) and worst and worst == next(iter(mode.ratings.values())).beliefs[0]:
             mode.effects = [each if ":" in each.name else each._replace(where="") for each in effects]
             mode.effect = "\n".join(levels)
+
+
+def list_lettered_effects(modes: list[SheetFailureMode], table: Table) -> None:
+    """As ECSS writes them: "a." for the local effect and "b." for the end effect, in the title and in each cell."""
+    title = next((each.header for each in table.columns if each.role == "effect"), "")
+    wheres = {letter: where_in(text) for letter, text in _lettered(title)[1].items()}
+    for mode in modes if table.index_of("further_effect") is None else ():
+        before, texts = _lettered(mode.effect) if mode.effect[:3].lstrip("(").startswith(("a.", "a)")) else ("", {})
+        stated = [(text, wheres.get(letter) or _where_named(text)) for letter, text in texts.items()]
+        if len(stated) > 1 and not (before or mode.effects) and all(text and where for text, where in stated):
+            _tell_effects_apart(mode, sorted(stated, key=lambda each: LEVELS.index(each[1])))
+
+
+def _lettered(text: str) -> tuple[str, dict[str, str]]:
+    """What stands before a list, and its entries. There are none unless the letters run in order."""
+    before, *parts = _LETTER.split(text)
+    entries = {letter: entry.strip() for letter, entry in zip(parts[::2], parts[1::2], strict=True)}
+    return before, entries if "abc".startswith("".join(parts[::2])) else {}
+
+
+def _where_named(effect: str) -> str:
+    lead, colon, _rest = effect[:30].partition(":")
+    return where_in(lead) if colon else ""
 
 
 def _tell_effects_apart(mode: SheetFailureMode, stated: list[tuple[str, str]]) -> None:

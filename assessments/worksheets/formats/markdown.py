@@ -88,6 +88,7 @@ class _Reader:
 
     def read(self) -> Grid:
         self._add_verbatim(1, self._front_matter - 1)
+        self._grid.front_matter = range(self._front_matter)
         at = self._front_matter
         while at < len(self._lines):
             at = self._read_block(at) if self._lines[at] else at + 1

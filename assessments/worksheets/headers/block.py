@@ -1,5 +1,6 @@
 """Finds the rows that make up a header, and reads them down each column."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import islice, pairwise
 
@@ -24,6 +25,8 @@ class HeaderBlock:
     rows: tuple[int, ...]
     last: int
     stacks: dict[int, list[str]]
+    # Rows from all the tables that have this header, if they are to be judged together.
+    shared_rows: Sequence[list[str]] = ()
 
 
 NO_HEADER = HeaderBlock((), -1, {})

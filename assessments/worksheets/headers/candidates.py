@@ -11,7 +11,7 @@ from .block import HeaderBlock
 from .labels import FAIR, STRONG, WEAK, Label, read_label
 from .profiles import Content, column_content, content_of, has_a_word
 
-_SAMPLED_ROWS = 200
+SAMPLED_ROWS = 200
 
 
 @dataclass(eq=False)
@@ -30,6 +30,12 @@ class Candidate:
     # Columns between the same two wholly empty ones.
     island: int = 0
     key: str = ""
+    # Where tables with the same titles are judged together, `cells` are those of all of them.
+    own_cells: list[str] = field(default_factory=list)
+
+    @property
+    def own_content(self) -> Content:
+        return self.content if self.own_cells is self.cells else column_content(self.own_cells)
 
     @property
     def header(self) -> str:
@@ -52,26 +58,32 @@ class Candidate:
         return frozenset().union(*(label.concepts for label in self.labels))
 
 
+def sampled_rows(grid: Grid, block: HeaderBlock) -> list[list[str]]:
+    return _without_footer(list(islice((cells for row, cells in grid.rows.items() if row > block.last), SAMPLED_ROWS)))
+
+
 def column_candidates(grid: Grid, block: HeaderBlock) -> list[Candidate]:
-    sample = list(islice((cells for row, cells in grid.rows.items() if row > block.last), _SAMPLED_ROWS))
-    sample = _without_footer(sample)
+    own = sampled_rows(grid, block)
+    sample = block.shared_rows or own
     width = max(max(map(len, grid.rows.values())), max(block.stacks, default=0) + 1)
     unheaded = set(range(width)) - set(block.stacks)
     # A column without a header may be empty in the sample and hold something further down.
-    below = islice((cells for row, cells in grid.rows.items() if row > block.last), _SAMPLED_ROWS, None)
+    below = islice((cells for row, cells in grid.rows.items() if row > block.last), SAMPLED_ROWS, None)
     filled_later = {index for cells in below for index, cell in enumerate(cells) if cell} if unheaded else set()
     candidates: list[Candidate] = []
     spans = {merge.right: merge.left for merge in grid.merges[:2000] if merge.top in block.rows}
     island = 0
     for index in range(width):
         stack, cells = block.stacks.get(index, []), [cell_at(row, index) for row in sample]
-        if stack or any(cells) or index in filled_later:
+        own_cells = cells if sample is own else [cell_at(row, index) for row in own]
+        if stack or any(own_cells) or index in filled_later:
             content = column_content(cells)
             if not stack and candidates:
                 left = candidates[-1]
                 is_rating = content == Content.RATINGS and _is_wording_of_rating(left, index)
                 stack = left.stack if is_rating or _numbers_the_text(left, cells, spans.get(index)) else stack
             candidates.append(Candidate(index, stack, cells, content, list(map(read_label, stack)), island=island))
+            candidates[-1].own_cells = own_cells
         elif not any(merge.left < index <= merge.right for merge in grid.merges[:2000] if merge.top == block.last):
             island += 1
     _join_islands(candidates)

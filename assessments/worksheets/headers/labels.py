@@ -15,6 +15,7 @@ _MAX_LABEL_LENGTH = 200
 _LETTER_AND_WORDS = re.compile(r"([SOD])\s*\([^()]{3,}\)|[^()]+[(（]([SOD])[)）]")
 # Where a title's translation begins: on a new line, in brackets, or in another script.
 _TRANSLATION = re.compile(r"\n|[(（]|(?<=[^\0-\u036f])[ /]*(?=[A-Za-z]{3})|(?<=[a-z])[ /]*(?=[^\0-\u036f\W])")
+_LISTING = re.compile(r"[/&+]| and ")
 _SUBJECTS = {"mode", "effect", "cause"}
 _GLUE = {"of", "filler", "rating"}
 _FACTOR_CONCEPTS = {*FACTORS, "probability"}
@@ -48,7 +49,7 @@ def _read_label(text: str) -> Label:
     # Any text in an unspaced script falls into single letters.
     strays = sum(not word.concept and UNSPACED.match(word.typed) is not None for word in rest)
     is_pure = is_pure and strays <= max(2, len(words) - strays)
-    roles = _roles(words, concepts, factor, is_pure)
+    roles = _roles(text, words, concepts, factor, is_pure)
     if factor and not is_pure:
         strength = min(strength, FAIR)
     return Label(
@@ -138,8 +139,10 @@ def _is_after_action(text: str, concepts: frozenset[str], factor: str | None) ->
     return "after" in concepts and not concepts & {"effect", "failure", "cause"}
 
 
-def _roles(words: list[Word], concepts: frozenset[str], factor: str | None, is_pure: bool) -> dict[str, float]:
-    texts = {word.text for word in words}
+def _roles(
+    text: str, words: list[Word], concepts: frozenset[str], factor: str | None, is_pure: bool
+) -> dict[str, float]:
+    texts, is_listed = {word.text for word in words}, _LISTING.search(text) is not None
     if "rpn" in concepts or {"risk", "priority"} <= concepts or set(FACTORS) <= concepts or set("sod") <= texts:
         return {"rpn": STRONG}
     if len(words) == 2 and texts in ({"v", "t"}, {"r", "d"}):  # who and by when, on the forms of VDA and APIS
@@ -150,19 +153,21 @@ def _roles(words: list[Word], concepts: frozenset[str], factor: str | None, is_p
         return {f"{factor}_{'weight' if 'weight' in concepts else 'reason'}": STRONG}
     if texts in ({"c"}, {"r"}) or (concepts & {"criticality", "risk"} and concepts <= {"criticality", "risk", *_GLUE}):
         return {"rpn": WEAK, **({"name": WEAK} if concepts == {"risk"} and is_pure else {})}
-    roles = _action_roles(concepts) or _control_roles(concepts) or _subject_roles(words, concepts, is_pure)
+    roles = _action_roles(concepts, is_listed) or _control_roles(concepts) or _subject_roles(words, concepts, is_pure)
     if not roles and factor == "detection" and "detection" in concepts:
         return {"detection_controls": FAIR}
     return roles
 
 
-def _action_roles(concepts: frozenset[str]) -> dict[str, float]:
+def _action_roles(concepts: frozenset[str], is_listed: bool) -> dict[str, float]:
     if "owner" in concepts:
         return {"action_owner": STRONG}
     if "due" in concepts and not concepts & {"failure", "cause", "effect", "risk", "detection", "occurrence"}:
         return {"action_due": STRONG}
     if "date" in concepts and concepts & {"target", "action"} and "result" not in concepts:
         return {"action_due": FAIR}
+    if {"status", "action"} <= concepts and is_listed:  # "Mitigation / status"
+        return {"action": STRONG, "action_status": FAIR}
     if "status" in concepts:
         return {"action_status": STRONG if "action" in concepts else FAIR}
     if "saving" in concepts:

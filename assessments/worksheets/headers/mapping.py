@@ -13,7 +13,7 @@ from ..regions import origins_of
 from ..types import ReadOptions
 from .block import HeaderBlock
 from .candidates import Candidate, accept_only_ratings, column_candidates
-from .doubts import ask_about_missing_factors, ask_about_rivals, factors_of_a_product
+from .doubts import ask_about_missing_factors, ask_about_rivals, ask_about_unused_texts, factors_of_a_product
 from .labels import FAIR, STRONG, WEAK
 from .letters import ask_about_letters, read_letters
 from .parts import find_parts, kind_of_action, where_of
@@ -114,11 +114,12 @@ def map_columns(grid: Grid, block: HeaderBlock, options: ReadOptions, or_later_r
     unused = [each for each in free if each not in roles and each not in parts]
     ask_about_rivals({column: role for column, role in roles.items() if column not in by_hand}, unused, log)
     ask_about_missing_factors(roles, unused, options.factors, log)
+    ask_about_unused_texts(roles, unused, log)
 
     def column_of(each: Candidate) -> Column:
         role, part = roles.get(each, "extra"), parts.get(each, "")
         expert = options.column_experts.get(each.index, experts.get(each, "")) if role in FACTORS + REASONS else ""
-        samples = [str(cell)[:80] for cell in dict.fromkeys(each.cells) if cell][:3]
+        samples = [str(cell)[:80] for cell in dict.fromkeys(each.own_cells) if cell][:3]
         kind = kind_of_action(each) if "action" in (role, part.removeprefix("further_")) else ""
         if "further_effect" in parts.values() and "effect" in (role, part.removeprefix("further_")):
             kind = where_of(each)
@@ -129,9 +130,9 @@ def map_columns(grid: Grid, block: HeaderBlock, options: ReadOptions, or_later_r
     placing = [each for each in kept if "item" in each.roles or parts.get(each) in ("parent", "requirement")]
     outline = [each.index for each in placing if named and each.index < named.index]
     ratings = [column for column, role in roles.items() if role in FACTORS]
-    filled = len({roles[column] for column in ratings if column.content in (Content.RATINGS, Content.NUMBERS)})
+    filled = len({roles[column] for column in ratings if column.own_content in (Content.RATINGS, Content.NUMBERS)})
     filled += filled == options.factors == 2
-    has_rows = any(role == "name" and any(column.cells) for column, role in roles.items())
+    has_rows = any(role == "name" and any(column.own_cells) for column, role in roles.items())
     is_named = name_strength >= (WEAK if filled >= 2 else FAIR)
     fitness = (has_rows, filled == 3, is_named, filled, len({roles[column] for column in ratings}))
     columns = list(map(column_of, candidates))

@@ -35,7 +35,7 @@ VOCABULARY = {
     "control": """control method means safeguard inspection verification kontrolle prufung methode controle moyen
         maitrise metodo controllo controlli metodi 控制 方法 管制 手段""",
     "prevention": """prevention preventive preventative prevent prev vermeidung verhutung pravention vorbeugung
-        prevencion preventivo preventiva prevencao prevenzione preventivi 预防 預防""",
+        pokayoke prevencion preventivo preventiva prevencao prevenzione preventivi 预防 預防""",
     "action": """action measure mitigation minderung minimierung reduzierung gegenmassnahme mitigacion mitigacao
         countermeasure recommendation remedy treatment solution provvedimenti massnahme abstell aktion
         mesure accion medida acao acoes azione azioni misura misure 措施 对策 對策""",

@@ -45,7 +45,7 @@ _PLURAL_MARK = re.compile(r"(?<=[^\W\d_]{3})\((?:e?s|e?n|e|i|y|ы|l[ae]r)\)")
 _NUMBER_SIGN = re.compile(r"\b[Nn]\.? ?°|\b[Nn]\. ?o\b|^[Ss] ?[./] ?[Nn]\.?$|^I\.D\.?$|^L\. ?[Pp]\.?$|\bп/п")
 _PART_NUMBER = re.compile(r"^P ?[./] ?N\.?$")
 _SPECIAL = re.compile(r"^(?:S ?/ ?C|[SC]C(?: ?/ ?[SC]C)?)$")
-_NUMBERING = re.compile(r"\(?\d{1,2}[a-z]?\s*[-–.):]\s*(?=[^\W\d_])")
+_NUMBERING = re.compile(r"\(?(?:\d{1,2}[a-z]?\s*[-–.):]\s*|[a-c][.)] +(?=\w{3}))(?=[^\W\d_])")
 # A Cyrillic O is often typed for the Latin one.
 _LOOKALIKE = re.compile(r"(?<=\()О(?=\))")
 SCALE_HINT = re.compile(r"\b[01]\s*(?:-|–|~|〜|\.\.+|to|bis|à|a)\s*(\d{1,3})\b")

@@ -16,6 +16,8 @@ _LABELLED = re.compile(r"(?:[-*•] )?([^\W\d_][^:：\n]{0,39}?) ?[:：]\s*(\S.*
 _REVISION = folded_pattern(
     r"(?:rev(?:ision)?|version|issue|index|indice|版本|版次|版|개정|버전|версия)\W*(?:no|nr|level)?\W*"
 )
+_FRONT_MATTER_LINE = re.compile(r"""(\w[\w -]{0,39}?) ?[:=] *(["']?)([^|>\[{ ].*?)\2""")
+_SETTING = left_out("front matter, which is for the program that publishes the page", quietly=True)
 _PLACEHOLDER = re.compile(r"[-–—/_. ]*")
 _OF_A_LEGEND = {"severity", "occurrence", "probability", "detection", "rpn", "priority"}
 _NAME_OF_THE_FORM = re.compile(r"\b[DP]?FMEC?A\b")
@@ -29,7 +31,9 @@ class TitleFields:
 
     def __init__(self, fields: dict[str, str], account: Account, rows: Iterable[int]) -> None:
         self._fields, self._account, self._grid = fields, account, account.grid
-        self._rows = list(islice(rows, _MOST_SEARCHED))
+        searched = list(islice(rows, _MOST_SEARCHED))
+        self._front_matter = [row for row in searched if row in self._grid.front_matter]
+        self._rows = searched[len(self._front_matter) :]
         self._labelled = {row for row in self._rows if any(map(_names_a_field, self._open(row).values()))}
 
     @property
@@ -45,12 +49,21 @@ class TitleFields:
                 self._read_revisions(row, titles)
         for row in () if only_revisions else self._rows:
             self._read_row(row)
+        for row in self._front_matter:
+            self._read_setting(row)
         if takes_title and self._rows and len(first := self._open(self._rows[0])) == 1:
             [(at, text)] = first.items()
             if read_label(_NAME_OF_THE_FORM.sub("fmea", text)).is_pure or _NAME_OF_THE_FORM.fullmatch(text):
                 self._account.mark_cell(self._rows[0], at, left_out("only the name of the form", quietly=True))
             elif 1 < len(text) <= 200 and "__" not in text and not read_label(text).concepts & _OF_A_LEGEND:
                 self._keep("Heading" if "subject" in self._fields else "Subject", text, (self._rows[0], at))
+
+    def _read_setting(self, row: int) -> None:
+        """Of front matter, only what a title block has too, and that the document itself does not say."""
+        if text := self._open(row).get(0):
+            self._account.mark_cell(row, 0, _SETTING)
+            if (setting := _FRONT_MATTER_LINE.fullmatch(text)) and key_of_label(label := setting[1].replace("_", " ")):
+                self._keep(label, setting[3], (row, 0))
 
     def _open(self, row: int) -> dict[int, str]:
         cells = enumerate(self._grid.rows.get(row, [])[:_MOST_SEARCHED])

@@ -1,19 +1,21 @@
 """Cuts a sheet into its tables, and gives each its header and its columns' roles."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import islice
+from itertools import chain, islice, zip_longest
 
 from assessments.beliefs import FACTORS
 
 from ..body import APPENDIX, repeats_header
 from ..grid import Grid, cell_at
 from ..headers.block import NO_HEADER, HeaderBlock, block_around, candidate_blocks
+from ..headers.candidates import SAMPLED_ROWS, sampled_rows
 from ..headers.labels import read_label
 from ..headers.mapping import Table, map_columns
 from ..headers.profiles import Content, content_of
 from ..problems import WorksheetError
-from ..regions import headings_above, region_of
+from ..regions import headings_above, origins_of, region_of
 from ..types import ReadOptions
 from .records import table_of_records
 
@@ -22,6 +24,8 @@ _ROWS_ABOVE = 200
 # In a sheet. A document says itself where its tables are, and may have more.
 _MOST_TABLES = 60
 _MOST_IN_A_DOCUMENT = 2000
+# Summed over the tables that are judged together, since each goes through them.
+_MOST_SHARED_ROWS = 10_000
 
 
 def unaided(options: ReadOptions) -> ReadOptions:
@@ -44,6 +48,22 @@ def find_tables(grid: Grid, options: ReadOptions, or_later_ratings: bool = False
             taken = records.source_rows()
             return [*(table for table in tables if taken.isdisjoint(table.grid.rows)), records]
     return tables
+
+
+def with_twins_alike(tables: list[Table], or_later_ratings: bool) -> list[Table]:
+    """A short table's cells may mislead, so those with the same titles get their roles from the cells of all."""
+    twins, alike = defaultdict(list), {}
+    for table in tables:
+        if table.block.rows and table.index_of("name") is not None and origins_of(table.grid) is None:
+            twins[tuple((each.index, each.key) for each in table.columns if each.header)].append(table)
+    for group in twins.values():
+        if len({tuple(each.choice for each in table.columns if each.header) for table in group}) > 1:
+            in_turn = chain.from_iterable(zip_longest(*(sampled_rows(each.grid, each.block) for each in group)))
+            rows = list(islice(filter(None, in_turn), min(SAMPLED_ROWS, _MOST_SHARED_ROWS // len(group) + 10)))
+            for each in group:
+                block = replace(each.block, shared_rows=rows)
+                alike[each] = map_columns(each.grid, block, each.options, or_later_ratings)
+    return [alike.get(table, table) for table in tables]
 
 
 def _is_a_list(table: Table) -> bool:

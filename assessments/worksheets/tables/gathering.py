@@ -70,7 +70,7 @@ class Gathering:
                 self._join(reader, index.match(reader.failure_modes, reader.table.is_named))
         self.bare_parts = [part for reader in self.readers for part in reader.bare_parts]
         if parts := [part for table in structures for part in read_structure(table)]:
-            self.bare_parts += [replace(part, row=_LAST) for part in attach(parts, self.failure_modes)]
+            self.bare_parts += [replace(part, row=_LAST) for part in attach(parts, self.failure_modes, self.main.log)]
         for table in (*structures, *(reader.table for reader in (*self.readers, *self.joined))):
             account = self.accounts[table.grid.name]
             account.take(table.marks, origins_of(table.grid))

@@ -3,10 +3,13 @@
 import re
 from collections import Counter, defaultdict
 
+from assessments.beliefs.errors import quoted
+
 from ..accounts import TITLE, Fate, left_out
 from ..grid import cell_at
 from ..headers.mapping import Table
 from ..headers.words import fold, folded_pattern
+from ..problems import ProblemLog
 from ..regions import headings_above
 from ..rows import text_of
 from ..types import SheetFailureMode
@@ -62,11 +65,16 @@ def read_structure(table: Table) -> list[SheetFailureMode]:
     return parts
 
 
-def attach(parts: list[SheetFailureMode], modes: list[SheetFailureMode]) -> list[SheetFailureMode]:
+def attach(parts: list[SheetFailureMode], modes: list[SheetFailureMode], log: ProblemLog) -> list[SheetFailureMode]:
     """Gives the failure modes the function and the place of their element. Returns the parts that none has taken."""
     paths = {words_of(part.item): part.path for part in parts if part.path}
     elements = {words_of(part.item): part.item for part in parts}
     element_of = {item: _element_named(item, elements) for item in {mode.item for mode in modes}}
+    guesses = {item: _element_like(item, elements) for item, key in element_of.items() if not key}
+    if guesses := {item: key for item, key in sorted(guesses.items()) if key and key not in element_of.values()}:
+        pairs = "; ".join(f"{quoted(item)} under {quoted(elements[key])}" for item, key in list(guesses.items())[:10])
+        log.warn(f"These items were put under the element with the most similar name. Check them: {pairs}.")
+    element_of |= guesses
     rows_of: dict[str, list[SheetFailureMode]] = defaultdict(list)
     for mode in modes:
         if key := element_of[mode.item]:
@@ -99,3 +107,13 @@ def _element_named(item: str, elements: dict[str, str]) -> str:
     words = set(key.split())
     found = [each for each in elements if len(words) > 1 and words <= set(each.split())]
     return found[0] if len(found) == 1 else ""
+
+
+def _element_like(item: str, elements: dict[str, str]) -> str:
+    """The one element that shares most of the item's words, as "Mixer drive unit" does with "Mixer drive - belt"."""
+    words = set(words_of(item).split())
+    found = [each for each in elements if len(words.intersection(each.split())) > max(len(words) / 2, 1)]
+    # "Left front wheel" is not "Right front wheel": what differs stands after the shared words, or between them.
+    found = [each for each in found if each.split()[0] in words and words_of(item).split()[0] in each.split()]
+    numbers = {word for word in words if not word.isalpha()}
+    return found[0] if len(found) == 1 and numbers <= set(found[0].split()) else ""

@@ -12,7 +12,17 @@ from assessments.worksheets import Layout
 from documents.models import ColumnMapping
 from documents.services.importing.options import ImportOptions
 
-_ABOUT_COLUMNS = ("letters:", "rivals:", "name:", "missing:", "completes:", "product:", "experts:", "repeats:")
+_ABOUT_COLUMNS = (
+    "letters:",
+    "rivals:",
+    "name:",
+    "missing:",
+    "completes:",
+    "product:",
+    "experts:",
+    "repeats:",
+    "unused:",
+)
 
 
 def _lookup(access: Access, layout: Layout) -> dict[str, Any]:

@@ -49,7 +49,7 @@ def answered(drawing, label):
 def test_an_answer_changes_the_reading_and_ends_the_doubt(drawing, guess, label, corrected):
     first, second = read(drawing), answered(drawing, label)
     assert (ratings_of(first), ratings_of(second)) == (guess, corrected)
-    assert first.warnings and not second.questions
+    assert first.warnings and all(each.key.startswith("unused:") for each in second.questions)
 
 
 def test_confirming_a_guess_leaves_no_warning():

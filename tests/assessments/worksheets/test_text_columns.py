@@ -1,0 +1,135 @@
+"""A column of texts gets its role, or a question if the table lacks a part that it could be."""
+
+import pytest
+
+from assessments.worksheets import ReadOptions, read_worksheet
+from assessments.worksheets.choices import parse_titled
+from tests.assessments.worksheets.writers import ratings_of, read
+
+WHOLE = "Item|Failure mode|Effect|Cause|Controls|S|O|D|Action"
+ROW = "Pump|Leak|Wet floor|Worn seal|Daily round|7|2|3|Fit a tray"
+
+
+def document(text, **options):
+    return read_worksheet(text.encode(), "team.md", ReadOptions(parts_as_text=False, **options))
+
+
+def table(*rows):
+    header, *others = (f"|{row}|" for row in rows)
+    return "\n".join([header, "|---" * (header.count("|") - 1) + "|", *others]) + "\n\n"
+
+
+def offered(worksheet):
+    return {each.key: [role for one in each.answers for _name, role in one.choices] for each in worksheet.questions}
+
+
+@pytest.mark.parametrize(
+    ("title", "text", "role"),
+    [
+        ("Outcome", "The cellar is flooded", "effect"),
+        ("Source", "The seal has run dry", "cause"),
+        ("How it is noticed", "Seen on the daily round", "detection_controls"),
+        ("early_signal", "The pressure falls slowly", "detection_controls"),
+        ("防线", "每日巡检密封", "prevention"),
+    ],
+)
+def test_an_unknown_column_of_prose_is_offered_as_what_the_table_lacks(title, text, role):
+    drawing = f"Failure mode|{title}|S|O|D\nLeak|{text}|7|2|3"
+    first, choice = read(drawing), f"{title.lower()}={role}"
+    assert choice in offered(first)[f"unused:{title.lower()}"] and first.warnings
+    second = read(drawing, titled=parse_titled([choice]))
+    assert (getattr(second.failure_modes[0], role), second.problems) == (text, [])
+
+
+def test_only_the_parts_that_are_missing_are_offered():
+    drawing = WHOLE.replace("Action", "Way forward") + "\n" + ROW + " under the pump"
+    assert offered(read(drawing)) == {"unused:way forward": ["way forward=prevention", "way forward=action"]}
+    assert not read(drawing, answered=["unused:way forward"]).problems
+
+
+def test_short_names_ahead_of_the_failure_mode_may_be_items():
+    assert offered(read("Zone|Failure mode|S|O|D\nCellar|Leak|7|2|3")) == {"unused:zone": ["zone=item"]}
+
+
+@pytest.mark.parametrize(
+    "drawing",
+    [
+        f"{WHOLE}|Background\n{ROW}|Seen twice at the old plant",
+        "Failure mode|S|O|D|Notes\nLeak|7|2|3|Seen twice at the old plant",
+        "Failure mode|S|O|D|Risk level|Shift\nLeak|7|2|3|Needs attention soon|Night",
+        "Failure mode|S|O|D|Owner\nLeak|7|2|3|Maintenance department",
+    ],
+)
+def test_a_column_that_can_be_no_missing_part_raises_no_question(drawing):
+    assert not read(drawing).problems
+
+
+def test_a_title_that_lists_action_and_status_is_the_action():
+    [mode] = read(
+        "Failure mode|Poka-Yoke|S|O|D|Mitigation / status|Owner\nLeak|Keyed seal|7|2|3|Fit a tray|—"
+    ).failure_modes
+    assert (mode.prevention, [(each.name, each.owner) for each in mode.actions]) == ("Keyed seal", [("Fit a tray", "")])
+
+
+def test_tables_with_the_same_titles_get_the_same_roles():
+    titles = "Failure mode|Effect|S|O|D|Controls"
+    worksheet = document(
+        table(titles, "Leak|Wet floor|7|2|3|Daily round", "Drip|Stain|2|2|3|Weekly round")
+        + table(titles, "Crack|Flood|9|1|4|No")
+    )
+    assert [mode.detection_controls for mode in worksheet.failure_modes] == ["Daily round", "Weekly round", "No"]
+    assert ratings_of(worksheet) == "Leak 7 2 3; Drip 2 2 3; Crack 9 1 4"
+
+
+@pytest.mark.parametrize(
+    ("settings", "header"),
+    [
+        ("layout: page\nweight: 3", {"subject": "Cellar pump"}),
+        (
+            'id: p7\ntitle: "Pump"\nauthor: Ada\ntags: [a]',
+            {"subject": "Pump", "prepared_by": "Ada", "Heading": "Cellar pump"},
+        ),
+    ],
+)
+def test_front_matter_gives_only_the_fields_of_a_title_block(settings, header):
+    worksheet = document(f"---\n{settings}\n---\n# Cellar pump\n\n" + table(WHOLE, ROW))
+    assert (worksheet.header, worksheet.problems) == (header, [])
+
+
+@pytest.mark.parametrize(
+    ("titles", "cells"),
+    [
+        ("Failure effects a. Local effects b. End effects", "a. No flow<br>b. Flood"),
+        ("Failure effects: (a) local (b) end", "(a) No flow (b) Flood"),
+        ("a. Local effects|b. End effects", "No flow|Flood"),
+    ],
+)
+def test_lettered_effects_have_the_levels_that_the_title_gives_the_letters(titles, cells):
+    [mode] = document(table(f"Failure mode|{titles}|S|O|D", f"Jam|{cells}|7|2|3")).failure_modes
+    assert [(each.name, each.where, bool(each.severity)) for each in mode.effects] == [
+        ("No flow", "local", False),
+        ("Flood", "end", True),
+    ]
+
+
+def test_letters_that_name_no_level_leave_the_effect_whole():
+    [mode] = document(table("Failure mode|Effect|S|O|D", "Jam|a. No flow b. Flood|7|2|3")).failure_modes
+    assert (mode.effect, mode.effects) == ("a. No flow b. Flood", [])
+
+
+def test_a_short_scale_is_suggested_when_the_ratings_come_from_two_tables():
+    worksheet = document(
+        table("ID|Failure mode|Effect|S", "F1|Leak|Wet floor|5", "F2|Drip|Stain|2")
+        + table("ID|O|D", "F1|2|3", "F2|1|4")
+    )
+    assert (ratings_of(worksheet), worksheet.suggested_scale) == ("Leak 5 2 3; Drip 2 1 4", 5)
+
+
+def test_an_item_gets_the_function_of_the_one_element_with_a_like_name_and_a_warning():
+    sheets = {
+        "Function analysis": "Element|Function\nMixer drive unit|Turn the paddle\nRight front wheel|Carry the frame",
+        "Risks": "Item|Failure mode|S|O|D\nMixer drive - belt|Slips|5|2|3\nLeft front wheel|Locks|7|2|3",
+    }
+    worksheet = read(sheets, "xlsx")
+    assert [mode.function for mode in worksheet.failure_modes] == ["Turn the paddle", ""]
+    assert "most similar name" in worksheet.warnings[0].message
