@@ -22,6 +22,7 @@ from .surroundings.legends import Scale, ask_about_reversal, entries_around, ent
 from .surroundings.title_fields import TitleFields
 from .tables.finding import find_tables, unaided, with_twins_alike
 from .tables.gathering import Gathering, is_set_aside
+from .tables.packed import unpacked
 from .types import ReadOptions, RowNumber, SheetFailureMode, Worksheet
 
 _NO_TABLE = (
@@ -40,7 +41,7 @@ def read_foreign(grids: list[Grid], options: ReadOptions, author: str) -> Worksh
     tables = [table for grid in filled for table in find_tables(grid, unaided(options))]
     if or_later_ratings := not any(table.has_ratings for table in tables) and any(map(_has_later_ratings, tables)):
         tables = [table for grid in filled for table in find_tables(grid, unaided(options), or_later_ratings)]
-    tables = with_twins_alike(tables, or_later_ratings)
+    tables = with_twins_alike(_unpacked(tables, options, or_later_ratings), or_later_ratings)
     main = _fittest(tables)
     try:
         options = _with_known_sheets(options, filled)
@@ -61,6 +62,13 @@ def read_foreign(grids: list[Grid], options: ReadOptions, author: str) -> Worksh
         error.layout, error.accounts = layout_of(main, grids), [Account(grid) for grid in filled]
         error.layout.other_filled_sheets = _other_filled_sheets(tables, main)
         raise
+
+
+def _unpacked(tables: list[Table], options: ReadOptions, or_later_ratings: bool) -> list[Table]:
+    """Choices by letter mean the sheet's columns, so those must then stay where they are."""
+    return (
+        tables if options.columns or options.column_experts else [unpacked(each, or_later_ratings) for each in tables]
+    )
 
 
 def _has_later_ratings(table: Table) -> bool:
@@ -103,7 +111,7 @@ def _as_corrected(
 ) -> tuple[list[Table], Table]:
     """With the choices that hold for the first table, and for those that have the same titles."""
     if options.header_row is not None:
-        own = find_tables(sheet, options, or_later_ratings)
+        own = _unpacked(find_tables(sheet, options, or_later_ratings), options, or_later_ratings)
         place = next(at for at, table in enumerate(tables) if table.grid.name == sheet.name)
         others = [table for table in tables if table.grid.name != sheet.name]
         tables, main = [*others[:place], *own, *others[place:]], own[0]
@@ -205,7 +213,8 @@ def _said_by_tables(found: Gathering) -> tuple[list[Problem], list[Question]]:
     for reader in found.joined:
         unused = {each.letter for each in reader.table.columns if each.role in {*FACTORS} - found.joined_factors}
         said = [each for each in reader.table.log.problems() if each.row and each.column not in unused]
-        problems += said
+        problems += said + [each for each in reader.table.log.problems() if each.question.startswith("again:")]
+        questions += [each for each in reader.table.log.questions if each.key.startswith("again:")]
     return problems, questions
 
 

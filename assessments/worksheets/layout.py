@@ -87,7 +87,7 @@ class TableLayout:
     columns: list[Column]
     use: str
     rows: int
-    # Each failure mode stands in a column, or in a table of its own, so that `columns` are not the sheet's.
+    # `columns` are not the sheet's: a failure mode has a column or a table of its own, or ratings share a cell.
     is_turned: bool = False
 
 

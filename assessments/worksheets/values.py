@@ -47,7 +47,8 @@ _STATUSES = {
     "in_progress": "in[ _-]?progress|ongoing|started|wip|underway|in (?:arbeit|bearbeitung|umsetzung)|laufend|en cours|"
     "en (?:curso|proceso|progreso)|em (?:andamento|curso)|in corso|"
     "进行中|対応中|実施中|진행 ?중|lopend|w trakcie|devam ediyor|в работе",
-    "done": "done|completed?|closed|implemented|finished|erledigt|abgeschlossen|umgesetzt|faite?|terminee?|realisee?|"
+    "done": "done|completed?|closed|fixed|resolved|mitigated|已缓解|已修复|已解决|"
+    "implemented|finished|erledigt|abgeschlossen|umgesetzt|faite?|terminee?|realisee?|"
     "soldee?|hech[ao]|cerrad[ao]|completad[ao]|concluid[ao]|fechad[ao]|completat[ao]|chius[ao]|已?完成|已关闭|"
     "完了|対応済み?|実施済み?|완료|gereed|afgerond|zakonczon[ea]|wykonan[eo]|tamamlandi|выполнен[оа]?|закрыт[оа]?",
     "dropped": "dropped|cancell?ed|rejected|not implemented|discarded|verworfen|abgelehnt|abandonnee?|annulee?|"

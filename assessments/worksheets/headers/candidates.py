@@ -1,5 +1,6 @@
 """A column as evidence: what its header texts say, and what its cells hold."""
 
+import re
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from itertools import groupby, islice, pairwise
@@ -12,6 +13,7 @@ from .labels import FAIR, STRONG, WEAK, Label, read_label
 from .profiles import Content, column_content, content_of, has_a_word
 
 SAMPLED_ROWS = 200
+_LANGUAGE_TAG = re.compile(r"[ _-]\(?(?:ar|cn|de|en|es|fr|he|it|ja|jp|ko|kr|nl|pl|pt|ru|sv|th|tr|vi|zh)\)?$")
 
 
 @dataclass(eq=False)
@@ -96,6 +98,7 @@ def column_candidates(grid: Grid, block: HeaderBlock) -> list[Candidate]:
             candidate.roles = dict(_text_roles(candidate, widths))
             candidate.is_after_action = any(label.is_after_action for label in candidate.labels)
             _find_factor(candidate, expert_letters)
+    _set_translations_aside(candidates)
     _clear_stray_stages(candidates)
     _tell_rated_texts_from_ratings(candidates)
     return candidates
@@ -108,6 +111,16 @@ def _give_keys(candidates: list[Candidate]) -> None:
         seen[title] += 1
         repeat = f" #{seen[title]}" if seen[title] > 1 else ""
         candidate.key = title + repeat if title else f"#{column_letter(candidate.index)}"
+
+
+def _set_translations_aside(candidates: list[Candidate]) -> None:
+    """Beside "action", "action_fr" is no second action. The first of them gets the role."""
+    seen = set()
+    for each in candidates:
+        stem = _LANGUAGE_TAG.sub("", each.key)
+        if each.content <= Content.WORDS and stem != each.key and stem in seen:
+            each.roles, each.factor = {"extra": STRONG}, None
+        seen.add(stem)
 
 
 def _join_islands(candidates: list[Candidate]) -> None:

@@ -11,24 +11,8 @@ from .candidates import Candidate
 from .labels import FAIR, STRONG
 from .profiles import Content
 from .rating_columns import agreement
-from .words import UNSPACED
 
 _MOST_OFFERED = 6
-_CORE_ROLES = ("item", "effect", "cause", "prevention", "detection_controls", "action")
-# A title with one of these says that its column is about something else.
-_BESIDE_THE_POINT = {
-    "id",
-    "number",
-    "date",
-    "owner",
-    "due",
-    "status",
-    "cost",
-    "priority",
-    "criticality",
-    "rpn",
-    "person",
-}
 
 
 def called(column: Candidate) -> str:
@@ -87,48 +71,6 @@ def ask_about_rivals(roles: dict[Candidate, str], unused: list[Candidate], log: 
                 *_instead(role, rivals),
                 column=column.index,
             )
-
-
-def ask_about_unused_texts(roles: dict[Candidate, str], unused: list[Candidate], log: ProblemLog) -> None:
-    """No list of titles is complete, so a column of texts may be the effect or the action that the table lacks."""
-    if (name := next((column for column, role in roles.items() if role == "name"), None)) is None:
-        return
-    asked = {question.key for question in log.questions}
-    lacking = [role for role in _CORE_ROLES if role not in roles.values()]
-    for column in [each for each in unused if _may_be_core(each)][:_MOST_OFFERED]:
-        if any(f"rivals:{other.key}" in asked and role in column.roles for other, role in roles.items()):
-            continue
-        # A word or two can name an item, but seldom says what happens or what is done.
-        is_ahead = column.index < name.index
-        fitting = [role for role in lacking if (is_ahead if role == "item" else _is_wordy(column))]
-        if {"prevention", "detection_controls"} - set(lacking) and set(fitting) < {"prevention", "detection_controls"}:
-            fitting = fitting if column.concepts & {"control", "prevention", "detection", "action"} else []
-        if fitting:
-            listed = ", ".join(ROLES[role].lower() for role in fitting)
-            log.ask(
-                f"unused:{column.key}",
-                f"{called(column)} is kept as text, and no column was found for: {listed}. Does it hold one of them?",
-                Answer("No, keep it as text"),
-                *(Answer(ROLES[role], (titled(column.key, role),)) for role in fitting),
-                column=column.index,
-            )
-
-
-def _may_be_core(column: Candidate) -> bool:
-    if column.content > Content.WORDS or column.is_coded or column.is_after_action or not column.stack:
-        return False
-    concepts = column.labels[-1].concepts
-    if concepts & _BESIDE_THE_POINT and not concepts & {"action", "control", "prevention", "effect", "cause"}:
-        return False
-    return not (column.is_graded and not _is_wordy(column)) and not {"risk", "rating"} <= concepts
-
-
-def _is_wordy(column: Candidate) -> bool:
-    """A class, however long its names, has few that keep coming back."""
-    filled = [cell for cell in column.cells if cell]
-    widths = [len(cell) + len(UNSPACED.findall(cell[:20])) * 2 for cell in filled]
-    is_long = sum(width > 14 for width in widths) * 3 >= len(widths)
-    return is_long and (len(set(filled)) * 4 > len(filled) or sum(widths) > 25 * len(widths))
 
 
 def ask_about_name(column: Candidate, unused: list[Candidate], log: ProblemLog) -> None:

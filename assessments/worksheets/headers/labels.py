@@ -15,6 +15,7 @@ _MAX_LABEL_LENGTH = 200
 _LETTER_AND_WORDS = re.compile(r"([SOD])\s*\([^()]{3,}\)|[^()]+[(（]([SOD])[)）]")
 # Where a title's translation begins: on a new line, in brackets, or in another script.
 _TRANSLATION = re.compile(r"\n|[(（]|(?<=[^\0-\u036f])[ /]*(?=[A-Za-z]{3})|(?<=[a-z])[ /]*(?=[^\0-\u036f\W])")
+_AN_ID = re.compile(r"F[MCE][-_.]?\d[\d.-]{0,20}")
 _LISTING = re.compile(r"[/&+]| and ")
 _SUBJECTS = {"mode", "effect", "cause"}
 _GLUE = {"of", "filler", "rating"}
@@ -65,6 +66,8 @@ def _read_label(text: str) -> Label:
 
 
 def read_label(text: str) -> Label:
+    if _AN_ID.fullmatch(text):
+        return Label(qualifier=text)
     if not any(map(str.isalpha, text[:_MAX_LABEL_LENGTH])) and text != "#":
         return Label(qualifier="" if SCALE_HINT.search(text[:20]) else text[:20])
     label = _read_label(text[:_MAX_LABEL_LENGTH])
@@ -206,6 +209,8 @@ def _subject_roles(words: list[Word], concepts: frozenset[str], is_pure: bool) -
         return {"expert": STRONG if is_pure and telling <= {"expert", "name", "id", "number"} else WEAK}
     if telling & {"id", "number"} and is_pure and not telling & {"name", "effect", "cause", "function"}:
         if telling <= {"id", "number", "failure", "mode", "risk"}:
+            if any(word.text == "code" for word in words):  # often a class of failures, where there is an ID too
+                return {"ref": STRONG - 0.25}
             return {"ref": STRONG + ("mode" in telling) if "id" in telling else FAIR}
         if telling <= {"id", "number", "item"} and any(word.text == "item" for word in words):
             return {"ref": WEAK}

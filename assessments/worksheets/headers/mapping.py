@@ -13,13 +13,14 @@ from ..regions import origins_of
 from ..types import ReadOptions
 from .block import HeaderBlock
 from .candidates import Candidate, accept_only_ratings, column_candidates
-from .doubts import ask_about_missing_factors, ask_about_rivals, ask_about_unused_texts, factors_of_a_product
+from .doubts import ask_about_missing_factors, ask_about_rivals, factors_of_a_product
 from .labels import FAIR, STRONG, WEAK
 from .letters import ask_about_letters, read_letters
 from .parts import find_parts, kind_of_action, where_of
 from .profiles import Content, column_content
 from .rating_columns import choose_ratings, expert_of
 from .text_roles import REASONS, pick_text_roles, stand_in_for_name
+from .unused import ask_about_unused_texts
 
 
 @dataclass(eq=False)

@@ -11,6 +11,7 @@ from ..grid import kind_of
 
 NUMBER = re.compile(r"[-+]?\d{1,15}(?:[.,]\d{1,20})?(?:[eE][-+]?\d{1,2})? ?%?")
 _FLAGS = "[*†‡ ⚠●⚪⚫\ufe0f🔴🔵🟠-🟫]{0,4}"
+_TO_BE_FILLED = re.compile(r"[\[<(](?:TODO|TB[CD])\b")
 _WORD = re.compile(r"[^\W\d_]{2}|[\u3040-\ud7af]")
 _SCIENTIFIC = re.compile(r"\d(?:[.,]\d{1,20})?[eE]\+0?[01]")
 _FLAGGED = re.compile(rf"{_FLAGS}(\d{{1,2}}(?:[-–.,]\d{{1,2}})?){_FLAGS}")
@@ -45,6 +46,8 @@ def bare_rating(text: str) -> str:
 
 @lru_cache(maxsize=8192)
 def _text_content(text: str) -> Content:
+    if _TO_BE_FILLED.match(text):
+        return Content.EMPTY
     try:
         belief = parse_belief(bare_rating(text))
     except BeliefError:

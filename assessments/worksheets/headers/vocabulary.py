@@ -24,7 +24,7 @@ VOCABULARY = {
     "priority": "priority ap prioritat aufgabenprioritat priorite prioridad prioridade priorita 优先级 優先級",
     "failure": """failure fail fault defect defective error malfunction nonconformity wrong fehler ausfall versagen
         fehlfunktion storung defaillance defaut panne falla fallo defecto averia falha defeito guasto difetto
-        errore 失效 故障 缺陷 不良""",
+        errore 失败 失效 故障 缺陷 不良""",
     "mode": "mode fm modo modalita modus 模式 形式",
     "type": "type art bild tipo 类型",
     "risk": "risk hazard problem issue threat scenario risiko risque riesgo risco rischio problema 风险 風險 问题",
@@ -33,7 +33,7 @@ VOCABULARY = {
     "cause": """cause fc mechanism foreseeable ursache causa mecanisme mecanismo meccanismo 原因 起因 机理 要因
         機理""",
     "control": """control method means safeguard inspection verification kontrolle prufung methode controle moyen
-        maitrise metodo controllo controlli metodi 控制 方法 管制 手段""",
+        maitrise metodo controllo controlli metodi barrier 屏障 防线 控制 方法 管制 手段""",
     "prevention": """prevention preventive preventative prevent prev vermeidung verhutung pravention vorbeugung
         pokayoke prevencion preventivo preventiva prevencao prevenzione preventivi 预防 預防""",
     "action": """action measure mitigation minderung minimierung reduzierung gegenmassnahme mitigacion mitigacao
@@ -41,7 +41,7 @@ VOCABULARY = {
         mesure accion medida acao acoes azione azioni misura misure 措施 对策 對策""",
     "recommended": """recommended corrective proposed suggested empfohlene korrektur recommandee preconisee
         envisagee recomendada correctiva corretiva raccomandata raccomandate correttiva correttive consigliate 建议
-        建議 纠正""",
+        建議 纠正 推荐""",
     "item": """item component part element equipment asset device unit bauteil komponente teil systemelement
         merkmal composant piece organe equipement componente elemento pieza equipo peca equipamento parte articulo
         项目 部件 零件 组件 元件 设备 要素 項目""",

@@ -151,6 +151,8 @@ def _best_table(grid: Grid, options: ReadOptions, or_later_ratings: bool) -> Tab
     best = None
     for block in candidate_blocks(grid):
         table = map_columns(grid, block, options, or_later_ratings)
+        if best and best.is_named and not table.is_named and table.fitness[-1] < 2:
+            continue  # a row of data, with a class such as D
         # A later header wins only with more rating columns; a title block above the real one has none.
         if best is None or (table.fitness[-1], table.fitness) > (best.fitness[-1], best.fitness):
             best = table

@@ -8,6 +8,8 @@ from assessments.beliefs import FACTORS
 from ..accounts import Fate, left_out
 from ..failure_modes import FailureModeReader
 from ..layout import NEW_RATINGS
+from ..problems import list_rows
+from ..questions import Answer
 from ..rows import text_of
 from ..sections import section_name
 from ..types import SheetFailureMode, SheetRating
@@ -17,6 +19,7 @@ _TEXTS = ("item", "function", "effect", "cause", "prevention", "detection_contro
 _UNMATCHED = left_out("about no failure mode of the rated table")
 _DIFFERS = left_out("other than what the rated table says, which is kept")
 _SAME = left_out("the same as in the rated table", quietly=True)
+_MOST_SKIPPED = 200
 _NO_RATINGS = SheetRating((None, None, None))
 
 
@@ -47,6 +50,7 @@ class Join:
 
     def apply(self, matches: Matches, taken_headers: set[str]) -> None:
         sheet = self._table.grid.name or f"row {self._table.block.last + 1}"
+        self._ask_about_second_actions(matches)
         for row, modes in zip(self._reader.failure_modes, matches, strict=True):
             if not modes:
                 self._table.marks.rows |= dict.fromkeys(self._reader.lines_of(row), _UNMATCHED)
@@ -60,6 +64,23 @@ class Join:
                         key = f"{header} ({sheet})" if header in taken_headers else header
                         mode.extra[key] = "\n".join(filter(None, (mode.extra.get(key), text)))
         self._leave_unused_headings([mode for modes in matches for mode in modes])
+
+    def _ask_about_second_actions(self, matches: Matches) -> None:
+        """A summary of the top risks says their actions again in other words."""
+        pairs = list(zip(self._reader.failure_modes, matches, strict=True))
+        again = [row for row, modes in pairs if row.actions and any(mode.actions for mode in modes)]
+        if len(again) * 2 > len(pairs):
+            rows = [line for row in again for line in self._reader.lines_of(row)]
+            sheet = self._table.grid.name and f"{self._table.grid.name}!"
+            self._table.log.ask(
+                f"again:{sheet}{rows[0] + 1}",
+                f"The actions in row {list_rows(rows)} were added to failure modes that have one already. Are they "
+                "further actions?",
+                Answer("Yes, add them"),
+                Answer(
+                    "No, they say the same", tuple(("row", f"{sheet}{row + 1}=skip") for row in rows[:_MOST_SKIPPED])
+                ),
+            )
 
     def _leave_unused_headings(self, modes: list[SheetFailureMode]) -> None:
         marks = self._table.marks

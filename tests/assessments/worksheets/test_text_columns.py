@@ -3,7 +3,7 @@
 import pytest
 
 from assessments.worksheets import ReadOptions, read_worksheet
-from assessments.worksheets.choices import parse_titled
+from assessments.worksheets.choices import parse_rows, parse_titled
 from tests.assessments.worksheets.writers import ratings_of, read
 
 WHOLE = "Item|Failure mode|Effect|Cause|Controls|S|O|D|Action"
@@ -30,7 +30,7 @@ def offered(worksheet):
         ("Source", "The seal has run dry", "cause"),
         ("How it is noticed", "Seen on the daily round", "detection_controls"),
         ("early_signal", "The pressure falls slowly", "detection_controls"),
-        ("防线", "每日巡检密封", "prevention"),
+        ("把关", "每日巡检密封", "prevention"),
     ],
 )
 def test_an_unknown_column_of_prose_is_offered_as_what_the_table_lacks(title, text, role):
@@ -133,3 +133,27 @@ def test_an_item_gets_the_function_of_the_one_element_with_a_like_name_and_a_war
     worksheet = read(sheets, "xlsx")
     assert [mode.function for mode in worksheet.failure_modes] == ["Turn the paddle", ""]
     assert "most similar name" in worksheet.warnings[0].message
+
+
+def test_a_translation_is_no_second_action_and_a_code_does_not_displace_the_id():
+    drawing = "id|fm_code|failure_mode|S|O|D|action|action_fr\nP1|LEK|Leak|7|2|3|Fit a tray below|Poser un bac dessous"
+    worksheet = read(drawing)
+    [mode] = worksheet.failure_modes
+    assert (mode.ref, [each.name for each in mode.actions], worksheet.problems) == ("P1", ["Fit a tray below"], [])
+
+
+def test_a_row_with_an_id_like_a_title_is_no_part_of_the_header():
+    worksheet = document(table("ID|Failure mode|Effect|ASIL", "FM-01|Leak|Wet floor|D", "FM-02|Drip|Stain|D"))
+    assert ratings_of(worksheet) == "Leak; Drip"
+
+
+def test_a_placeholder_does_not_turn_a_rating_column_into_controls():
+    worksheet = read("Failure mode|Severity|Occurrence|Detection\nLeak|7|2|[TODO: ask the lab]")
+    assert (worksheet.failure_modes[0].detection_controls, [each.column for each in worksheet.errors]) == ("", ["D"])
+
+
+def test_a_summary_that_rewords_the_actions_is_asked_about():
+    text = table(f"ID|{WHOLE}", f"P1|{ROW}") + table("Rank|ID|Action", "1|P1|Put a tray under it")
+    [question] = document(text).questions
+    corrected = document(text, rows=parse_rows(value for _name, value in question.answers[1].choices))
+    assert ([each.name for each in corrected.failure_modes[0].actions], corrected.questions) == (["Fit a tray"], [])
