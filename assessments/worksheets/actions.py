@@ -22,7 +22,8 @@ _OTHER_SHEET = left_out("on another sheet than the table of actions")
 _NO_ACTION = folded_pattern(
     r"(?:none|nil|no(?: further| additional| recommended| corrective)* actions?|nothing|not)"
     r"(?: (?:is |are )?(?:required|needed|necessary|applicable|planned|recommended|taken))?"
-    r"(?: at (?:this time|present))?|no|(?:current |existing )?controls?(?: is| are)? (?:adequate|sufficient)"
+    r"(?: at (?:this time|present)| yet| currently)?"
+    r"|no|(?:current |existing )?controls?(?: is| are)? (?:adequate|sufficient)"
     r"|(?:risk )?(?:is )?accept(?:able|ed)(?: risk)?"
     r"|keine(?: weiteren?)?(?: massnahmen?)?(?: erforderlich| notig| notwendig)?|nicht (?:zutreffend|erforderlich)"
     r"|(?:aucune|pas d.)(?: ?action)?(?: requise| necessaire)?|neant|ras|sans objet|non applicable"
@@ -33,6 +34,7 @@ _NO_ACTION = folded_pattern(
     r"|нет|не требу[ею]тся|не применимо|отсутству[ею]т|暂?无(?:需措施|措施)?|無し?|不適用|(?:特に|該当)?なし|不要"
     r"|(?:해당 ?(?:사항)? ?)?없음|불필요"
 )
+_BEFORE_A_REASON = re.compile(r" [-–—] |[—:;] | \(")
 _DETAILS = {"action_cost": "Cost", "action_owner": "Owner", "action_due": "Due", "action_status": "Status"}
 
 
@@ -78,6 +80,12 @@ class ActionReader:
 
 def is_no_action(cell: str) -> bool:
     return is_blank(cell) or (len(cell) < 60 and _NO_ACTION.fullmatch(fold(cell).strip(" .。-–—()")) is not None)
+
+
+def explains_no_action(cell: str) -> bool:
+    """As "None - the risk is accepted" does."""
+    lead, *reason = _BEFORE_A_REASON.split(cell[:80], maxsplit=1)
+    return bool(lead and reason) and lead[0].isalpha() and len(lead) > 2 and is_no_action(lead)
 
 
 def split_refs(cell: str) -> list[str]:

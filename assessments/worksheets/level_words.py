@@ -29,6 +29,7 @@ _STEPS = tuple(
         ),
     )
 )
+LETTERED_LEVEL = re.compile(r"[A-Z](\d\d?)")
 UNDETECTABLE = _pattern(
     "undetectable|not detect\\w*|cannot (?:be )?detect\\w*|no detection|(?:almost )?impossible"
     "|absolute(?:ly)? uncertain\\w*|nicht entdeck\\w*|indetect\\w*|无法检测|検出不可|검출 ?불가"

@@ -7,7 +7,7 @@ from datetime import date
 
 from assessments.beliefs import FACTORS
 
-from .actions import ActionReader, is_no_action
+from .actions import ActionReader, explains_no_action, is_no_action
 from .headers.mapping import Table
 from .headers.words import fold, folded_pattern
 from .layout import NEW_RATINGS
@@ -38,6 +38,7 @@ class RowActions:
         texts = {cells[at] for cells in table.grid.rows.values() for at in dated if at < len(cells)}
         self._order = date_order((split_date(text)[1] for text in texts), titles)
         self._done_unsaid: list[int] = []
+        self._explained: list[int] = []
         self.exist = bool(self._named) or "action_taken" in self._at
 
     def read(self, row: Row) -> tuple[list[SheetAction], set[int]]:
@@ -81,6 +82,9 @@ class RowActions:
         return used
 
     def finish(self) -> None:
+        if self._explained:
+            message = "A text that begins by saying that there is no action was kept as text, and is no action"
+            self._table.log.warn(f"{message}: row {list_rows(list(dict.fromkeys(self._explained)))}.")
         if self._done_unsaid:
             message = "An action taken, with no date or status, was read as done"
             self._table.log.warn(f"{message}: row {list_rows(list(dict.fromkeys(self._done_unsaid)))}.")
@@ -94,7 +98,10 @@ class RowActions:
     def _read_line(self, row: Row) -> tuple[list[SheetAction], set[int]]:
         cells, taken = row.cells, self._cell(row, "action_taken")
         named = [column for column in self._named if not is_no_action(cells[column.index])]
-        used = {column.index for column in self._named}
+        if explained := [column for column in named if explains_no_action(cells[column.index])]:
+            self._explained.append(row.number)
+            named = [column for column in named if column not in explained]
+        used = {column.index for column in self._named if column not in explained}
         if not named and (is_no_action(taken) or self._status_in(taken)):
             return [], used
         action = self._detailed(row, text_of(taken))

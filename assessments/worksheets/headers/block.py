@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import islice, pairwise
 
 from ..grid import Grid, cell_at
+from ..level_words import LETTERED_LEVEL
 from .field_labels import key_of_label
 from .guides import is_guide
 from .labels import FAIR, STRONG, read_label
@@ -136,6 +137,9 @@ def _is_rated_in_letters(grid: Grid, rows: list[int], cells: list[str], factor_c
     names = [cell_at(cells, at) for at, label in enumerate(titles) if label.roles.get("name", 0) >= FAIR]
     rated = [(titles[at].factor, cell_at(cells, at)) for at in factor_columns if at < len(titles) and titles[at].factor]
     is_named = any(name and not read_label(name).is_pure for name in names)
+    if len(rated) > 1 and all(LETTERED_LEVEL.fullmatch(cell) for _own, cell in rated):
+        # Beside texts, S3 and O2 are levels, and not the titles of a third and a second expert.
+        return any(cell and not read_label(cell).is_pure for cell in cells)
     said = ((own, read_label(cell)) for own, cell in rated if cell)
     return is_named and len(rated) > 1 and any(each.factor != own or each.factor_strength < FAIR for own, each in said)
 

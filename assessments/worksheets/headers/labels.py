@@ -18,6 +18,7 @@ _TRANSLATION = re.compile(r"\n|[(（]|(?<=[^\0-\u036f])[ /]*(?=[A-Za-z]{3})|(?<=
 _AN_ID = re.compile(r"F[MCE][-_.]?\d[\d.-]{0,20}")
 _LISTING = re.compile(r"[/&+]| and ")
 _SUBJECTS = {"mode", "effect", "cause"}
+_PROTECTING = {"safety", "protection", "protective", "recovery", "fallback", "monitoring", "diagnostic"}
 _GLUE = {"of", "filler", "rating"}
 _FACTOR_CONCEPTS = {*FACTORS, "probability"}
 _STAGE = {"before", "after", "target", "result", "action"}
@@ -156,6 +157,8 @@ def _roles(
         return {f"{factor}_{'weight' if 'weight' in concepts else 'reason'}": STRONG}
     if texts in ({"c"}, {"r"}) or (concepts & {"criticality", "risk"} and concepts <= {"criticality", "risk", *_GLUE}):
         return {"rpn": WEAK, **({"name": WEAK} if concepts == {"risk"} and is_pure else {})}
+    if "mechanism" in texts and ("detection" in concepts or texts & _PROTECTING):
+        concepts = concepts - {"cause"} | {"control"}
     roles = _action_roles(concepts, is_listed) or _control_roles(concepts) or _subject_roles(words, concepts, is_pure)
     if not roles and factor == "detection" and "detection" in concepts:
         return {"detection_controls": FAIR}

@@ -19,8 +19,8 @@ from .letters import ask_about_letters, read_letters
 from .parts import find_parts, kind_of_action, where_of
 from .profiles import Content, column_content
 from .rating_columns import choose_ratings, expert_of
+from .text_doubts import ask_about_loose_fits, ask_about_unused_texts
 from .text_roles import REASONS, pick_text_roles, stand_in_for_name
-from .unused import ask_about_unused_texts
 
 
 @dataclass(eq=False)
@@ -115,6 +115,7 @@ def map_columns(grid: Grid, block: HeaderBlock, options: ReadOptions, or_later_r
     unused = [each for each in free if each not in roles and each not in parts]
     ask_about_rivals({column: role for column, role in roles.items() if column not in by_hand}, unused, log)
     ask_about_missing_factors(roles, unused, options.factors, log)
+    ask_about_loose_fits(roles, by_hand, log)
     ask_about_unused_texts(roles, unused, log)
 
     def column_of(each: Candidate) -> Column:

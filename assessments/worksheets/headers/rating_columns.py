@@ -131,7 +131,8 @@ def _plausible(options: list[Candidate], columns: list[Candidate]) -> list[Candi
     options = [option for option in options if option.strength > WEAK or not _is_outdone(option, strong, columns)]
     factors = {option.factor for option in options}
     # Without detection, as in ISO 14971, a P beside the S is its probability.
-    is_pair = factors == set(FACTORS[:2]) and len(strong) > 0 and abs(options[0].index - options[1].index) == 1
+    is_likely = bool(strong) or all(option.content == Content.RATINGS and option.factor_labels for option in options)
+    is_pair = factors == set(FACTORS[:2]) and is_likely and abs(options[0].index - options[1].index) == 1
     return options if len(factors) == 3 or is_pair else strong
 
 

@@ -102,6 +102,8 @@ def _fits(column: Candidate, role: str, roles: dict[Candidate, str], ratings: tu
     if role == "action" and strength <= STRONG and ratings:
         # Ahead of the failure mode, an action is the step of the work that fails.
         return all(column.index > other.index for other, each in roles.items() if each == "name")
+    if role == "function" and strength < FAIR:  # behind the ratings, a requirement is the one that is traced to
+        return not ratings or column.index < ratings[-1].index
     if role == "name":
         return strength >= STRONG or not is_numeric
     if role == "ref":

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ..accounts import Account
 from ..grid import Grid, cell_at
 from ..headers.labels import read_label
-from ..level_words import UNDETECTABLE, step_of, word_key
+from ..level_words import LETTERED_LEVEL, UNDETECTABLE, step_of, word_key
 from ..problems import ProblemLog, column_letter
 from ..questions import Answer, Question
 
@@ -139,6 +139,8 @@ def with_suggestions(question: Question, entries: list[Entry], scale: int) -> Qu
             levels |= {word_key(each.mark): level for level, each in enumerate(rising, 1)}
 
     def suggested(word: str) -> int | None:
+        if (match := LETTERED_LEVEL.fullmatch(word)) and 0 < int(match[1]) <= scale:
+            return int(match[1])
         step = step_of(word) if has_direction else 0
         return levels.get(word_key(word)) or (round(1 + (step - 1) * (scale - 1) / 4) if step else None)
 

@@ -14,6 +14,7 @@ from ..headers.candidates import SAMPLED_ROWS, sampled_rows
 from ..headers.labels import read_label
 from ..headers.mapping import Table, map_columns
 from ..headers.profiles import Content, content_of
+from ..level_words import LETTERED_LEVEL
 from ..problems import WorksheetError
 from ..regions import headings_above, origins_of, region_of
 from ..types import ReadOptions
@@ -43,8 +44,8 @@ def find_tables(grid: Grid, options: ReadOptions, or_later_ratings: bool = False
     for region in regions:
         tables += _split(region, unaided(options) if tables else options, or_later_ratings)
     if options.header_row is None and (grid.tables or not any(table.is_rated for table in tables)):
-        rated = {row for table in tables if table.is_rated and _is_a_list(table) for row in table.grid.rows}
-        if records := table_of_records(grid, rated, options):
+        listed = {row for table in tables if _is_a_list(table) for row in table.grid.rows}
+        if records := table_of_records(grid, listed, options):
             taken = records.source_rows()
             return [*(table for table in tables if taken.isdisjoint(table.grid.rows)), records]
     return tables
@@ -67,6 +68,9 @@ def with_twins_alike(tables: list[Table], or_later_ratings: bool) -> list[Table]
 
 
 def _is_a_list(table: Table) -> bool:
+    """With a failure mode on each row, so that its cells are no labels with their values."""
+    if not table.is_rated:
+        return table.is_named and len(table.titles) > 2
     return table.is_named or len(table.grid.rows) > 2
 
 
@@ -151,14 +155,22 @@ def _best_table(grid: Grid, options: ReadOptions, or_later_ratings: bool) -> Tab
     best = None
     for block in candidate_blocks(grid):
         table = map_columns(grid, block, options, or_later_ratings)
-        if best and best.is_named and not table.is_named and table.fitness[-1] < 2:
-            continue  # a row of data, with a class such as D
+        if best and _is_data_of(best, table):
+            continue
         # A later header wins only with more rating columns; a title block above the real one has none.
         if best is None or (table.fitness[-1], table.fitness) > (best.fitness[-1], best.fitness):
             best = table
         if best.is_filled and best.is_named:
             break
     return best or map_columns(grid, _likeliest_header(grid), options)
+
+
+def _is_data_of(upper: Table, lower: Table) -> bool:
+    """A row with classes such as D, or levels such as S3 and O2, looks like a header."""
+    titles = [column.header for column in lower.columns if column.role in FACTORS]
+    if upper.is_named and not lower.is_named and len(titles) < 2:
+        return True
+    return upper.fitness[-1] >= len(titles) > 1 and all(map(LETTERED_LEVEL.fullmatch, titles))
 
 
 def _header_ending_at(grid: Grid, last: int) -> HeaderBlock:

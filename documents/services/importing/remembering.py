@@ -22,6 +22,7 @@ _ABOUT_COLUMNS = (
     "experts:",
     "repeats:",
     "unused:",
+    "loose:",
     "packed:",
 )
 

@@ -157,3 +157,41 @@ def test_a_summary_that_rewords_the_actions_is_asked_about():
     [question] = document(text).questions
     corrected = document(text, rows=parse_rows(value for _name, value in question.answers[1].choices))
     assert ([each.name for each in corrected.failure_modes[0].actions], corrected.questions) == (["Fit a tray"], [])
+
+
+@pytest.mark.parametrize("title", ["Safety mechanism", "Detection mechanism"])
+def test_a_mechanism_that_protects_is_a_control_and_no_cause(title):
+    [mode] = read(f"Failure mode|{title}|S|O|D\nLeak|A float switch stops it|7|2|3").failure_modes
+    assert (mode.cause, mode.detection_controls) == ("", "A float switch stops it")
+
+
+@pytest.mark.parametrize("title", ["Impact area", "Cause category", "Missing control", "System response", "Reference"])
+def test_a_role_that_the_rest_of_the_title_or_the_place_speaks_against_is_asked_about(title):
+    drawing, key = f"Failure mode|S|O|D|{title}\nLeak|7|2|3|The cellar of the old mill", title.lower()
+    assert f"{key}=text" in offered(read(drawing))[f"loose:{key}"]
+    corrected = read(drawing, titled={key: "text"})
+    assert (corrected.failure_modes[0].extra, corrected.problems) == ({title: "The cellar of the old mill"}, [])
+
+
+def test_a_requirement_behind_the_ratings_is_no_function():
+    [mode] = read("Failure mode|S|O|D|Requirement\nLeak|7|2|3|REQ-4").failure_modes
+    assert (mode.function, mode.details) == ("", {"requirement": "REQ-4"})
+
+
+def test_a_reason_for_having_no_action_is_kept_as_text():
+    worksheet = read("Failure mode|S|O|D|Action\nLeak|7|2|3|None yet - see the plan", actions_as_text=False)
+    [mode] = worksheet.failure_modes
+    assert (mode.actions, mode.extra, len(worksheet.warnings)) == ([], {"Action": "None yet - see the plan"}, 1)
+
+
+def test_two_factors_under_single_letters_are_read_with_a_question():
+    worksheet = document("## Pumpe\n\n" + table("Fehler|Folge|B|A", "Leck|Nasser Boden|3|1", "Riss|Flut|2|2"))
+    assert (ratings_of(worksheet), [each.key for each in worksheet.questions]) == (
+        "Leck 3 1 -; Riss 2 2 -",
+        ["letters:b a"],
+    )
+
+
+def test_levels_with_their_factors_letter_are_data_and_suggest_their_number():
+    worksheet = read("Item|Risk|Severity|Occurrence\nPump|Leak|S3|O2\nValve|Failure|S2|O4\nHose|Kink|S2|O2")
+    assert [dict(each.words) for each in worksheet.questions] == [{"S2": 2, "S3": 3}, {"O2": 2, "O4": 4}]

@@ -1,4 +1,9 @@
-"""Asks about columns of text that have no role, since no list of titles is complete."""
+"""Asks about columns of text with no role or a doubtful one, since no list of titles is complete."""
+
+import re
+from collections.abc import Collection
+
+from assessments.beliefs import FACTORS
 
 from ..layout import ROLES
 from ..problems import ProblemLog
@@ -16,6 +21,32 @@ _BEHIND = ("effect", "cause", *_CONTROLS, "action")
 _TELLING = {"action", "control", "prevention", "detection", "effect", "cause"}
 # Without a telling word, a title with one of these is about something else.
 _OTHER_MATTERS = {"id", "number", "date", "owner", "due", "status", "cost", "priority", "criticality", "rpn", "person"}
+# "Impact area" and "Missing control" have the word for a role, but say something about it.
+_ONLY_ABOUT = re.compile(
+    r"\w (?:areas?|categor(?:y|ies)|types?|class|interval|effectiveness|gaps?|responses?|reactions?|parameters?"
+    r"|location|coverage|mode)$|^(?:cost|schedule|missing|additional|when|unit of|risk after|next steps?$)\b"
+)
+
+
+def ask_about_loose_fits(roles: dict[Candidate, str], by_hand: Collection[Candidate], log: ProblemLog) -> None:
+    """A role rests on one word of the title, so the rest of it, and the column's place, may speak against it."""
+    chain = [column.index for column, role in roles.items() if role in ("name", "effect", "cause", *FACTORS)]
+    for column, role in roles.items() if "name" in roles.values() else ():
+        if column in by_hand or role not in ("ref", *_AHEAD, *_BEHIND) or not (column.stack and any(column.cells)):
+            continue
+        is_astray = role in ("ref", "item") and column.index > max(chain) and _is_wordy(column)
+        title = " ".join(column.stack[-1][:200].lower().replace("_", " ").split())
+        is_about = _ONLY_ABOUT.search(title) and not re.search(r"[/&]| (?:and|of the|on) |failure mode", title)
+        if is_astray or (is_about and not (role == "item" and title.endswith(("type", "area", "location")))):
+            others = [each for each in _BEHIND if each not in roles.values()]
+            log.ask(
+                f"loose:{column.key}",
+                f"{called(column)} was read as: {ROLES[role].lower()}. Is that what it holds?",
+                Answer("Yes, it is"),
+                Answer("No, keep it as text", (titled(column.key, "text"),)),
+                *(Answer(ROLES[each], (titled(column.key, each),)) for each in others),
+                column=column.index,
+            )
 
 
 def ask_about_unused_texts(roles: dict[Candidate, str], unused: list[Candidate], log: ProblemLog) -> None:
