@@ -84,6 +84,8 @@ def is_no_action(cell: str) -> bool:
 
 def explains_no_action(cell: str) -> bool:
     """As "None - the risk is accepted" does."""
+    if re.fullmatch(r"[-–—] ?\([^()]+\)", cell):
+        return True
     lead, *reason = _BEFORE_A_REASON.split(cell[:80], maxsplit=1)
     return bool(lead and reason) and lead[0].isalpha() and len(lead) > 2 and is_no_action(lead)
 

@@ -18,7 +18,14 @@ from .limits import MAX_EXPERTS, MAX_FAILURE_MODES
 from .limits_ahead import too_many
 from .problems import Problem, ProblemLog, WorksheetError
 from .questions import Answer, Question
-from .surroundings.legends import Scale, ask_about_reversal, entries_around, entries_within, with_suggestions
+from .surroundings.legends import (
+    Scale,
+    ask_about_categories,
+    ask_about_reversal,
+    entries_around,
+    entries_within,
+    with_suggestions,
+)
 from .surroundings.title_fields import TitleFields
 from .tables.finding import find_tables, unaided, with_twins_alike
 from .tables.gathering import Gathering, is_set_aside
@@ -156,6 +163,8 @@ def _worksheet(found: Gathering, grids: list[Grid]) -> Worksheet:
         entries += entries_within(texts, Scale(main.grid.name, column.role, column.index))
     if not options.reverse:
         ask_about_reversal(entries, [each for each in FACTORS if any(column.role == each for column in rated)], log)
+        if main.rated_factors == {"severity"} and not found.joined_factors and first.ratings.has_four_levels:
+            ask_about_categories(entries, log)
     if options.reversed_before and not options.reverse:
         listed = " and ".join(options.reversed_before)
         log.ask(

@@ -213,6 +213,12 @@ class RatingReader:
         sheet, letter = self._table.grid.name, self._log.letter(column)
         self._log.questions.append(Question(key, sheet, letter, message, (), factor, dict.fromkeys(distinct)))
 
+    @property
+    def has_four_levels(self) -> bool:
+        """In plain numbers."""
+        options = self._table.options
+        return not (options.levels or any(map(any, self._labels))) and self.suggested_scale() == 4
+
     def suggested_scale(self) -> int:
         table = self._table
         if any(map(any, self._labels)) or any(self._levels):

@@ -96,7 +96,8 @@ class _Finder:
         filled = [cell for cell in column.cells if cell]
         if any(len(cell) > 100 for cell in filled) or column.content not in _TEXTUAL:
             return False
-        if _SPECIAL.match(title) and not column.is_after_action:
+        is_marked = {"CC", "SC"} <= set(filled) <= {"CC", "SC", "YC", "YS", "-"} and not column.roles
+        if (is_marked or _SPECIAL.match(title)) and not column.is_after_action:
             return True
         if "special" in column.labels[-1].concepts:
             return not column.is_after_action and not column.roles

@@ -76,7 +76,9 @@ def _is_open(column: Candidate) -> bool:
     concepts = column.labels[-1].concepts
     if concepts & _OTHER_MATTERS and not concepts & _TELLING:
         return False
-    return not {"risk", "rating"} <= concepts and (_is_wordy(column) or not column.is_graded)
+    if ("risk" in concepts and concepts & {"rating", "after"}) or "evidence" in column.key:
+        return False
+    return _is_wordy(column) or not column.is_graded
 
 
 def _fitting(column: Candidate, name: Candidate, lacking: set[str]) -> list[str]:

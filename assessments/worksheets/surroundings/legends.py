@@ -77,7 +77,8 @@ def _factor_over(grid: Grid, row: int, *columns: int) -> str:
             continue
         filled = list(filter(None, cells))
         for cell in filled if len(filled) == 1 else (cell_at(cells, at) for at in columns):
-            label = read_label(cell if len(cell) < 60 else "")
+            title = cell if len(cell) < 60 else cell.partition("(")[0]
+            label = read_label(title if len(title) < 60 else "")
             if label.factor or label.concepts & {"priority", "rpn", "id", "number", "step"}:
                 return label.factor or _NO_FACTOR
     return read_label(grid.name).factor or ""
@@ -110,6 +111,18 @@ def ask_about_reversal(entries: list[Entry], factors: list[str], log: ProblemLog
         ),
         Answer("No, the highest is the worst"),
     )
+
+
+def ask_about_categories(entries: list[Entry], log: ProblemLog) -> None:
+    """For a severity of 1 to 4 that is the only rating, as in MIL-STD-1629 and ECSS, where 1 is catastrophic."""
+    if not any(entry.level == 1 and entry.scale.factor in ("severity", "") for entry in entries):
+        log.ask(
+            "reversed",
+            "Severity alone is rated, from 1 to 4. In such categories 1 is often the worst, but here the highest level "
+            "is. Is 1 the worst?",
+            Answer("Yes, reverse severity", (("reverse", "severity"), ("scale", "4"))),
+            Answer("No, the highest is the worst"),
+        )
 
 
 def _slope(levels: list[Entry]) -> int:

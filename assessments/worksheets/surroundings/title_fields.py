@@ -51,12 +51,14 @@ class TitleFields:
             self._read_row(row)
         for row in self._front_matter:
             self._read_setting(row)
-        if takes_title and self._rows and len(first := self._open(self._rows[0])) == 1:
+        # In a document, a link or a badge may stand above the title.
+        top = next((row for row in self._rows[:4] if self._grid.headings.get(row) == 1), next(iter(self._rows), -1))
+        if takes_title and len(first := self._open(top)) == 1:
             [(at, text)] = first.items()
             if read_label(_NAME_OF_THE_FORM.sub("fmea", text)).is_pure or _NAME_OF_THE_FORM.fullmatch(text):
-                self._account.mark_cell(self._rows[0], at, left_out("only the name of the form", quietly=True))
+                self._account.mark_cell(top, at, left_out("only the name of the form", quietly=True))
             elif 1 < len(text) <= 200 and "__" not in text and not read_label(text).concepts & _OF_A_LEGEND:
-                self._keep("Heading" if "subject" in self._fields else "Subject", text, (self._rows[0], at))
+                self._keep("Heading" if "subject" in self._fields else "Subject", text, (top, at))
 
     def _read_setting(self, row: int) -> None:
         """Of front matter, only what a title block has too, and that the document itself does not say."""

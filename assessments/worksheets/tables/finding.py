@@ -167,7 +167,7 @@ def _best_table(grid: Grid, options: ReadOptions, or_later_ratings: bool) -> Tab
 
 def _is_data_of(upper: Table, lower: Table) -> bool:
     """A row with classes such as D, or levels such as S3 and O2, looks like a header."""
-    titles = [column.header for column in lower.columns if column.role in FACTORS]
+    titles = [column.header.rpartition(" ")[2] for column in lower.columns if column.role in FACTORS]
     if upper.is_named and not lower.is_named and len(titles) < 2:
         return True
     return upper.fitness[-1] >= len(titles) > 1 and all(map(LETTERED_LEVEL.fullmatch, titles))

@@ -134,3 +134,22 @@ def test_a_sheet_that_is_not_read_is_named():
 def test_a_correction_that_cannot_be_read_gets_advice(parse, text):
     with pytest.raises(ValueError, match="Write a"):
         parse([text])
+
+
+@pytest.mark.parametrize(
+    ("drawing", "is_asked"),
+    [
+        ("Failure mode|Effect|Severity\nLeak|Wet|3\nBurst|Flood|1", True),
+        ("Failure mode|Effect|Severity (1 = minor, 4 = fatal)\nLeak|Wet|1\nBurst|Flood|4", False),
+        ("Failure mode|Effect|Severity\nLeak|Wet|3\nBurst|Flood|9", False),
+        ("Failure mode|Effect|S|O|D\nLeak|Wet|3|2|1", False),
+    ],
+)
+def test_four_categories_of_severity_may_begin_with_the_worst(drawing, is_asked):
+    assert [each.key for each in read(drawing).questions] == ["reversed"] * is_asked
+
+
+def test_a_certain_detection_under_a_long_title_is_no_reversed_scale():
+    title = "Detection (how likely it is that the checks find it before it leaves the plant)"
+    sheets = {"FMEA": PLAIN, "Key": f"Level|{title}\n1|Almost certain\n10|None"}
+    assert not read(sheets, "xlsx").questions

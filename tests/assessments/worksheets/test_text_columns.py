@@ -195,3 +195,16 @@ def test_two_factors_under_single_letters_are_read_with_a_question():
 def test_levels_with_their_factors_letter_are_data_and_suggest_their_number():
     worksheet = read("Item|Risk|Severity|Occurrence\nPump|Leak|S3|O2\nValve|Failure|S2|O4\nHose|Kink|S2|O2")
     assert [dict(each.words) for each in worksheet.questions] == [{"S2": 2, "S3": 3}, {"O2": 2, "O4": 4}]
+
+
+def test_a_dash_with_a_remark_is_no_action():
+    assert not read("Failure mode|S|O|D|Action\nLeak|7|2|3|– (the tray is enough)").failure_modes[0].actions
+
+
+def test_a_documents_title_is_its_heading_and_not_a_link_above_it():
+    assert document("[pump.md](pump.md)\n# Cellar pump\n\n" + table(WHOLE, ROW)).header == {"subject": "Cellar pump"}
+
+
+def test_special_characteristics_are_known_by_their_marks():
+    worksheet = read("Failure mode|S|O|D|Mark\nLeak|7|2|3|SC\nJam|9|2|3|CC")
+    assert [mode.details["special_characteristic"] for mode in worksheet.failure_modes] == ["SC", "CC"]
