@@ -46,7 +46,10 @@ def candidate_blocks(grid: Grid) -> list[HeaderBlock]:
 
 def _may_anchor(cells: list[str]) -> bool:
     labels = [read_label(cell) for cell in cells if cell]
-    factors = {label.factor for label in labels if label.factor}
+    if len(factors := {label.factor for label in labels if label.factor}) == 1:
+        # A lone F1 or R2 is an ID.
+        labels = [read_label(cell) for cell in cells if cell and not LETTERED_LEVEL.fullmatch(cell)]
+        factors &= {label.factor for label in labels}
     pure = [label for label in labels if label.is_pure]
     # Beside ratings, an A or a D is an ID or a level.
     only_letters = all(label.is_letter for label in labels if label.factor)

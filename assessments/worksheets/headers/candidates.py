@@ -13,6 +13,7 @@ from .labels import FAIR, STRONG, WEAK, Label, read_label
 from .profiles import Content, column_content, content_of, has_a_word
 
 SAMPLED_ROWS = 200
+_BEFORE_A_REASON = re.compile(r" ?[(—–:]| - ")
 _LANGUAGE_TAG = re.compile(r"[ _-]\(?(?:ar|cn|de|en|es|fr|he|it|ja|jp|ko|kr|nl|pl|pt|ru|sv|th|tr|vi|zh)\)?$")
 
 
@@ -98,10 +99,18 @@ def column_candidates(grid: Grid, block: HeaderBlock) -> list[Candidate]:
             candidate.roles = dict(_text_roles(candidate, widths))
             candidate.is_after_action = any(label.is_after_action for label in candidate.labels)
             _find_factor(candidate, expert_letters)
+            if candidate.factor and candidate.content == Content.PROSE and _explains_levels(candidate.cells):
+                candidate.content = Content.WORDS
     _set_translations_aside(candidates)
     _clear_stray_stages(candidates)
     _tell_rated_texts_from_ratings(candidates)
     return candidates
+
+
+def _explains_levels(cells: list[str]) -> bool:
+    """As "Low (seen at once)" does, and "Low battery alarm" does not."""
+    leads = [_BEFORE_A_REASON.split(cell[:40], maxsplit=1)[0] for cell in cells if cell]
+    return sum(len(lead) <= 10 and lead != "None" and step_of(lead) > 0 for lead in leads) * 3 > len(leads) * 2
 
 
 def _give_keys(candidates: list[Candidate]) -> None:

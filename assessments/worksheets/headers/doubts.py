@@ -84,6 +84,13 @@ def ask_about_name(column: Candidate, unused: list[Candidate], log: ProblemLog) 
     )
 
 
+def _holds_levels(column: Candidate) -> bool:
+    is_a_result = column.concepts & {"risk", "priority", "criticality", "status"}
+    return column.content == Content.RATINGS or (
+        column.content == Content.WORDS and column.is_graded and not is_a_result
+    )
+
+
 def ask_about_missing_factors(
     roles: dict[Candidate, str], unused: list[Candidate], factors: int, log: ProblemLog
 ) -> None:
@@ -97,7 +104,7 @@ def ask_about_missing_factors(
     stated = next((each for each in unused if each.roles.get("rpn", 0) >= STRONG and not each.is_after_action), None)
     if stated and len(ratings) == 2 and stated.content != Content.EMPTY and agreement(ratings, stated) < 0.5:
         message += f" Yet {called(stated)} is not the product of the other two."
-    numeric = [each for each in unused if each.content == Content.RATINGS and not each.is_after_action]
+    numeric = [each for each in unused if _holds_levels(each) and not each.is_after_action]
     numeric = [each for each in numeric if not each.roles.keys() & {"rpn", "ref"} and "id" not in each.concepts]
     numeric = [each for each in numeric if len(ratings) < 2 or agreement(ratings, each) < 0.9]
     if not numeric:

@@ -84,6 +84,8 @@ def _is_open(column: Candidate) -> bool:
 def _fitting(column: Candidate, name: Candidate, lacking: set[str]) -> list[str]:
     is_ahead = column.index < name.index
     fitting = [role for role in (_AHEAD if is_ahead else _BEHIND) if role in lacking]
+    if is_ahead and "action" in lacking and "action" in column.roles and "item" not in lacking:
+        return [*fitting, "action"]
     if not _is_wordy(column):
         # A word or two can name an item, but seldom says what happens or what is done.
         return ["item"] if "item" in fitting else []

@@ -100,8 +100,9 @@ def _fits(column: Candidate, role: str, roles: dict[Candidate, str], ratings: tu
     if role == "action" and strength == WEAK:
         return all(column.index > rating.index for rating in ratings)
     if role == "action" and strength <= STRONG and ratings:
-        # Ahead of the failure mode, an action is the step of the work that fails.
-        return all(column.index > other.index for other, each in roles.items() if each == "name")
+        # Ahead of the failure mode, an action is the step of the work that fails, unless the ratings are ahead too.
+        names = [other.index for other, each in roles.items() if each == "name"]
+        return all(column.index > at or ratings[0].index < at for at in names)
     if role == "function" and strength < FAIR:  # behind the ratings, a requirement is the one that is traced to
         return not ratings or column.index < ratings[-1].index
     if role == "name":

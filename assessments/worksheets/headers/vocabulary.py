@@ -37,7 +37,7 @@ VOCABULARY = {
     "prevention": """prevention preventive preventative prevent prev vermeidung verhutung pravention vorbeugung
         pokayoke prevencion preventivo preventiva prevencao prevenzione preventivi 预防 預防""",
     "action": """action measure mitigation minderung minimierung reduzierung gegenmassnahme mitigacion mitigacao
-        countermeasure recommendation remedy treatment solution provvedimenti massnahme abstell aktion
+        mitigazione countermeasure recommendation remedy treatment solution provvedimenti massnahme abstell aktion
         mesure accion medida acao acoes azione azioni misura misure 措施 对策 對策""",
     "recommended": """recommended corrective proposed suggested empfohlene korrektur recommandee preconisee
         envisagee recomendada correctiva corretiva raccomandata raccomandate correttiva correttive consigliate 建议
@@ -48,7 +48,8 @@ VOCABULARY = {
     "step": """step operation station activity task schritt arbeitsgang etape paso etapa operacion operacao fase
         operazione 工序 步骤 工步 步驟""",
     "system": """process system subsystem assembly subassembly product module prozess baugruppe produkt processus
-        procede systeme produit proceso sistema subsistema producto processo produto prodotto 过程 系统 产品 過程
+        procede systeme produit proceso sistema subsistema sottosistema
+        producto processo produto prodotto 过程 系统 产品 過程
         製程 系統 產品""",
     "focus": "focus fokus 关注",
     "function": "function funktion fonction funcion funcao funcoes funzione funzioni 功能",

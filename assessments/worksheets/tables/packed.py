@@ -73,6 +73,13 @@ def _unpack(cell: str, order: tuple[str, ...]) -> _Unpacked | None:
     return _Unpacked(dict(zip(order, levels, strict=True)), cell[: match.start()] + " " + cell[match.end() :])
 
 
+def levels_in(title: str, cell: str) -> dict[str, str]:
+    """By factor, if the title or the cell itself says which is which."""
+    order = _order_in(title)
+    found = _unpack(cell, order) if order or "rpn" in read_label(title).concepts else None
+    return found.levels if found else {}
+
+
 def _order_of(column: Column) -> tuple[str, ...]:
     """Under RPN, three numbers are its factors, though the title does not say which is which."""
     return _order_in(column.header) or (FACTORS if "rpn" in read_label(column.header).concepts else ())

@@ -16,6 +16,7 @@ from ..headers.words import SCALE_HINT
 from ..limits import MAX_COLUMNS
 from ..regions import Region
 from ..types import ReadOptions
+from .packed import levels_in
 
 _MOST_ROWS = 20_000
 _LABELLED = re.compile(r"(?:[-*•+] |\d+\. )?([^\W\d_][^:：=\n]{0,39}?) ?[:：=]\s*(\S.*)", re.DOTALL)
@@ -55,6 +56,8 @@ class Record:
         """A rating may come with its reason, as in "8 - stops the line"."""
         explained = _EXPLAINED.fullmatch(pair.value) if read_label(pair.label).factor else None
         self.pairs[pair.label] = pair._replace(value=explained[1]) if explained else pair
+        for factor, level in ({} if read_label(pair.label).is_after_action else levels_in(*pair[:2])).items():
+            self.pairs.setdefault(factor.capitalize(), Pair(factor.capitalize(), level, [], pair.value_at))
         if explained and (reason := explained[2]):
             label = f"{pair.label} reason"
             self.pairs[label] = Pair(label, reason if "(" in reason else reason.rstrip(")）"), [], pair.value_at)

@@ -208,3 +208,32 @@ def test_a_documents_title_is_its_heading_and_not_a_link_above_it():
 def test_special_characteristics_are_known_by_their_marks():
     worksheet = read("Failure mode|S|O|D|Mark\nLeak|7|2|3|SC\nJam|9|2|3|CC")
     assert [mode.details["special_characteristic"] for mode in worksheet.failure_modes] == ["SC", "CC"]
+
+
+def test_an_id_such_as_f1_does_not_make_its_row_the_header():
+    assert (
+        ratings_of(read("id|hazard|mitigation|status\nF1|Leak|Fit a tray|PLANNED\nF2|Jam|Descale|PLANNED"))
+        == "Leak; Jam"
+    )
+
+
+def test_a_word_for_a_level_may_come_with_its_reason():
+    worksheet = read("Failure mode|Severity|Occurrence|Detectability\nLeak|High|Low|Low (seen on the round)")
+    assert [each.factor for each in worksheet.questions] == ["severity", "occurrence", "detection"]
+    [mode] = read("Failure mode|S|O|Detection\nLeak|7|2|Low pressure alarm").failure_modes
+    assert mode.detection_controls == "Low pressure alarm"
+
+
+def test_an_action_ahead_of_the_failure_mode_is_read_or_asked_about():
+    assert read("Action|D|O|S|Failure mode\nFit a tray|3|2|7|Leak").failure_modes[0].actions[0].name == "Fit a tray"
+    assert "action=action" in offered(read("Item|Action|Failure mode|S|O|D\nPump|Prime|Leak|7|2|3"))["unused:action"]
+
+
+def test_a_failure_mode_in_a_table_of_its_own_may_have_its_ratings_in_one_cell():
+    text = "## Leak\n\n" + table("Field|Value", "Effect|Wet floor", "RPN|42 (S=7 × O=2 × D=3)")
+    assert ratings_of(document(text)) == "Leak 7 2 3"
+
+
+def test_words_for_levels_under_an_unknown_title_are_offered_as_a_missing_factor():
+    worksheet = read("Failure mode|Effect|Badness|Risk\nLeak|Wet|High|Low\nJam|Stop|Low|Low", factors=2)
+    assert offered(worksheet) == {"missing:severity occurrence": ["badness=severity", "badness=occurrence"]}
