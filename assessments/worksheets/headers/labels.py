@@ -198,7 +198,7 @@ def _control_roles(concepts: frozenset[str]) -> dict[str, float]:
     if "action" in concepts and not concepts & {"before", "control"}:
         return {"action": STRONG if "failure" not in concepts else FAIR}
     if "risk" in concepts:  # in ISO 14971, risk controls are what is done about the risk
-        return {"prevention": FAIR, **as_action}
+        return {"prevention": FAIR, **({} if "before" in concepts else {"action": WEAK})}
     return {"detection_controls": FAIR, "prevention": WEAK}
 
 

@@ -88,7 +88,7 @@ def _fitting(column: Candidate, name: Candidate, lacking: set[str]) -> list[str]
         return [*fitting, "action"]
     if not _is_wordy(column):
         # A word or two can name an item, but seldom says what happens or what is done.
-        return ["item"] if "item" in fitting else []
+        return ["item"] if "item" in fitting and not column.concepts & {"risk", "failure", "type"} else []
     # Most forms do without a function, and have one column for both kinds of control.
     is_usual = fitting == ["function"] or set(fitting) < set(_CONTROLS)
     return [] if is_usual and not column.concepts & _TELLING else fitting

@@ -38,7 +38,7 @@ VOCABULARY = {
         pokayoke prevencion preventivo preventiva prevencao prevenzione preventivi 预防 預防""",
     "action": """action measure mitigation minderung minimierung reduzierung gegenmassnahme mitigacion mitigacao
         mitigazione countermeasure recommendation remedy treatment solution provvedimenti massnahme abstell aktion
-        mesure accion medida acao acoes azione azioni misura misure 措施 对策 對策""",
+        mesure accion medida acao acoes azione azioni misura misure 缓解 措施 对策 對策""",
     "recommended": """recommended corrective proposed suggested empfohlene korrektur recommandee preconisee
         envisagee recomendada correctiva corretiva raccomandata raccomandate correttiva correttive consigliate 建议
         建議 纠正 推荐""",
@@ -48,9 +48,8 @@ VOCABULARY = {
     "step": """step operation station activity task schritt arbeitsgang etape paso etapa operacion operacao fase
         operazione 工序 步骤 工步 步驟""",
     "system": """process system subsystem assembly subassembly product module prozess baugruppe produkt processus
-        procede systeme produit proceso sistema subsistema sottosistema
-        producto processo produto prodotto 过程 系统 产品 過程
-        製程 系統 產品""",
+        procede systeme produit proceso sistema subsistema sottosistema producto processo produto prodotto 过程 系统
+        产品 過程 製程 系統 產品""",
     "focus": "focus fokus 关注",
     "function": "function funktion fonction funcion funcao funcoes funzione funzioni 功能",
     "requirement": "requirement anforderung exigence requisito requerimiento requisiti 要求",
@@ -74,7 +73,7 @@ VOCABULARY = {
         anmerkung remarque commentaire observacion observacoes 備註 raison motivo justificacion
         justificativa motivazione 理由 依据 备注""",
     "weight": "weight gewicht gewichtung poids peso 权重 權重",
-    "after": """after revised rev new post residual resulting final mitigated reassessed reassessment rescored re
+    "after": """after revised rev new post residual resulting final mitigated reassessed reassessment rescored re res
         reevaluation optimization optimisation optimized improved updated future expected reduced adjusted modified
         neu neue neuer nach rest verbessert verbesserter verbesserte geandert geanderter optimierung apres nouveau
         nouvelle residuel residuelle revise revisee finale despues nuevo nueva revisado revisada tras optimizacion

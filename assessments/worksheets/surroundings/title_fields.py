@@ -53,7 +53,9 @@ class TitleFields:
             self._read_setting(row)
         # In a document, a link or a badge may stand above the title.
         top = next((row for row in self._rows[:4] if self._grid.headings.get(row) == 1), next(iter(self._rows), -1))
-        if takes_title and len(first := self._open(top)) == 1:
+        level = self._grid.headings.get(top, 0)
+        is_a_section = level > 1 and any(self._grid.headings.get(row, 9) <= level for row in self._rows if row > top)
+        if takes_title and not is_a_section and len(first := self._open(top)) == 1:
             [(at, text)] = first.items()
             if read_label(_NAME_OF_THE_FORM.sub("fmea", text)).is_pure or _NAME_OF_THE_FORM.fullmatch(text):
                 self._account.mark_cell(top, at, left_out("only the name of the form", quietly=True))

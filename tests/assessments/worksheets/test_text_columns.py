@@ -237,3 +237,13 @@ def test_a_failure_mode_in_a_table_of_its_own_may_have_its_ratings_in_one_cell()
 def test_words_for_levels_under_an_unknown_title_are_offered_as_a_missing_factor():
     worksheet = read("Failure mode|Effect|Badness|Risk\nLeak|Wet|High|Low\nJam|Stop|Low|Low", factors=2)
     assert offered(worksheet) == {"missing:severity occurrence": ["badness=severity", "badness=occurrence"]}
+
+
+def test_another_sections_heading_is_not_the_subject():
+    assert not document("## Rules\n\nWear gloves.\n\n## Risks\n\n" + table(WHOLE, ROW)).header
+
+
+def test_a_risk_control_that_is_followed_by_residual_ratings_is_the_action():
+    worksheet = read("Hazard|Failure mode|S|O|D|Risk control|Res. S|Res. O|Res. D\nWater|Leak|7|2|3|Fit a tray|7|1|2")
+    [action] = worksheet.failure_modes[0].actions
+    assert (action.name, action.details["target_detection"], worksheet.problems) == ("Fit a tray", 2, [])
