@@ -5,6 +5,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from playwright.sync_api import expect
 
+from assessments.models import Rating
 from documents.services.importing import opinions
 from documents.views.progress import MEDIA_TYPE
 from tests.cast import Cast
@@ -29,6 +30,15 @@ def test_the_page_previews_until_the_import_is_confirmed(cast):
     cast.facilitator.post("import", file=SimpleUploadedFile("pump.csv", ROWS), confirm="true")
     assert cast.project.failure_modes.count() == 4
     assert cast.expert.page("import").status_code == 403
+
+
+def test_ratings_that_share_a_cell_are_previewed_with_their_questions_and_imported(cast):
+    rows = b"Failure mode,Handling,S/O/D,Requirement\nHose bursts,Close the main valve,7/3/2,REQ-4\n"
+    page = cast.facilitator.post("import", file=SimpleUploadedFile("pump.csv", rows)).content.decode()
+    assert "7/3/2" in page and "handling=action" in page
+    cast.facilitator.post("import", file=SimpleUploadedFile("pump.csv", rows), confirm="true")
+    rating = Rating.objects.get(failure_mode__name="Hose bursts")
+    assert (rating.severity, rating.occurrence, rating.detection) == ("7", "3", "2")
 
 
 def test_a_streamed_import_tells_its_steps_and_ends_whether_or_not_anyone_listens(transactional_db, queue, monkeypatch):
