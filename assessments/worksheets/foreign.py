@@ -18,10 +18,18 @@ from .limits import MAX_EXPERTS, MAX_FAILURE_MODES
 from .limits_ahead import too_many
 from .problems import Problem, ProblemLog, WorksheetError
 from .questions import Answer, Question
-from .surroundings.legends import Scale, ask_about_reversal, entries_around, entries_within, with_suggestions
+from .surroundings.legends import (
+    Scale,
+    ask_about_categories,
+    ask_about_reversal,
+    entries_around,
+    entries_within,
+    with_suggestions,
+)
 from .surroundings.title_fields import TitleFields
-from .tables.finding import find_tables, unaided
+from .tables.finding import find_tables, unaided, with_twins_alike
 from .tables.gathering import Gathering, is_set_aside
+from .tables.packed import unpacked
 from .types import ReadOptions, RowNumber, SheetFailureMode, Worksheet
 
 _NO_TABLE = (
@@ -40,6 +48,7 @@ def read_foreign(grids: list[Grid], options: ReadOptions, author: str) -> Worksh
     tables = [table for grid in filled for table in find_tables(grid, unaided(options))]
     if or_later_ratings := not any(table.has_ratings for table in tables) and any(map(_has_later_ratings, tables)):
         tables = [table for grid in filled for table in find_tables(grid, unaided(options), or_later_ratings)]
+    tables = with_twins_alike(_unpacked(tables, options, or_later_ratings), or_later_ratings)
     main = _fittest(tables)
     try:
         options = _with_known_sheets(options, filled)
@@ -60,6 +69,13 @@ def read_foreign(grids: list[Grid], options: ReadOptions, author: str) -> Worksh
         error.layout, error.accounts = layout_of(main, grids), [Account(grid) for grid in filled]
         error.layout.other_filled_sheets = _other_filled_sheets(tables, main)
         raise
+
+
+def _unpacked(tables: list[Table], options: ReadOptions, or_later_ratings: bool) -> list[Table]:
+    """Choices by letter mean the sheet's columns, so those must then stay where they are."""
+    return (
+        tables if options.columns or options.column_experts else [unpacked(each, or_later_ratings) for each in tables]
+    )
 
 
 def _has_later_ratings(table: Table) -> bool:
@@ -102,7 +118,7 @@ def _as_corrected(
 ) -> tuple[list[Table], Table]:
     """With the choices that hold for the first table, and for those that have the same titles."""
     if options.header_row is not None:
-        own = find_tables(sheet, options, or_later_ratings)
+        own = _unpacked(find_tables(sheet, options, or_later_ratings), options, or_later_ratings)
         place = next(at for at, table in enumerate(tables) if table.grid.name == sheet.name)
         others = [table for table in tables if table.grid.name != sheet.name]
         tables, main = [*others[:place], *own, *others[place:]], own[0]
@@ -147,6 +163,8 @@ def _worksheet(found: Gathering, grids: list[Grid]) -> Worksheet:
         entries += entries_within(texts, Scale(main.grid.name, column.role, column.index))
     if not options.reverse:
         ask_about_reversal(entries, [each for each in FACTORS if any(column.role == each for column in rated)], log)
+        if main.rated_factors == {"severity"} and not found.joined_factors and first.ratings.has_four_levels:
+            ask_about_categories(entries, log)
     if options.reversed_before and not options.reverse:
         listed = " and ".join(options.reversed_before)
         log.ask(
@@ -157,10 +175,11 @@ def _worksheet(found: Gathering, grids: list[Grid]) -> Worksheet:
         )
     problems, questions = _said_by_tables(found)
     scale = options.scale or 10
+    rating = [each for each in (*found.readers, *(found.joined if found.joined_factors else ())) if each.is_rated]
     worksheet = Worksheet(
         layout,
         first.shape,
-        max(reader.ratings.suggested_scale() for reader in found.readers if reader is first or reader.is_rated),
+        max(reader.ratings.suggested_scale() for reader in rating or [first]),
         experts or [name for reader in found.joined if found.joined_factors for name in reader.experts][:1],
         modes,
         {name: weights for reader in reversed(found.readers) for name, weights in reader.weights.items()},
@@ -203,7 +222,8 @@ def _said_by_tables(found: Gathering) -> tuple[list[Problem], list[Question]]:
     for reader in found.joined:
         unused = {each.letter for each in reader.table.columns if each.role in {*FACTORS} - found.joined_factors}
         said = [each for each in reader.table.log.problems() if each.row and each.column not in unused]
-        problems += said
+        problems += said + [each for each in reader.table.log.problems() if each.question.startswith("again:")]
+        questions += [each for each in reader.table.log.questions if each.key.startswith("again:")]
     return problems, questions
 
 

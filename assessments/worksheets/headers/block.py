@@ -1,9 +1,11 @@
 """Finds the rows that make up a header, and reads them down each column."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import islice, pairwise
 
 from ..grid import Grid, cell_at
+from ..level_words import LETTERED_LEVEL
 from .field_labels import key_of_label
 from .guides import is_guide
 from .labels import FAIR, STRONG, read_label
@@ -24,6 +26,8 @@ class HeaderBlock:
     rows: tuple[int, ...]
     last: int
     stacks: dict[int, list[str]]
+    # Rows from all the tables that have this header, if they are to be judged together.
+    shared_rows: Sequence[list[str]] = ()
 
 
 NO_HEADER = HeaderBlock((), -1, {})
@@ -42,7 +46,10 @@ def candidate_blocks(grid: Grid) -> list[HeaderBlock]:
 
 def _may_anchor(cells: list[str]) -> bool:
     labels = [read_label(cell) for cell in cells if cell]
-    factors = {label.factor for label in labels if label.factor}
+    if len(factors := {label.factor for label in labels if label.factor}) == 1:
+        # A lone F1 or R2 is an ID.
+        labels = [read_label(cell) for cell in cells if cell and not LETTERED_LEVEL.fullmatch(cell)]
+        factors &= {label.factor for label in labels}
     pure = [label for label in labels if label.is_pure]
     # Beside ratings, an A or a D is an ID or a level.
     only_letters = all(label.is_letter for label in labels if label.factor)
@@ -133,6 +140,9 @@ def _is_rated_in_letters(grid: Grid, rows: list[int], cells: list[str], factor_c
     names = [cell_at(cells, at) for at, label in enumerate(titles) if label.roles.get("name", 0) >= FAIR]
     rated = [(titles[at].factor, cell_at(cells, at)) for at in factor_columns if at < len(titles) and titles[at].factor]
     is_named = any(name and not read_label(name).is_pure for name in names)
+    if len(rated) > 1 and all(LETTERED_LEVEL.fullmatch(cell) for _own, cell in rated):
+        # Beside texts, S3 and O2 are levels, and not the titles of a third and a second expert.
+        return any(cell and not read_label(cell).is_pure for cell in cells)
     said = ((own, read_label(cell)) for own, cell in rated if cell)
     return is_named and len(rated) > 1 and any(each.factor != own or each.factor_strength < FAIR for own, each in said)
 

@@ -1,5 +1,6 @@
 """A column as evidence: what its header texts say, and what its cells hold."""
 
+import re
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from itertools import groupby, islice, pairwise
@@ -11,7 +12,9 @@ from .block import HeaderBlock
 from .labels import FAIR, STRONG, WEAK, Label, read_label
 from .profiles import Content, column_content, content_of, has_a_word
 
-_SAMPLED_ROWS = 200
+SAMPLED_ROWS = 200
+_BEFORE_A_REASON = re.compile(r" ?[(—–:]| - ")
+_LANGUAGE_TAG = re.compile(r"[ _-]\(?(?:ar|cn|de|en|es|fr|he|it|ja|jp|ko|kr|nl|pl|pt|ru|sv|th|tr|vi|zh)\)?$")
 
 
 @dataclass(eq=False)
@@ -30,6 +33,12 @@ class Candidate:
     # Columns between the same two wholly empty ones.
     island: int = 0
     key: str = ""
+    # Where tables with the same titles are judged together, `cells` are those of all of them.
+    own_cells: list[str] = field(default_factory=list)
+
+    @property
+    def own_content(self) -> Content:
+        return self.content if self.own_cells is self.cells else column_content(self.own_cells)
 
     @property
     def header(self) -> str:
@@ -52,26 +61,32 @@ class Candidate:
         return frozenset().union(*(label.concepts for label in self.labels))
 
 
+def sampled_rows(grid: Grid, block: HeaderBlock) -> list[list[str]]:
+    return _without_footer(list(islice((cells for row, cells in grid.rows.items() if row > block.last), SAMPLED_ROWS)))
+
+
 def column_candidates(grid: Grid, block: HeaderBlock) -> list[Candidate]:
-    sample = list(islice((cells for row, cells in grid.rows.items() if row > block.last), _SAMPLED_ROWS))
-    sample = _without_footer(sample)
+    own = sampled_rows(grid, block)
+    sample = block.shared_rows or own
     width = max(max(map(len, grid.rows.values())), max(block.stacks, default=0) + 1)
     unheaded = set(range(width)) - set(block.stacks)
     # A column without a header may be empty in the sample and hold something further down.
-    below = islice((cells for row, cells in grid.rows.items() if row > block.last), _SAMPLED_ROWS, None)
+    below = islice((cells for row, cells in grid.rows.items() if row > block.last), SAMPLED_ROWS, None)
     filled_later = {index for cells in below for index, cell in enumerate(cells) if cell} if unheaded else set()
     candidates: list[Candidate] = []
     spans = {merge.right: merge.left for merge in grid.merges[:2000] if merge.top in block.rows}
     island = 0
     for index in range(width):
         stack, cells = block.stacks.get(index, []), [cell_at(row, index) for row in sample]
-        if stack or any(cells) or index in filled_later:
+        own_cells = cells if sample is own else [cell_at(row, index) for row in own]
+        if stack or any(own_cells) or index in filled_later:
             content = column_content(cells)
             if not stack and candidates:
                 left = candidates[-1]
                 is_rating = content == Content.RATINGS and _is_wording_of_rating(left, index)
                 stack = left.stack if is_rating or _numbers_the_text(left, cells, spans.get(index)) else stack
             candidates.append(Candidate(index, stack, cells, content, list(map(read_label, stack)), island=island))
+            candidates[-1].own_cells = own_cells
         elif not any(merge.left < index <= merge.right for merge in grid.merges[:2000] if merge.top == block.last):
             island += 1
     _join_islands(candidates)
@@ -84,9 +99,18 @@ def column_candidates(grid: Grid, block: HeaderBlock) -> list[Candidate]:
             candidate.roles = dict(_text_roles(candidate, widths))
             candidate.is_after_action = any(label.is_after_action for label in candidate.labels)
             _find_factor(candidate, expert_letters)
+            if candidate.factor and candidate.content == Content.PROSE and _explains_levels(candidate.cells):
+                candidate.content = Content.WORDS
+    _set_translations_aside(candidates)
     _clear_stray_stages(candidates)
     _tell_rated_texts_from_ratings(candidates)
     return candidates
+
+
+def _explains_levels(cells: list[str]) -> bool:
+    """As "Low (seen at once)" does, and "Low battery alarm" does not."""
+    leads = [_BEFORE_A_REASON.split(cell[:40], maxsplit=1)[0] for cell in cells if cell]
+    return sum(len(lead) <= 10 and lead != "None" and step_of(lead) > 0 for lead in leads) * 3 > len(leads) * 2
 
 
 def _give_keys(candidates: list[Candidate]) -> None:
@@ -96,6 +120,16 @@ def _give_keys(candidates: list[Candidate]) -> None:
         seen[title] += 1
         repeat = f" #{seen[title]}" if seen[title] > 1 else ""
         candidate.key = title + repeat if title else f"#{column_letter(candidate.index)}"
+
+
+def _set_translations_aside(candidates: list[Candidate]) -> None:
+    """Beside "action", "action_fr" is no second action. The first of them gets the role."""
+    seen = set()
+    for each in candidates:
+        stem = _LANGUAGE_TAG.sub("", each.key)
+        if each.content <= Content.WORDS and stem != each.key and stem in seen:
+            each.roles, each.factor = {"extra": STRONG}, None
+        seen.add(stem)
 
 
 def _join_islands(candidates: list[Candidate]) -> None:

@@ -15,7 +15,10 @@ _MAX_LABEL_LENGTH = 200
 _LETTER_AND_WORDS = re.compile(r"([SOD])\s*\([^()]{3,}\)|[^()]+[(（]([SOD])[)）]")
 # Where a title's translation begins: on a new line, in brackets, or in another script.
 _TRANSLATION = re.compile(r"\n|[(（]|(?<=[^\0-\u036f])[ /]*(?=[A-Za-z]{3})|(?<=[a-z])[ /]*(?=[^\0-\u036f\W])")
+_AN_ID = re.compile(r"F[MCE][-_.]?\d[\d.-]{0,20}")
+_LISTING = re.compile(r"[/&+]| and ")
 _SUBJECTS = {"mode", "effect", "cause"}
+_PROTECTING = {"safety", "protection", "protective", "recovery", "fallback", "monitoring", "diagnostic"}
 _GLUE = {"of", "filler", "rating"}
 _FACTOR_CONCEPTS = {*FACTORS, "probability"}
 _STAGE = {"before", "after", "target", "result", "action"}
@@ -48,7 +51,7 @@ def _read_label(text: str) -> Label:
     # Any text in an unspaced script falls into single letters.
     strays = sum(not word.concept and UNSPACED.match(word.typed) is not None for word in rest)
     is_pure = is_pure and strays <= max(2, len(words) - strays)
-    roles = _roles(words, concepts, factor, is_pure)
+    roles = _roles(text, words, concepts, factor, is_pure)
     if factor and not is_pure:
         strength = min(strength, FAIR)
     return Label(
@@ -64,6 +67,8 @@ def _read_label(text: str) -> Label:
 
 
 def read_label(text: str) -> Label:
+    if _AN_ID.fullmatch(text):
+        return Label(qualifier=text)
     if not any(map(str.isalpha, text[:_MAX_LABEL_LENGTH])) and text != "#":
         return Label(qualifier="" if SCALE_HINT.search(text[:20]) else text[:20])
     label = _read_label(text[:_MAX_LABEL_LENGTH])
@@ -138,8 +143,10 @@ def _is_after_action(text: str, concepts: frozenset[str], factor: str | None) ->
     return "after" in concepts and not concepts & {"effect", "failure", "cause"}
 
 
-def _roles(words: list[Word], concepts: frozenset[str], factor: str | None, is_pure: bool) -> dict[str, float]:
-    texts = {word.text for word in words}
+def _roles(
+    text: str, words: list[Word], concepts: frozenset[str], factor: str | None, is_pure: bool
+) -> dict[str, float]:
+    texts, is_listed = {word.text for word in words}, _LISTING.search(text) is not None
     if "rpn" in concepts or {"risk", "priority"} <= concepts or set(FACTORS) <= concepts or set("sod") <= texts:
         return {"rpn": STRONG}
     if len(words) == 2 and texts in ({"v", "t"}, {"r", "d"}):  # who and by when, on the forms of VDA and APIS
@@ -150,19 +157,23 @@ def _roles(words: list[Word], concepts: frozenset[str], factor: str | None, is_p
         return {f"{factor}_{'weight' if 'weight' in concepts else 'reason'}": STRONG}
     if texts in ({"c"}, {"r"}) or (concepts & {"criticality", "risk"} and concepts <= {"criticality", "risk", *_GLUE}):
         return {"rpn": WEAK, **({"name": WEAK} if concepts == {"risk"} and is_pure else {})}
-    roles = _action_roles(concepts) or _control_roles(concepts) or _subject_roles(words, concepts, is_pure)
+    if "mechanism" in texts and ("detection" in concepts or texts & _PROTECTING):
+        concepts = concepts - {"cause"} | {"control"}
+    roles = _action_roles(concepts, is_listed) or _control_roles(concepts) or _subject_roles(words, concepts, is_pure)
     if not roles and factor == "detection" and "detection" in concepts:
         return {"detection_controls": FAIR}
     return roles
 
 
-def _action_roles(concepts: frozenset[str]) -> dict[str, float]:
+def _action_roles(concepts: frozenset[str], is_listed: bool) -> dict[str, float]:
     if "owner" in concepts:
         return {"action_owner": STRONG}
     if "due" in concepts and not concepts & {"failure", "cause", "effect", "risk", "detection", "occurrence"}:
         return {"action_due": STRONG}
     if "date" in concepts and concepts & {"target", "action"} and "result" not in concepts:
         return {"action_due": FAIR}
+    if {"status", "action"} <= concepts and is_listed:  # "Mitigation / status"
+        return {"action": STRONG, "action_status": FAIR}
     if "status" in concepts:
         return {"action_status": STRONG if "action" in concepts else FAIR}
     if "saving" in concepts:
@@ -187,7 +198,7 @@ def _control_roles(concepts: frozenset[str]) -> dict[str, float]:
     if "action" in concepts and not concepts & {"before", "control"}:
         return {"action": STRONG if "failure" not in concepts else FAIR}
     if "risk" in concepts:  # in ISO 14971, risk controls are what is done about the risk
-        return {"prevention": FAIR, **as_action}
+        return {"prevention": FAIR, **({} if "before" in concepts else {"action": WEAK})}
     return {"detection_controls": FAIR, "prevention": WEAK}
 
 
@@ -201,6 +212,8 @@ def _subject_roles(words: list[Word], concepts: frozenset[str], is_pure: bool) -
         return {"expert": STRONG if is_pure and telling <= {"expert", "name", "id", "number"} else WEAK}
     if telling & {"id", "number"} and is_pure and not telling & {"name", "effect", "cause", "function"}:
         if telling <= {"id", "number", "failure", "mode", "risk"}:
+            if any(word.text == "code" for word in words):  # often a class of failures, where there is an ID too
+                return {"ref": STRONG - 0.25}
             return {"ref": STRONG + ("mode" in telling) if "id" in telling else FAIR}
         if telling <= {"id", "number", "item"} and any(word.text == "item" for word in words):
             return {"ref": WEAK}

@@ -24,7 +24,7 @@ VOCABULARY = {
     "priority": "priority ap prioritat aufgabenprioritat priorite prioridad prioridade priorita 优先级 優先級",
     "failure": """failure fail fault defect defective error malfunction nonconformity wrong fehler ausfall versagen
         fehlfunktion storung defaillance defaut panne falla fallo defecto averia falha defeito guasto difetto
-        errore 失效 故障 缺陷 不良""",
+        errore 失败 失效 故障 缺陷 不良""",
     "mode": "mode fm modo modalita modus 模式 形式",
     "type": "type art bild tipo 类型",
     "risk": "risk hazard problem issue threat scenario risiko risque riesgo risco rischio problema 风险 風險 问题",
@@ -33,23 +33,23 @@ VOCABULARY = {
     "cause": """cause fc mechanism foreseeable ursache causa mecanisme mecanismo meccanismo 原因 起因 机理 要因
         機理""",
     "control": """control method means safeguard inspection verification kontrolle prufung methode controle moyen
-        maitrise metodo controllo controlli metodi 控制 方法 管制 手段""",
+        maitrise metodo controllo controlli metodi barrier 屏障 防线 控制 方法 管制 手段""",
     "prevention": """prevention preventive preventative prevent prev vermeidung verhutung pravention vorbeugung
-        prevencion preventivo preventiva prevencao prevenzione preventivi 预防 預防""",
+        pokayoke prevencion preventivo preventiva prevencao prevenzione preventivi 预防 預防""",
     "action": """action measure mitigation minderung minimierung reduzierung gegenmassnahme mitigacion mitigacao
-        countermeasure recommendation remedy treatment solution provvedimenti massnahme abstell aktion
-        mesure accion medida acao acoes azione azioni misura misure 措施 对策 對策""",
+        mitigazione countermeasure recommendation remedy treatment solution provvedimenti massnahme abstell aktion
+        mesure accion medida acao acoes azione azioni misura misure 缓解 措施 对策 對策""",
     "recommended": """recommended corrective proposed suggested empfohlene korrektur recommandee preconisee
         envisagee recomendada correctiva corretiva raccomandata raccomandate correttiva correttive consigliate 建议
-        建議 纠正""",
+        建議 纠正 推荐""",
     "item": """item component part element equipment asset device unit bauteil komponente teil systemelement
         merkmal composant piece organe equipement componente elemento pieza equipo peca equipamento parte articulo
         项目 部件 零件 组件 元件 设备 要素 項目""",
     "step": """step operation station activity task schritt arbeitsgang etape paso etapa operacion operacao fase
         operazione 工序 步骤 工步 步驟""",
     "system": """process system subsystem assembly subassembly product module prozess baugruppe produkt processus
-        procede systeme produit proceso sistema subsistema producto processo produto prodotto 过程 系统 产品 過程
-        製程 系統 產品""",
+        procede systeme produit proceso sistema subsistema sottosistema producto processo produto prodotto 过程 系统
+        产品 過程 製程 系統 產品""",
     "focus": "focus fokus 关注",
     "function": "function funktion fonction funcion funcao funcoes funzione funzioni 功能",
     "requirement": "requirement anforderung exigence requisito requerimiento requisiti 要求",
@@ -73,7 +73,7 @@ VOCABULARY = {
         anmerkung remarque commentaire observacion observacoes 備註 raison motivo justificacion
         justificativa motivazione 理由 依据 备注""",
     "weight": "weight gewicht gewichtung poids peso 权重 權重",
-    "after": """after revised rev new post residual resulting final mitigated reassessed reassessment rescored re
+    "after": """after revised rev new post residual resulting final mitigated reassessed reassessment rescored re res
         reevaluation optimization optimisation optimized improved updated future expected reduced adjusted modified
         neu neue neuer nach rest verbessert verbesserter verbesserte geandert geanderter optimierung apres nouveau
         nouvelle residuel residuelle revise revisee finale despues nuevo nueva revisado revisada tras optimizacion

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ..accounts import Account
 from ..grid import Grid, cell_at
 from ..headers.labels import read_label
-from ..level_words import UNDETECTABLE, step_of, word_key
+from ..level_words import LETTERED_LEVEL, UNDETECTABLE, step_of, word_key
 from ..problems import ProblemLog, column_letter
 from ..questions import Answer, Question
 
@@ -77,7 +77,8 @@ def _factor_over(grid: Grid, row: int, *columns: int) -> str:
             continue
         filled = list(filter(None, cells))
         for cell in filled if len(filled) == 1 else (cell_at(cells, at) for at in columns):
-            label = read_label(cell if len(cell) < 60 else "")
+            title = cell if len(cell) < 60 else cell.partition("(")[0]
+            label = read_label(title if len(title) < 60 else "")
             if label.factor or label.concepts & {"priority", "rpn", "id", "number", "step"}:
                 return label.factor or _NO_FACTOR
     return read_label(grid.name).factor or ""
@@ -112,6 +113,18 @@ def ask_about_reversal(entries: list[Entry], factors: list[str], log: ProblemLog
     )
 
 
+def ask_about_categories(entries: list[Entry], log: ProblemLog) -> None:
+    """For a severity of 1 to 4 that is the only rating, as in MIL-STD-1629 and ECSS, where 1 is catastrophic."""
+    if not any(entry.level == 1 and entry.scale.factor in ("severity", "") for entry in entries):
+        log.ask(
+            "reversed",
+            "Severity alone is rated, from 1 to 4. In such categories 1 is often the worst, but here the highest level "
+            "is. Is 1 the worst?",
+            Answer("Yes, reverse severity", (("reverse", "severity"), ("scale", "4"))),
+            Answer("No, the highest is the worst"),
+        )
+
+
 def _slope(levels: list[Entry]) -> int:
     """Below 0 if its level 1 is the worst, above 0 if that is the mildest, and 0 if it does not say."""
     lowest, highest = (end(levels, key=lambda each: each.level) for end in (min, max))
@@ -139,6 +152,8 @@ def with_suggestions(question: Question, entries: list[Entry], scale: int) -> Qu
             levels |= {word_key(each.mark): level for level, each in enumerate(rising, 1)}
 
     def suggested(word: str) -> int | None:
+        if (match := LETTERED_LEVEL.fullmatch(word)) and 0 < int(match[1]) <= scale:
+            return int(match[1])
         step = step_of(word) if has_direction else 0
         return levels.get(word_key(word)) or (round(1 + (step - 1) * (scale - 1) / 4) if step else None)
 

@@ -1,19 +1,22 @@
 """Cuts a sheet into its tables, and gives each its header and its columns' roles."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import islice
+from itertools import chain, islice, zip_longest
 
 from assessments.beliefs import FACTORS
 
 from ..body import APPENDIX, repeats_header
 from ..grid import Grid, cell_at
 from ..headers.block import NO_HEADER, HeaderBlock, block_around, candidate_blocks
+from ..headers.candidates import SAMPLED_ROWS, sampled_rows
 from ..headers.labels import read_label
 from ..headers.mapping import Table, map_columns
 from ..headers.profiles import Content, content_of
+from ..level_words import LETTERED_LEVEL
 from ..problems import WorksheetError
-from ..regions import headings_above, region_of
+from ..regions import headings_above, origins_of, region_of
 from ..types import ReadOptions
 from .records import table_of_records
 
@@ -22,6 +25,8 @@ _ROWS_ABOVE = 200
 # In a sheet. A document says itself where its tables are, and may have more.
 _MOST_TABLES = 60
 _MOST_IN_A_DOCUMENT = 2000
+# Summed over the tables that are judged together, since each goes through them.
+_MOST_SHARED_ROWS = 10_000
 
 
 def unaided(options: ReadOptions) -> ReadOptions:
@@ -39,14 +44,33 @@ def find_tables(grid: Grid, options: ReadOptions, or_later_ratings: bool = False
     for region in regions:
         tables += _split(region, unaided(options) if tables else options, or_later_ratings)
     if options.header_row is None and (grid.tables or not any(table.is_rated for table in tables)):
-        rated = {row for table in tables if table.is_rated and _is_a_list(table) for row in table.grid.rows}
-        if records := table_of_records(grid, rated, options):
+        listed = {row for table in tables if _is_a_list(table) for row in table.grid.rows}
+        if records := table_of_records(grid, listed, options):
             taken = records.source_rows()
             return [*(table for table in tables if taken.isdisjoint(table.grid.rows)), records]
     return tables
 
 
+def with_twins_alike(tables: list[Table], or_later_ratings: bool) -> list[Table]:
+    """A short table's cells may mislead, so those with the same titles get their roles from the cells of all."""
+    twins, alike = defaultdict(list), {}
+    for table in tables:
+        if table.block.rows and table.index_of("name") is not None and origins_of(table.grid) is None:
+            twins[tuple((each.index, each.key) for each in table.columns if each.header)].append(table)
+    for group in twins.values():
+        if len({tuple(each.choice for each in table.columns if each.header) for table in group}) > 1:
+            in_turn = chain.from_iterable(zip_longest(*(sampled_rows(each.grid, each.block) for each in group)))
+            rows = list(islice(filter(None, in_turn), min(SAMPLED_ROWS, _MOST_SHARED_ROWS // len(group) + 10)))
+            for each in group:
+                block = replace(each.block, shared_rows=rows)
+                alike[each] = map_columns(each.grid, block, each.options, or_later_ratings)
+    return [alike.get(table, table) for table in tables]
+
+
 def _is_a_list(table: Table) -> bool:
+    """With a failure mode on each row, so that its cells are no labels with their values."""
+    if not table.is_rated:
+        return table.is_named and len(table.titles) > 2
     return table.is_named or len(table.grid.rows) > 2
 
 
@@ -131,12 +155,22 @@ def _best_table(grid: Grid, options: ReadOptions, or_later_ratings: bool) -> Tab
     best = None
     for block in candidate_blocks(grid):
         table = map_columns(grid, block, options, or_later_ratings)
+        if best and _is_data_of(best, table):
+            continue
         # A later header wins only with more rating columns; a title block above the real one has none.
         if best is None or (table.fitness[-1], table.fitness) > (best.fitness[-1], best.fitness):
             best = table
         if best.is_filled and best.is_named:
             break
     return best or map_columns(grid, _likeliest_header(grid), options)
+
+
+def _is_data_of(upper: Table, lower: Table) -> bool:
+    """A row with classes such as D, or levels such as S3 and O2, looks like a header."""
+    titles = [column.header.rpartition(" ")[2] for column in lower.columns if column.role in FACTORS]
+    if upper.is_named and not lower.is_named and len(titles) < 2:
+        return True
+    return upper.fitness[-1] >= len(titles) > 1 and all(map(LETTERED_LEVEL.fullmatch, titles))
 
 
 def _header_ending_at(grid: Grid, last: int) -> HeaderBlock:
