@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from django.db.models import Count, QuerySet
+from django.db.models import Count, Q, QuerySet
 
 from assessments.beliefs import FACTORS
 from assessments.models import FailureMode, Member, Rating, Round
@@ -96,7 +96,7 @@ def open_questions(round: Round, member: Member, cells: Collection[int]) -> dict
     """For each of the open `cells`, how many of its questions are still to be answered."""
     task = task_of(round, member)
     left = {cell: task.sizes[cell] for cell in cells}
-    begun = Q(done=False, updated_at__gte=round.opened_at) if round.number > 1 else Q(done=False)
+    begun = Q(done=False) & ~round.carried_over
     own = Rating.objects.filter(begun | Q(done=True, rated_texts__isnull=False), round=round, member=member)
     for cell, marks, *beliefs in own.values_list("failure_mode", "rated_texts", *FACTORS):
         if cell in left:
