@@ -38,7 +38,7 @@ def test_two_rounds_from_an_empty_project_to_an_agreed_ranking(stage):
     press(facilitator, "Create project")
     expect(facilitator.get_by_text("No failure modes yet")).to_be_visible()
     facilitator.keyboard.type("Valve")
-    for key in ("Tab", "Tab", "Tab", *"Valve sticks", "Control+Enter", *"Spring breaks", "Enter"):
+    for key in ("Tab", "Tab", *"Valve sticks", "Control+Enter", *"Spring breaks", "Enter"):
         facilitator.keyboard.press(key)
     expect(facilitator.locator("#sheet-saved")).to_have_text("✓ Saved")
     press(facilitator, "Meeting")
