@@ -11,7 +11,7 @@ from assessments.beliefs.errors import quoted
 from .accounts import UNREADABLE, Fate, left_out
 from .grid import cell_at, kind_of
 from .headers.mapping import Table
-from .headers.profiles import as_number, bare_rating
+from .headers.profiles import as_number, bare_rating, is_placeholder
 from .headers.text_roles import REASONS
 from .headers.words import SCALE_HINT
 from .level_words import word_key
@@ -146,13 +146,18 @@ class RatingReader:
 
     def _report(self, message: str, row: Row, column: int, factor: int) -> None:
         text, words = row.cells[column], self._unknown_words[factor]
-        if (number := as_number(text)) is not None and (15 <= number <= 100 or text.endswith("%")):
+        is_tolerated = column in self._table.tolerant or is_placeholder(text)
+        if (number := as_number(text)) is not None and not is_tolerated and (15 <= number <= 100 or text.endswith("%")):
             self._large.setdefault(column, []).append((row.number, text))
         is_word = column in self._in_words and len(text) <= 40 and not kind_of(text) and any(map(str.isalpha, text))
+        is_word = is_word and not is_placeholder(text)
         if is_word and not any(self._labels[factor]) and (text in words or len(words) < _MOST_WORDS):
             words.setdefault(str(text), (row.number, column))
         elif column not in row.carried:  # a merged cell is reported once, where it starts
-            self._log.error(message, row.number, column)
+            if is_tolerated:
+                self._log.warn(f"{message} It was left unrated.", row.number, column)
+            else:
+                self._log.error(message, row.number, column)
 
     def _is_shifted(self, row: Row, beliefs: list[Belief | None]) -> bool:
         """In delimited text, a separator inside an unquoted cell pushes the cells after it to the right."""

@@ -174,6 +174,12 @@ class Worksheet(_WithProblems):
         """All that may hold a text or a rating."""
         return [*self.failure_modes, *self.parts.values(), *self.bare_parts]
 
+    @property
+    def has_bad_cells(self) -> bool:
+        """Also those that are only a warning."""
+        ratings = (rating for mode in self.failure_modes for rating in mode.ratings.values())
+        return bool(self.errors) or any(True in rating.invalid for rating in ratings)
+
 
 @dataclass
 class ActionSheet(_WithProblems):

@@ -17,7 +17,7 @@ from .doubts import ask_about_missing_factors, ask_about_rivals, factors_of_a_pr
 from .labels import FAIR, STRONG, WEAK
 from .letters import ask_about_letters, read_letters
 from .parts import find_parts, kind_of_action, where_of
-from .profiles import Content, column_content
+from .profiles import Content, column_content, is_placeholder
 from .rating_columns import choose_ratings, expert_of
 from .text_doubts import ask_about_loose_fits, ask_about_unused_texts
 from .text_roles import REASONS, pick_text_roles, stand_in_for_name
@@ -37,6 +37,8 @@ class Table:
     is_named: bool
     options: ReadOptions = field(default_factory=ReadOptions)
     marks: Marks = field(default_factory=Marks)
+    # Rating columns that could as well have been kept as text, so that a bad cell there is no reason to stop.
+    tolerant: set[int] = field(default_factory=set)
 
     @property
     def has_ratings(self) -> bool:
@@ -138,7 +140,14 @@ def map_columns(grid: Grid, block: HeaderBlock, options: ReadOptions, or_later_r
     is_named = name_strength >= (WEAK if filled >= 2 else FAIR)
     fitness = (has_rows, filled == 3, is_named, filled, len({roles[column] for column in ratings}))
     columns = list(map(column_of, candidates))
-    return Table(grid, block, columns, log, outline, fitness, has_rows and filled == 3, is_named, options)
+    table = Table(grid, block, columns, log, outline, fitness, has_rows and filled == 3, is_named, options)
+    table.tolerant = {each.index for each in ratings if _is_unfinished(each)}
+    return table
+
+
+def _is_unfinished(column: Candidate) -> bool:
+    filled = [cell for cell in column.cells if cell]
+    return sum(map(is_placeholder, filled)) * 3 >= len(filled) > 0
 
 
 def _by_index(options: ReadOptions, candidates: list[Candidate]) -> ReadOptions:

@@ -35,6 +35,10 @@ def has_a_word(cell: str) -> bool:
     return _WORD.search(cell[:200]) is not None
 
 
+def is_placeholder(cell: str) -> bool:
+    return _TO_BE_FILLED.match(cell) is not None
+
+
 def bare_rating(text: str) -> str:
     """Without the marks that stop a spreadsheet from making a date of 6-8, or that flag a level, as in 8*."""
     if flagged := _FLAGGED.fullmatch(text):
@@ -46,7 +50,7 @@ def bare_rating(text: str) -> str:
 
 @lru_cache(maxsize=8192)
 def _text_content(text: str) -> Content:
-    if _TO_BE_FILLED.match(text):
+    if is_placeholder(text):
         return Content.EMPTY
     try:
         belief = parse_belief(bare_rating(text))

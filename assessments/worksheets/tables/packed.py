@@ -1,4 +1,4 @@
-"""Gives ratings that share a cell, as in `8/4/3` or `S: 8, O: 4, D: 3`, a column each."""
+"""Gives ratings that share a cell, as in `8/4/3`, `S: 8, O: 4, D: 3` or `5 → 3`, a column each."""
 
 import re
 from collections import defaultdict
@@ -17,6 +17,7 @@ from ..layout import Column
 from ..questions import Answer, titled
 from ..regions import Region, headings_above, origins_of
 from ..values import is_blank
+from .arrows import ask_about_arrows, first_title, halves, what_is_rated
 
 _BY = r" ?[/×xX*·•,;:-] ?"
 _IN_A_ROW = re.compile(rf"(?<![\d.])(\d\d?){_BY}(\d\d?)(?:{_BY}(\d\d?))?(?![\d.,/%])")
@@ -31,19 +32,46 @@ class _Unpacked(NamedTuple):
     # What else the cell holds.
     rest: str
 
+    @property
+    def is_mostly_on_a_scale(self) -> bool:
+        return sum(int(level) <= 10 for level in self.levels.values()) * 2 > len(self.levels)
+
+
+class _NewColumn(NamedTuple):
+    source: int
+    stack: list[str]
+    cells: dict[int, str]
+
 
 def unpacked(table: Table, or_later_ratings: bool) -> Table:
-    """The table itself, unless it has its ratings nowhere else than in such a column."""
-    if len(table.rated_factors) > 1 or not table.block.rows or origins_of(table.grid) is not None:
+    """The table itself, unless its ratings have arrows, or are nowhere else than in such a column."""
+    if not table.block.rows or origins_of(table.grid) is not None:
         return table
-    found = {each.index: each for each in table.columns if each.role != "name" and _is_packed(each)}
-    if not found:
+    open_ones = table.columns if len(table.rated_factors) < 2 else []
+    packed = {each.index: each for each in open_ones if each.role != "name" and _is_packed(each)}
+    rated = {each.index: role for each in table.columns if each.index not in packed and (role := what_is_rated(each))}
+    arrows = {at: cell for at in rated if (cell := _first_with_an_arrow(table, at))}
+    examples = [cell for at, cell in arrows.items() if rated[at] != "rpn"]
+    if not packed and not examples:
         return table
-    first, *_later = found.values()
-    new = map_columns(*_spread(table, found), table.options, or_later_ratings)
-    if not _order_in(first.header) and not _by_label(first.samples[0]):
+    columns = _new_columns(table, packed, {at: rated[at] for at in arrows})
+    # Choices by title were noted by column too, and the columns now move.
+    options = replace(table.options, columns={}, column_experts={})
+    new = map_columns(*_spread(table, columns), options, or_later_ratings)
+    texts = {each.index for each in table.columns if each.role not in FACTORS}
+    new.tolerant |= {place for place, each in enumerate(columns) if each.source in texts}
+    first = next(iter(packed.values()), None)
+    if first and not _order_in(first.header) and not _by_label(first.samples[0]):
         _ask_about_order(new, first)
+    if examples:
+        seconds = [at for at in range(1, len(columns)) if columns[at - 1].source == columns[at].source in arrows]
+        ask_about_arrows(new, [(at - 1, at) for at in seconds], examples[0])
     return new
+
+
+def _first_with_an_arrow(table: Table, at: int) -> str:
+    cells = (cell_at(each, at) for row, each in table.grid.rows.items() if row > table.block.last)
+    return next((cell for cell in cells if len(cell) > 2 and halves(cell)[1]), "")
 
 
 def _order_in(title: str) -> tuple[str, ...]:
@@ -87,23 +115,37 @@ def _order_of(column: Column) -> tuple[str, ...]:
 
 def _is_packed(column: Column) -> bool:
     order, cells = _order_of(column), [cell for cell in column.samples if not is_blank(cell)]
-    found = [each for cell in cells if (each := _unpack(cell, order))]
+    found = [each for cell in cells if (each := _unpack(cell, order)) and each.is_mostly_on_a_scale]
     # Under another title, a sentence may well mention an S2 and a P1.
     is_sure = bool(order) or all(len(each.levels) == 3 or len(each.rest) < 8 for each in found)
     return len(found) * 2 > len(cells) and is_sure
 
 
-def _spread(table: Table, packed: dict[int, Column]) -> tuple[Region, HeaderBlock]:
-    grid, block = table.grid, table.block
-    body = {row: cells for row, cells in grid.rows.items() if row > block.last}
-    # For each new column: the sheet's column that it comes from, its title, and its cells.
-    columns: list[tuple[int, list[str], dict[int, str]]] = []
+def _new_columns(table: Table, packed: dict[int, Column], arrows: dict[int, str]) -> list[_NewColumn]:
+    body = {row: cells for row, cells in table.grid.rows.items() if row > table.block.last}
+    columns: list[_NewColumn] = []
     for at in range(table.columns[-1].index + 1):
         cells = {row: cell for row, each in body.items() if (cell := cell_at(each, at))}
+        stack = table.block.stacks.get(at, [])
+        if at not in packed and at not in arrows:
+            columns.append(_NewColumn(at, stack, cells))
+            continue
+        before = {row: halves(cell)[0] for row, cell in cells.items()}
+        after = {row: half for row, cell in cells.items() if (half := halves(cell)[1])}
         if at in packed:
-            columns += [(at, [title], own) for title, own in _parts(packed[at], cells, at > min(packed)).items()]
+            is_later = at > min(packed)
+            parts = _parts(packed[at], cells, True) if is_later else _parts(packed[at], before, False)
+            parts |= {} if is_later else _parts(packed[at], after, True)
+            columns += [_NewColumn(at, [title], own) for title, own in parts.items()]
         else:
-            columns.append((at, block.stacks.get(at, []), cells))
+            columns.append(_NewColumn(at, list(map(first_title, stack)), before))
+            columns.append(_NewColumn(at, ["Revised " + ("RPN" if arrows[at] == "rpn" else arrows[at])], after))
+    return columns
+
+
+def _spread(table: Table, columns: list[_NewColumn]) -> tuple[Region, HeaderBlock]:
+    grid, block = table.grid, table.block
+    body = [row for row in grid.rows if row > block.last]
     origins: dict[Cell, list[Cell]] = {}
     region = Region(grid.name, grid.budget, grid.hidden, None, above=headings_above(grid), origins=origins)
     region.add_row(block.last, [" ".join(stack) for _at, stack, _cells in columns])
@@ -133,7 +175,8 @@ def _parts(column: Column, cells: dict[int, str], is_later: bool) -> dict[str, d
         levels, rest = _unpack(cell, order) or ({"severity": cell}, "")
         for factor, level in levels.items():
             parts[stage + factor.capitalize()][row] = level
-        if not (product := _PRODUCT.fullmatch(rest)):
+        is_read = all(len(level) < 3 and level.isdecimal() and int(level) <= 10 for level in levels.values())
+        if not (product := _PRODUCT.fullmatch(rest)) or not (is_read or is_blank(cell)):
             has_more = True
         elif product[1]:
             parts[f"{stage}RPN"][row] = product[1]

@@ -32,7 +32,7 @@ def plan_settings(
     project, export = access.project, sheet.export
     report.scale = scale = export.scale if export else read_on_scale
     # A cell that could not be read may hold any level, so it leaves no ground for a shorter scale.
-    suggested = max(sheet.suggested_scale, scale) if sheet.errors else sheet.suggested_scale
+    suggested = max(sheet.suggested_scale, scale) if sheet.has_bad_cells else sheet.suggested_scale
     report.suggested_scale, report.scale_is_fixed = suggested, scale_is_fixed(access.round)
     scales = {"scale": scale, "project": project.scale, "suggested": suggested}
     if scale != project.scale and report.scale_is_fixed:

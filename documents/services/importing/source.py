@@ -76,9 +76,9 @@ class Source:
         return as_text
 
     def _with_suggested_scale(self, sheet: Worksheet) -> Worksheet:
-        """Ratings above the scale were errors, so they had no say in the suggestion."""
+        """Ratings above the scale were not read, so they had no say in the suggestion."""
         has_labels = any(map(any, self.access.project.labels.values())) or self.options.level
-        if sheet.errors and self.scale < 10 and not sheet.export and not has_labels:
+        if self.scale < 10 and not sheet.export and not has_labels and sheet.has_bad_cells:
             wider = self._attempt(self.options, 10)
             sheet.suggested_scale = wider.suggested_scale if isinstance(wider, Worksheet) else sheet.suggested_scale
         return sheet

@@ -36,8 +36,48 @@ def test_a_stated_product_is_checked_and_a_bad_cell_is_named_where_it_stands():
     worksheet = read("Failure mode|Effect|S/O/D\nLeak|Wet|7/2/3=40\nDrip|Stain|2/2/2\nJam|Stop|7/12/3")
     assert [(each.level, each.column, each.row) for each in worksheet.problems] == [
         ("warning", "C", 2),
-        ("error", "C", 4),
+        ("warning", "C", 4),
     ]
+
+
+def test_a_cell_that_cannot_be_taken_apart_is_kept_and_does_not_stop_the_import():
+    worksheet = read("Failure mode|S/O/D\nLeak|7/2/3\nDrip|2/2/2\nJam|ask the lab")
+    assert (worksheet.errors, list(worksheet.failure_modes[2].extra.values())) == ([], ["ask the lab"])
+    assert ("B", 4) in [(each.column, each.row) for each in worksheet.warnings]
+
+
+def test_percentages_stay_text():
+    worksheet = read("Failure mode|Effect|S/O/D\nLeak|Wet|70/20/5\nDrip|Stain|20/20/40")
+    assert (ratings_of(worksheet), worksheet.errors) == ("Leak; Drip", [])
+
+
+@pytest.mark.parametrize(
+    ("titles", "cells"),
+    [
+        ("S|O|D", "7|5 → 3|4->2"),
+        ("Severity|Occurrence|Detection|RPN", "7|5 ⇒ 3|4 ⇒ 2|140 ⇒ 42"),
+        ("S_old ➔ S_new|O_old ➔ O_new|D_old ➔ D_new", "7 ➔ 7|5 ➔ 3|4 ➔ 2"),
+        ("S/O/D", "7/5/4 → 7/3/2"),
+    ],
+)
+def test_an_arrow_leads_to_the_rating_after_the_action(titles, cells):
+    worksheet = read(f"Failure mode|{titles}|Action\nLeak|{cells}|Fit a tray")
+    details = worksheet.failure_modes[0].actions[0].details
+    assert (ratings_of(worksheet), details["target_occurrence"], details["target_detection"]) == ("Leak 7 5 4", 3, 2)
+    assert all(each.question.startswith("arrows:") for each in worksheet.problems)
+
+
+def test_the_number_behind_the_arrow_can_be_made_the_rating():
+    drawing = "Failure mode|S|O|D|RPN\nLeak|7|5 → 3|4|140 → 84"
+    [question] = read(drawing).questions
+    corrected = read(drawing, titled=parse_titled(value for _name, value in question.answers[1].choices))
+    assert (ratings_of(corrected), corrected.problems) == ("Leak 7 3 4", [])
+
+
+def test_an_arrow_in_some_cells_only_is_a_warning():
+    worksheet = read("Failure mode|S|O|D\nLeak|7|5|4\nDrip|2|6 → 1|2")
+    assert (ratings_of(worksheet), worksheet.questions) == ("Leak 7 5 4; Drip 2 6 2", [])
+    assert ["6 → 1" in each.message for each in worksheet.problems] == [True]
 
 
 def test_what_else_the_cell_says_is_kept():

@@ -149,7 +149,8 @@ def test_a_row_with_an_id_like_a_title_is_no_part_of_the_header():
 
 def test_a_placeholder_does_not_turn_a_rating_column_into_controls():
     worksheet = read("Failure mode|Severity|Occurrence|Detection\nLeak|7|2|[TODO: ask the lab]")
-    assert (worksheet.failure_modes[0].detection_controls, [each.column for each in worksheet.errors]) == ("", ["D"])
+    assert (worksheet.failure_modes[0].detection_controls, worksheet.errors) == ("", [])
+    assert ("D", 2) in [(each.column, each.row) for each in worksheet.warnings]
 
 
 def test_a_summary_that_rewords_the_actions_is_asked_about():
