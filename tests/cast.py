@@ -157,7 +157,8 @@ class Cast:
 def new_cast(queue):
     """The first one's rows again. Call it inside the test's transaction."""
     if not _first:
-        _first.extend([Cast(Queue()), Rows()])
+        empty = Rows()
+        _first.extend([Cast(Queue()), Rows(since=empty)])
     else:
         _first[1].restore()
     cast = deepcopy(_first[0])
