@@ -1,39 +1,47 @@
-"""A quick run on SQLite starts from the database that an earlier one migrated, until a migration changes."""
+"""On SQLite, the tests start from a copy of a database that was migrated once, until a migration changes."""
 
-import os
 import shutil
 import sqlite3
+import subprocess
 from contextlib import closing
 from hashlib import sha256
 from importlib.metadata import version
-from pathlib import Path
 
 import pytest
+from django.core.files import locks
 from django.db import connection
+
+from tests.operations.processes import QUORUM_FMEA, clean_environment
 
 
 @pytest.fixture(scope="session")
-def kept_schema(pytestconfig):
-    if not (pytestconfig.option.quick and connection.vendor == "sqlite" and hasattr(pytestconfig, "cache")):
-        return None
+def kept_schema(pytestconfig, tmp_path_factory):
+    """The database file of a new installation."""
     root = pytestconfig.rootpath
     sources = sorted([*root.glob("[!.]*/migrations/*.py"), *root.glob("fmea_site/*/migrations/*.py")])
     made_by = [version("django"), version("django-axes"), *((each.name, each.read_bytes()) for each in sources)]
-    return pytestconfig.cache.mkdir("schema") / f"{sha256(repr(made_by).encode()).hexdigest()}.sqlite3"
+    folder = pytestconfig.cache.mkdir("schema") if hasattr(pytestconfig, "cache") else tmp_path_factory.mktemp("schema")
+    kept = folder / f"{sha256(repr(made_by).encode()).hexdigest()}.sqlite3"
+    with (folder / "lock").open("w") as lock:
+        locks.lock(lock, locks.LOCK_EX)  # one worker migrates, and the others wait
+        if not kept.exists():
+            _migrate(tmp_path_factory.mktemp("migrated"), kept)
+    return kept
+
+
+def _migrate(data, target):
+    command = [*QUORUM_FMEA, "migrate", "--skip-checks", "--verbosity=0"]
+    subprocess.run(command, env=clean_environment(FMEA_DATA_DIR=data), check=True)
+    partial = target.with_suffix(".part")  # an interrupted run must not leave half a database
+    partial.unlink(missing_ok=True)
+    with closing(sqlite3.connect(data / "quorum.sqlite3")) as migrated:
+        migrated.execute("VACUUM INTO ?", [str(partial)])
+    partial.replace(target)
 
 
 @pytest.fixture(scope="session")
-def django_db_keepdb(django_db_keepdb, django_db_modify_db_settings, kept_schema):
-    if kept_schema and kept_schema.exists():
-        shutil.copy(kept_schema, connection.settings_dict["TEST"]["NAME"])
-        return True
-    return django_db_keepdb
-
-
-@pytest.fixture(scope="session")
-def django_db_setup(django_db_setup, kept_schema):
-    if kept_schema and not kept_schema.exists():
-        partial = Path(f"{kept_schema}.{os.getpid()}")  # another worker may be reading or writing it
-        with closing(sqlite3.connect(connection.settings_dict["NAME"])) as migrated:
-            migrated.execute("VACUUM INTO ?", [str(partial)])
-        partial.replace(kept_schema)
+def django_db_keepdb(django_db_keepdb, django_db_modify_db_settings, request):
+    if connection.vendor != "sqlite":
+        return django_db_keepdb
+    shutil.copy(request.getfixturevalue("kept_schema"), connection.settings_dict["TEST"]["NAME"])
+    return True

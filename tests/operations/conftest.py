@@ -1,3 +1,4 @@
+import shutil
 from contextlib import closing
 from itertools import count
 
@@ -46,3 +47,19 @@ def install(tmp_path):
     for installation in made:
         installation.close()
         print(installation.logs)
+
+
+@pytest.fixture
+def installation(install, migrated):
+    """One on SQLite, for a test that is not about the first start."""
+    return migrated(install())
+
+
+@pytest.fixture(scope="session")
+def migrated(kept_schema):
+    def copy_into(installation):
+        installation.data.mkdir()
+        shutil.copy(kept_schema, installation.data / "quorum.sqlite3")
+        return installation
+
+    return copy_into

@@ -12,13 +12,12 @@ from tests.operations.processes import PATIENCE_SECONDS, ROOT
 pytestmark = pytest.mark.standalone
 
 
-def test_the_walkthrough_in_the_docs_runs_as_written(install):
+def test_the_walkthrough_in_the_docs_runs_as_written(installation):
     if missing := [program for program in ("bash", "curl", "jq") if not shutil.which(program)]:
         pytest.skip(f"no {' or '.join(missing)} on PATH")
     guide = (ROOT / "docs/api.md").read_text()
     script = "\n".join(re.findall(r"```sh\n(.*?)```", guide, re.DOTALL))
     (promised,) = re.findall(r"```json\n(.*?)```", guide, re.DOTALL)
-    installation = install()
     server = installation.serve()
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     done = subprocess.run(

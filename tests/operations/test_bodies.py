@@ -40,8 +40,8 @@ class Wire:
 
 
 @pytest.fixture(scope="module")
-def wire(tmp_path_factory):
-    installation = Installation(tmp_path_factory.mktemp("bodies"))
+def wire(migrated, tmp_path_factory):
+    installation = migrated(Installation(tmp_path_factory.mktemp("bodies")))
     try:
         yield Wire(installation)
         assert "Traceback" not in installation.logs

@@ -97,8 +97,7 @@ def write_lock_is_held(installation):
     return False
 
 
-def test_a_server_killed_in_mid_write_keeps_every_acknowledged_rating(install):
-    installation = install()
+def test_a_server_killed_in_mid_write_keeps_every_acknowledged_rating(installation):
     server = installation.serve()
     study = Study(installation, Visitor.first_of(server))
     in_flight, saves = {}, []
@@ -147,8 +146,7 @@ def test_a_server_killed_in_mid_write_keeps_every_acknowledged_rating(install):
         study.visitor.get("/healthz")
 
 
-def test_the_write_ahead_log_stays_bounded_while_people_write_and_read(install):
-    installation = install()
+def test_the_write_ahead_log_stays_bounded_while_people_write_and_read(installation):
     server = installation.serve()
     study = Study(installation, Visitor.first_of(server), modes=10)
     log, sizes = installation.data / "quorum.sqlite3-wal", [0]

@@ -24,8 +24,7 @@ def workbook_that_unpacks_to(megabytes):
 
 
 @pytest.mark.skipif(not hasattr(psutil, "RLIMIT_DATA"), reason="this system cannot cap another process's memory")
-def test_what_is_past_a_limit_is_refused_by_name_and_the_server_carries_on(install):
-    installation = install()
+def test_what_is_past_a_limit_is_refused_by_name_and_the_server_carries_on(installation):
     server = installation.serve()
     visitor = Visitor.first_of(server)
     study = Study(installation, visitor)
