@@ -4,7 +4,7 @@ import os
 import shutil
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
+from axe_playwright_python.base import AXE_SCRIPT
 from django.conf import settings
 from playwright.sync_api import expect, sync_playwright
 
@@ -21,12 +21,19 @@ PLAYWRIGHT_FEATURES = (
     "HttpsFirstBalancedModeAutoEnable,HttpsUpgrades,LensOverlay,MediaRouter,NetworkTimeServiceQuerying,"
     "OptimizationHints,PaintHolding,PreconnectToSearch,SuppressFullscreenFromUnfocusedView,ThirdPartyStoragePartitioning"
 )
+# The headless shell is the same engine without the browser's own windows, and takes a quarter less processor time.
+PROGRAMS = ["chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"]
+# No page here lives long enough to repay the optimising compilers.
+BASELINE_COMPILER = "--js-flags=--max-opt=1"
+AXE_FAULTS = """async runOnly => {
+    const {violations} = await axe.run({runOnly, resultTypes: ["violations"]});
+    return violations.flatMap(each => each.nodes.slice(0, 3).map(node => `${each.id}: ${node.html.slice(0, 160)}`));
+}"""
 STANDARDS = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa", "best-practice"]
 
 
 def find_chromium():
-    names = [os.environ.get("FMEA_TEST_CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome"]
-    return next(filter(None, map(shutil.which, names)), None)
+    return next(filter(None, map(shutil.which, [os.environ.get("FMEA_TEST_CHROMIUM", ""), *PROGRAMS])), None)
 
 
 @pytest.fixture(scope="module")
@@ -36,7 +43,7 @@ def chromium():
     expect.set_options(timeout=20_000)
     with pytest.MonkeyPatch.context() as patch, sync_playwright() as playwright:
         patch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "1")  # Playwright keeps an event loop in this thread
-        arguments = [*QUIET, f"--disable-features={UNUSED_FEATURES},{PLAYWRIGHT_FEATURES}"]
+        arguments = [*QUIET, BASELINE_COMPILER, f"--disable-features={UNUSED_FEATURES},{PLAYWRIGHT_FEATURES}"]
         browser = playwright.chromium.launch(executable_path=program, args=arguments)
         yield browser
         browser.close()
@@ -67,8 +74,9 @@ class Stage:
     def faults_of(page):
         """What axe finds, and whether the page is wider than its screen."""
         page.wait_for_load_state()  # a click returns when the next page starts to arrive
-        found = Axe().run(page, options={"runOnly": STANDARDS, "resultTypes": ["violations"]}).response["violations"]
-        faults = [f"{page.url}: {each['id']}: {node['html'][:160]}" for each in found for node in each["nodes"][:3]]
+        if not page.evaluate("'axe' in window"):
+            page.evaluate(AXE_SCRIPT)
+        faults = [f"{page.url}: {fault}" for fault in page.evaluate(AXE_FAULTS, STANDARDS)]
         if page.evaluate("document.documentElement.scrollWidth") > page.viewport_size["width"]:
             faults.append(f"{page.url}: scrolls sideways")
         return faults
