@@ -10,12 +10,11 @@ import pytest
 from django.db import connection
 
 from scoring import queueing
-from tests import depth
 from tests.cast import Cast, Queue, new_cast
 from tests.frames import with_room
 from tests.operations.installation import Installation
 
-pytest_plugins = ["tests.browser.fixtures", "tests.kept_schema"]
+pytest_plugins = ["tests.browser.fixtures", "tests.ci", "tests.kept_schema"]
 
 SERVER_FIXTURES = {"postgres", "new_redis"}
 PROCESS_FIXTURES = {"install", "installation", *SERVER_FIXTURES}
@@ -33,9 +32,6 @@ def pytest_configure(config):
     gc.set_threshold(20_000)  # the default of 700 has the collector run several times in each request
     config.addinivalue_line("markers", "process: runs the product as real processes")
     config.addinivalue_line("markers", "no_process: in tests/operations, but only reads files")
-    depth.quick = config.option.quick
-    if config.option.schema_examples is None:
-        config.option.schema_examples = 2 if config.option.quick else 10
 
 
 def implied_markers(item):

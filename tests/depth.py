@@ -1,6 +1,6 @@
 """How deep the sweeps go. A quick run has every test, but fewer routes and seeds in each."""
 
-quick = False  # set by tests/conftest.py
+quick = False  # set for each file by tests/ci.py
 
 
 def share_of(items, part, parts):

@@ -17,7 +17,7 @@ from schemathesis.specs.openapi.checks import (
 from assessments.services import members
 from fmea_site.accounts.services import create_token, ensure_account
 from fmea_site.api_docs import openapi_schema
-from tests.depth import few_of
+from tests import depth
 from tests.permissions.world import World, undone
 
 CHECKS = [not_a_server_error, status_code_conformance, content_type_conformance, response_schema_conformance]
@@ -40,14 +40,14 @@ def test_generated_requests_get_documented_answers(cast, shard, request, monkeyp
     assert len(operations) == sum(map(len, openapi_schema()["paths"].values()))
 
     faults = []
-    for operation in few_of(operations[shard::SHARDS], 12):
+    for operation in depth.few_of(operations[shard::SHARDS], 12):
         own = {name: value for name, value in ids.items() if f"{{{name}}}" in operation.path}
         modes = schemathesis.GenerationMode
         cases = st.one_of(*(operation.as_strategy(generation_mode=mode) for mode in (modes.POSITIVE, modes.NEGATIVE)))
 
         @given(cases)
         @settings(
-            max_examples=request.config.getoption("schema_examples"),
+            max_examples=request.config.getoption("schema_examples") or (2 if depth.quick else 10),
             derandomize=True,
             deadline=None,
             database=None,
