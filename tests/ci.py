@@ -16,6 +16,15 @@ IN_FULL_ON_POSTGRESQL = [
     "permissions/test_query_counts.py",
     "documents/test_project_file_structure.py",
 ]
+# About layout, wording and arithmetic. Other tests take the same pages, imports and exports through PostgreSQL.
+ON_SQLITE_ALONE = [
+    "documents/record/test_forms.py",
+    "documents/test_navigation.py",
+    "documents/test_two_factors.py",
+    "scoring/test_effect_pages.py",
+    "scoring/test_random_structures.py",
+    "scoring/test_warnings.py",
+]
 # Workers take a file at a time. With the longest first, none is left working alone at the end.
 LONGEST_FIRST = [
     "browser/test_accessibility.py",
@@ -34,6 +43,13 @@ def pytest_addoption(parser):
     parser.addoption("--ci", action="store_true", help="thin the sweeps that CI runs in full on the other database")
 
 
+def pytest_configure():
+    """After a move, a sweep would silently change its database."""
+    names = [*IN_FULL_ON_POSTGRESQL, *ON_SQLITE_ALONE, *LONGEST_FIRST]
+    if gone := [name for name in names if not (TESTS / name).exists()]:
+        raise pytest.UsageError(f"tests/ci.py names what is not there: {', '.join(gone)}")
+
+
 def _name(node):
     return node.path.relative_to(TESTS).as_posix() if node.path.is_relative_to(TESTS) else ""
 
@@ -46,6 +62,11 @@ def _set_depth(node):
 
 def pytest_collectstart(collector):
     _set_depth(collector)
+
+
+def pytest_itemcollected(item):
+    if _name(item) in ON_SQLITE_ALONE:
+        item.add_marker("standalone")
 
 
 @pytest.hookimpl(tryfirst=True)
