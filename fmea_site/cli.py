@@ -1,11 +1,11 @@
 """The quorum-fmea command. Each subcommand is a module, imported only when asked for, so `rank` starts no Django."""
 
+import atexit
 import gc
 import io
 import os
 import sys
 from importlib import import_module
-from importlib.metadata import version
 
 from fmea_site.commands import CommandError
 
@@ -30,6 +30,7 @@ def main(argv: list[str] | None = None) -> int:
     # The engine's arrays are small; a BLAS thread pool would only compete with the web threads.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(50_000)  # starting makes little garbage, and looking for it took a quarter of the time
+    atexit.register(gc.freeze)  # nor need Python search every module for it on the way out
     if not arguments or arguments[0] in ("-h", "--help"):
         print("usage: quorum-fmea COMMAND [options]\n")
         for name, summary in COMMANDS.items():
@@ -37,6 +38,8 @@ def main(argv: list[str] | None = None) -> int:
         print("\nAny other command goes to Django; `quorum-fmea help` lists those.")
         return 0
     if arguments[0] == "--version":
+        from importlib.metadata import version
+
         print(version("quorum-fmea"))
         return 0
     try:
