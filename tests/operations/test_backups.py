@@ -51,11 +51,38 @@ def contents(path):
     }
 
 
+def add_a_structure(api):
+    """Returns the route of its project's file."""
+    route = f"projects/{api('POST', 'projects/', {'name': 'Brake', 'rates': True})['id']}"
+    for cause in ("Rust", "Dirt"):
+        texts = {"item": "Caliper", "name": "Binds", "effect": "Noise", "cause": cause}
+        row = api("POST", f"{route}/failure-modes/", texts)["id"]
+        api("PUT", f"{route}/failure-modes/{row}/rating/", {"severity": "4", "occurrence": "2", "detection": "3"})
+    [caliper] = api("GET", f"{route}/elements/")["results"]
+    system = api("POST", f"{route}/elements/", {"name": "Brake"})
+    api("PATCH", f"{route}/elements/{caliper['id']}/", {"parent": system["id"]})  # a parent with a later id
+    effect = api("POST", f"{route}/group/", {})["joins"][0]["id"]
+    api("PATCH", f"{route}/effects/{effect}/", {"name": "Squeal"})
+    for step in ("reveal", "close"):
+        api("POST", f"{route}/rounds/current/{step}/", {})
+    return f"{route}/export.json"
+
+
+def project_file(client, route):
+    return client.api("GET", route) | {"exported_at": None}
+
+
 @pytest.mark.services
 def test_an_installation_moves_from_sqlite_to_postgresql_and_back(install, postgres, tmp_path):
     small, large = install(), install(DATABASE_URL=postgres.new_database(), FMEA_TIME_ZONE="Asia/Kolkata")
     from_sqlite, from_postgres, back = (tmp_path / name for name in ("1.backup", "2.backup", "3.backup"))
     small.run("restore", make.BACKUP)
+    server, facts = small.serve(), json.loads(make.FACTS.read_text())
+    client = Visitor(server.url, facts["token"])
+    export = add_a_structure(client.api)
+    structure = project_file(client, export)
+    assert "stand_in" in json.dumps(structure["failure_modes"]["rows"]) and "Noise" in json.dumps(structure["ratings"])
+    server.stop()
     small.run("backup", from_sqlite)
     assert stat.S_IMODE(from_sqlite.stat().st_mode) == 0o600
 
@@ -63,7 +90,7 @@ def test_an_installation_moves_from_sqlite_to_postgresql_and_back(install, postg
     with from_sqlite.open("rb") as pipe:
         large.run("restore", "-", stdin=pipe)
     assert large.query("SELECT * FROM not_ours") == [(1,)]
-    assert large.query("SELECT created_at FROM assessments_project") == [(make.MOMENT,)]
+    assert large.query("SELECT created_at FROM assessments_project WHERE id = 1") == [(make.MOMENT,)]
     assert large.query("SELECT min(severity_weight) FROM assessments_member") == [(make.WEIGHT,)]
     assert large.query("SELECT cost, due FROM assessments_action") == [(Decimal("0.10"), date(2028, 2, 29))]
     assert large.query("SELECT effect, extra, saving FROM assessments_failuremode WHERE name = 'Seal leaks'") == [
@@ -75,8 +102,9 @@ def test_an_installation_moves_from_sqlite_to_postgresql_and_back(install, postg
         large.run("backup", "-", stdout=pipe)
     assert contents(from_postgres) == contents(from_sqlite)
 
-    server, facts = large.serve(), json.loads(make.FACTS.read_text())
+    server = large.serve()
     client = Visitor(server.url, facts["token"])
+    assert project_file(client, export) == structure
     for number in (1, 2):
         route = f"projects/1/ranking/?round={number}"
         wait_until(lambda route=route: not client.api("GET", route)["stale"], "the ranking is current")
@@ -99,8 +127,9 @@ def test_an_installation_moves_from_sqlite_to_postgresql_and_back(install, postg
     small.run("backup", back)
     assert contents(back) == contents(from_postgres)
     assert len(contents(back)["accounts_user"]) == 6
-    restored = Visitor(small.serve().url, facts["token"]).get(f"/api/v1/projects/1/releases/{release}/export.xlsx")
-    assert sha256(restored.content).hexdigest() == digest
+    client = Visitor(small.serve().url, facts["token"])
+    assert sha256(client.get(f"/api/v1/projects/1/releases/{release}/export.xlsx").content).hexdigest() == digest
+    assert project_file(client, export) == structure
 
 
 @pytest.fixture
