@@ -60,7 +60,7 @@ class Lane:
         complaint = ""
         while True:
             job = self._take()
-            started = _clocks()
+            started = time.thread_time()
             try:
                 _hand_on(job)
                 pause = max(self.gap_seconds, _rest_after(started))
@@ -85,7 +85,7 @@ class Lane:
                 self.put(job)
                 return
             self._running[job] = False
-        started = _clocks()
+        started = time.thread_time()
         try:
             work()
         except DatabaseError as error:
@@ -99,14 +99,9 @@ class Lane:
                     self.put(job)
 
 
-def _clocks() -> tuple[float, float]:
-    return time.thread_time(), time.monotonic()
-
-
-def _rest_after(started: tuple[float, float]) -> float:
-    """While ratings pour in, a task takes a sixth of a core at most, and less if it had to wait for the processor."""
-    worked, lasted = (now - then for now, then in zip(_clocks(), started, strict=True))
-    return min(max(5 * worked, 3 * lasted), 0.6)
+def _rest_after(started: float) -> float:
+    """While ratings pour in, a task takes about a sixth of a core, and leaves the rest to the saves."""
+    return min(5 * (time.thread_time() - started), 0.6)
 
 
 def _hand_on(job: Job) -> None:
