@@ -1,5 +1,6 @@
 import gc
 import os
+import sys
 import warnings
 
 import django
@@ -33,6 +34,8 @@ def serving_application() -> WSGIHandler:
     from fmea_site import housekeeping
 
     housekeeping.exit_with_supervisor()
+    # After each query a save waits this long for a thread that draws a page. Python's own 5 ms add up.
+    sys.setswitchinterval(0.001)
     _warm_up()
     housekeeping.start(sweep=not settings.REDIS_URL)
     return application

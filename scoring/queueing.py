@@ -27,9 +27,9 @@ PAUSE_AFTER_FAILURE_SECONDS = 1.0
 class Lane:
     """Tasks of one urgency. Each lane has its own thread, so a slow plan never holds up a ranking."""
 
-    def __init__(self, name: str, *, gap_seconds: float, worker_slots: int) -> None:
+    def __init__(self, name: str, *, gap_seconds: float, worker_slots: int, delay_seconds: float = 0) -> None:
         self.name = name
-        self.gap_seconds = gap_seconds
+        self.gap_seconds, self.delay_seconds = gap_seconds, delay_seconds
         self.slots = threading.Semaphore(worker_slots)
         self._waiting: dict[Job, None] = {}
         self._not_before: dict[Job, float] = {}
@@ -39,6 +39,8 @@ class Lane:
 
     def put(self, job: Job) -> None:
         with self._changed:
+            if job not in self._waiting:
+                self._not_before.setdefault(job, time.monotonic() + self.delay_seconds)
             self._waiting[job] = None
             if self._thread is None or not self._thread.is_alive():
                 self._thread = threading.Thread(target=self._serve, name=f"lane-{self.name}", daemon=True)
@@ -118,7 +120,8 @@ def _hand_on(job: Job) -> None:
 
 LANES = {
     RANKINGS: Lane(RANKINGS, gap_seconds=0.15, worker_slots=3),
-    ANALYSES: Lane(ANALYSES, gap_seconds=0.5, worker_slots=1),
+    # The delay lets the page that asks for one be drawn first.
+    ANALYSES: Lane(ANALYSES, gap_seconds=0.5, worker_slots=1, delay_seconds=0.2),
     PLANS: Lane(PLANS, gap_seconds=1.0, worker_slots=2),
 }
 

@@ -186,9 +186,17 @@ def prepared_objects(
     return decorate
 
 
-def prepared_update(update: Callable[Arguments, object]) -> Callable[Arguments, object]:
+def prepared_update(update: Callable[Arguments, None]) -> Callable[Arguments, None]:
     """For a function that makes one `update()`, inside a transaction."""
-    return wraps(update)(lambda *given: _run(update, given) if all(map(_is_plain, given)) else update(*given))
+
+    @wraps(update)
+    def run(*given: Arguments.args, **named: Arguments.kwargs) -> None:
+        if named or not all(map(_is_plain, given)):
+            update(*given, **named)
+        else:
+            _run(update, given)
+
+    return run
 
 
 def prepared_insert(model: type[Row], **options: Any) -> Callable[[Sequence[Row]], None]:

@@ -25,7 +25,9 @@ _NEXT_PAIR = re.compile(r"(?<=\d)\s*[,;|/·× ]\s*(?=[^\W\d_][^\d:：=,;|()]{0,2
 _EXPLAINED = re.compile(r"(\d{1,2})(?: ?/ ?(?:10|5))?(?: ?[-–—:,.(（] ?([^\W\d].*))?", re.DOTALL)
 _NUMBERED = re.compile(r"([A-Za-z][\w.-]{0,20}?\d[\w.-]{0,20}?|\d+(?:\.\d+)*)\.?(?:\s*[:：—–]\s*|\s+-?\s*|$)(.*)")
 # As in "1 - none ... 10 - fatal" or "1 (none) to 5 (fatal)", which explain a scale.
-_FURTHER_LEVEL = re.compile(r"(?:[,;….] ?(?:10|5) ?[-–—=:] ?|\) ?(?:[-–—→…,]|\.+|to) ?(?:10|[4-6]) ?\()[^\W\d]{3}")
+_FURTHER_LEVEL = re.compile(
+    r"(?:[,;….] ?(?:10|5) ?[-–—=:] ?|\) ?(?:[-–—→…,~～]|\.+|[^\W\d]{1,5}) ?(?:10|[4-6]) ?\()[^\W\d]{3}"
+)
 _OF_VALUES = re.compile(r"(?i)values?|details?|contents?|entry|wert|valeur|valor|値|值|详情|값|значение")
 
 

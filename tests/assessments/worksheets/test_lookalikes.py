@@ -147,9 +147,10 @@ def test_a_letter_that_completes_the_stated_product_is_not_asked_about():
     assert (len(read(drawing.format(42)).questions), len(read(drawing.format("")).questions)) == (0, 1)
 
 
-def test_a_documents_legend_is_no_failure_mode_and_its_change_log_no_title_block():
+@pytest.mark.parametrize("to", ["–", "to", "à", "bis", "hasta", "～"])
+def test_a_documents_legend_is_no_failure_mode_and_its_change_log_no_title_block(to):
     sheet = markdown(
-        "# Pump\n\nSeverity (S): 1 (slight) – 5 (fatal)\nOccurrence (O): 1 (rare) to 5 (daily)\n\n"
+        f"# Pump\n\nSeverity (S): 1 (slight) {to} 5 (fatal)\nOccurrence (O): 1 (rare) {to} 5 (daily)\n\n"
         "Date|Change|Author|Ticket\n-|-|-|-\n2026-04-05|First|Lab|7\n\nFailure mode|S|O|D\n-|-|-|-\nLeak|4|2|3\n"
     )
     assert (ratings_of(sheet), sheet.header) == ("Leak 4 2 3", {"subject": "Pump"})
