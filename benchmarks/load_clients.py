@@ -17,6 +17,7 @@ from assessments.beliefs import FACTORS
 
 # As in static/js/rating/deck.js.
 AHEAD_LEAST, AHEAD_MOST, NEARBY, SPREAD_SECONDS = 60, 100, 8, 8
+MENU_SECONDS = 10
 # Every fifth move goes to a row that no phone has yet.
 JUMP_EVERY, JUMP_ROWS = 5, 171
 
@@ -72,8 +73,12 @@ class WorksheetTab(Tab):
             self.pending = buckets["standing"][1]["behind"] if "standing" in buckets else self.pending
 
     async def watch(self) -> None:
+        menu_due = 0.0
         while time.monotonic() < self.run.ends:
             await self.sync()
+            if time.monotonic() > menu_due:  # as next-step.js, while ratings come in
+                menu_due = time.monotonic() + MENU_SECONDS
+                await self.ask(self.kind, self.path)
             await asyncio.sleep(0.4)
 
 
