@@ -49,5 +49,5 @@ def test_no_page_has_a_number_box_which_would_drop_the_comma():
     root = settings.ASSET_DIR
     sources = [*root.glob("templates/**/*.html"), *root.glob("*/views/**/*.py"), *root.glob("fmea_site/**/forms.py")]
     box = re.compile(r'type="number"|= forms\.(Integer|Decimal|Float)Field')
-    # The import's options are sent by its script, and drawn by its template.
-    assert [path.name for path in sources if box.search(path.read_text())] == ["imports.py"]
+    # Django draws neither form: scripts send the import's options, and the texts that a rating page has shown.
+    assert sorted(path.name for path in sources if box.search(path.read_text())) == ["imports.py", "rating.py"]
