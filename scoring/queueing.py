@@ -22,6 +22,7 @@ Job = tuple[str, tuple[Any, ...]]
 
 RANKINGS, ANALYSES, PLANS = "rankings", "analyses", "plans"
 PAUSE_AFTER_FAILURE_SECONDS = 1.0
+LONGEST_GAP_SECONDS = 2.0
 
 
 class Lane:
@@ -58,6 +59,10 @@ class Lane:
                         return job
                 self._changed.wait(min(self._not_before.values()) - now if self._waiting else None)
 
+    def _gap(self) -> float:
+        """Before a job may go again. Busy projects share one pace, or their rankings would crowd out their saves."""
+        return min(self.gap_seconds * (1 + len(self._not_before)), max(self.gap_seconds, LONGEST_GAP_SECONDS))
+
     def _serve(self) -> None:
         complaint = ""
         while True:
@@ -65,7 +70,7 @@ class Lane:
             started = time.thread_time()
             try:
                 _hand_on(job)
-                pause = max(self.gap_seconds, _rest_after(started))
+                pause = max(self._gap(), _rest_after(started))
                 complaint = ""
             except Exception as error:
                 if complaint != repr(error):  # one line for an outage, not one a second
