@@ -59,9 +59,11 @@ class Lane:
                         return job
                 self._changed.wait(min(self._not_before.values()) - now if self._waiting else None)
 
-    def _gap(self) -> float:
+    def _gap(self, job: Job) -> float:
         """Before a job may go again. Busy projects share one pace, or their rankings would crowd out their saves."""
-        return min(self.gap_seconds * (1 + len(self._not_before)), max(self.gap_seconds, LONGEST_GAP_SECONDS))
+        with self._changed:
+            busy = len({job, *self._not_before})
+        return min(self.gap_seconds * busy, LONGEST_GAP_SECONDS)
 
     def _serve(self) -> None:
         complaint = ""
@@ -70,7 +72,7 @@ class Lane:
             started = time.thread_time()
             try:
                 _hand_on(job)
-                pause = max(self._gap(), _rest_after(started))
+                pause = max(self._gap(job), _rest_after(started))
                 complaint = ""
             except Exception as error:
                 if complaint != repr(error):  # one line for an outage, not one a second

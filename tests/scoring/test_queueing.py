@@ -83,7 +83,7 @@ def test_a_failing_task_gives_its_slot_back(lane):
 def test_busy_projects_share_one_pace_up_to_a_longest_gap():
     lane = queueing.Lane("test", gap_seconds=0.25, worker_slots=1)
     gaps = []
-    for resting in (0, 3, 100):
-        lane._not_before = {("task", (each,)): 0 for each in range(resting)}
-        gaps.append(lane._gap())
-    assert gaps == [0.25, 1, queueing.LONGEST_GAP_SECONDS]
+    for busy in (0, 1, 4, 100):
+        lane._not_before = {("task", (each,)): 0 for each in range(busy)}
+        gaps.append(lane._gap(("task", (0,))))
+    assert gaps == [0.25, 0.25, 1, queueing.LONGEST_GAP_SECONDS]
