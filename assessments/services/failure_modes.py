@@ -9,7 +9,6 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.db.models import F, Max, Q, QuerySet
 from django.http import Http404
-from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 
 from assessments import limits
@@ -24,6 +23,7 @@ from assessments.services.structure.flat import adopt_rows, follow_texts
 from assessments.services.structure.order import last_position, make_room
 from assessments.services.structure.outdated import mark_outdated, rewrites_between
 from assessments.services.structure.upkeep import UNACCEPTED, effects_by_failure, settle
+from fmea_site.core.database import one_or_none
 from fmea_site.core.errors import Conflict
 from fmea_site.core.prepared import prepared_objects
 
@@ -46,7 +46,8 @@ def _modes(mode_id: int) -> QuerySet[FailureMode]:
 
 
 def find_mode(access: Access, mode_id: int) -> FailureMode:
-    [mode] = _modes(mode_id) or [get_object_or_404(FailureMode, pk=mode_id)]
+    if (mode := one_or_none(_modes(mode_id))) is None:
+        raise Http404("No FailureMode matches the given query.")
     hidden = mode.status in UNACCEPTED and not access.facilitates and mode.proposed_by_id != access.member.pk
     if mode.project_id != access.project.pk or hidden:
         raise Http404

@@ -20,7 +20,7 @@ from assessments.services.changes import changing
 from fmea_site.accounts.mail import outbox
 from fmea_site.accounts.models import Letter, User
 from fmea_site.accounts.services import save_account
-from fmea_site.core.database import write_transaction
+from fmea_site.core.database import one_or_none, write_transaction
 from fmea_site.core.errors import Conflict
 from fmea_site.core.prepared import prepared_objects
 from fmea_site.core.time_zones import local
@@ -68,7 +68,7 @@ def _for_any_expert(project_id: int, now: datetime) -> QuerySet[Invitation]:
 
 def invitation_for_the_room(access: Access) -> Invitation | None:
     access.require(FACILITATE)
-    return next(iter(_for_any_expert(access.project.pk, timezone.now())), None)
+    return one_or_none(_for_any_expert(access.project.pk, timezone.now()))
 
 
 def find_invitation(secret: str, *, even_if_spent: bool = False) -> Invitation | None:

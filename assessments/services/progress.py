@@ -108,6 +108,8 @@ def open_questions(round: Round, member: Member, cells: Collection[int]) -> dict
 
 def _settled_in_part(round: Round, tasks: Mapping[int, Task]) -> dict[int, set[int]]:
     """By member id. `Rating.done` speaks of all the factors, so for these the answers themselves are read."""
+    if not tasks:
+        return {}
     own = Rating.objects.filter(round=round, member__in=list(tasks))
     marked = own.none() if round.closed else own.filter(rated_texts__isnull=False)
     marks = dict(marked.values_list("id", "rated_texts"))
@@ -126,7 +128,7 @@ def done_counts(round: Round, raters: Collection[Member]) -> dict[int, tuple[int
     tasks = {rater.pk: task_of(round, rater) for rater in raters}
     limited = {pk: task for pk, task in tasks.items() if task.share != EVERYTHING}
     counts = _counts_of_whole(round, tasks.keys() - limited.keys())
-    for pk, settled in _settled_in_part(round, limited).items() if limited else ():
+    for pk, settled in _settled_in_part(round, limited).items():
         counts[pk] = len(settled & tasks[pk].cells)
     return {pk: (counts[pk], len(task.cells)) for pk, task in tasks.items()}
 
@@ -147,6 +149,7 @@ def _counts_of_whole(round: Round, member_ids: Collection[int]) -> Counter[int]:
     counts = Counter(dict(done.values_list("member").annotate(Count("failure_mode"))))
     for ids in batches(to_rate.derived("not asked", project.stamp, not_asked)):
         counts.subtract(done.filter(failure_mode__in=ids).values_list("member", flat=True))
-    for member, cell, is_done in () if round.closed else _outdated(round.pk):
-        counts[member] -= is_done and member in member_ids and cell in to_rate.questions
+    if not round.closed:
+        outdated = [(member, cell) for member, cell, is_done in _outdated(round.pk) if is_done and member in member_ids]
+        counts.subtract(member for member, cell in outdated if cell in to_rate.questions)
     return counts

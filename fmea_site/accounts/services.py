@@ -23,7 +23,7 @@ from fmea_site.accounts.models import AccountEvent, ApiToken, Attempt, User, nam
 from fmea_site.accounts.signals import account_disabled
 from fmea_site.accounts.ways_in import require_passwords
 from fmea_site.core import storage
-from fmea_site.core.database import write_transaction
+from fmea_site.core.database import one_or_none, write_transaction
 from fmea_site.core.errors import Conflict
 from fmea_site.core.prepared import prepared_objects
 
@@ -178,7 +178,7 @@ def _tokens(digest: str) -> QuerySet[ApiToken]:
 
 
 def find_token(secret: str) -> ApiToken | None:
-    token = next(iter(_tokens(_digest(secret))), None)
+    token = one_or_none(_tokens(_digest(secret)))
     if token is None or token.expired or not token.user.is_active:
         return None
     now = timezone.now()

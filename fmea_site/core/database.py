@@ -76,7 +76,7 @@ def batches(values: Iterable[T], size: int = 500) -> Iterator[list[T]]:
         yield batch
 
 
-def one_or_none(rows: "models.QuerySet[Row]") -> Row | None:
+def one_or_none(rows: Iterable[Row]) -> Row | None:
     """For a filter that identifies one row. `first()` would also build an ordering and a limit."""
     return next(iter(rows), None)
 

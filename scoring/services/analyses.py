@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 from django.utils import timezone
 
-from assessments.models import Round
 from fmea_site.core.database import read_snapshot
 from scoring import engine, queueing
 from scoring.services import recompute, store
@@ -75,7 +74,7 @@ def update_analysis(round_id: int, kind: str) -> None:
     with store.marking_failure(round_id, kind):
         started = time.monotonic()
         with read_snapshot():
-            round = Round.objects.select_related("project").filter(pk=round_id).first()
+            round = recompute.find_round(round_id)
             if round is None:
                 return
             standings, previous = Standings(round), store.header(round, kind)

@@ -15,7 +15,7 @@ from django.db.models import QuerySet
 
 from assessments.models import Decision, FailureMode, Rating, Round
 from assessments.services.setup import Setup, setup_of, worksheet_of
-from fmea_site.core.database import read_snapshot
+from fmea_site.core.database import one_or_none, read_snapshot
 from fmea_site.core.prepared import prepared_objects, prepared_values
 from scoring import engine
 from scoring.models import Result
@@ -47,7 +47,7 @@ def update_ranking(round_id: int) -> None:
     with store.marking_failure(round_id, Result.RANKING):
         started = time.monotonic()
         with read_snapshot():
-            round = next(iter(_rounds(round_id)), None)
+            round = find_round(round_id)
             if round is None:
                 return
             previous = store.header(round, Result.RANKING)
@@ -81,6 +81,11 @@ def update_ranking(round_id: int) -> None:
 @prepared_objects(Round, "project")
 def _rounds(round_id: int) -> QuerySet[Round]:
     return Round.objects.filter(pk=round_id).order_by()
+
+
+def find_round(round_id: int) -> Round | None:
+    """With its project. None if it was deleted while its task waited."""
+    return one_or_none(_rounds(round_id))
 
 
 @prepared_values(Rating, "failure_mode")

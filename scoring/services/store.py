@@ -19,7 +19,7 @@ from django.utils import timezone
 from assessments.models import Round
 from assessments.models.fields import new_stamp
 from assessments.services.setup import StampedCache
-from fmea_site.core.database import write_transaction
+from fmea_site.core.database import one_or_none, write_transaction
 from fmea_site.core.prepared import prepared_objects
 from scoring.models import Result
 
@@ -43,7 +43,7 @@ def _headers(round_id: int, kind: str) -> QuerySet[Result]:
 
 def header(round: Round, kind: str) -> Result:
     """The result without its arrays. One that was never computed has revision -1."""
-    return next(iter(_headers(round.pk, kind)), None) or Result(round=round, kind=kind)
+    return one_or_none(_headers(round.pk, kind)) or Result(round=round, kind=kind)
 
 
 def arrays_of(result: Result) -> Arrays:

@@ -5,6 +5,7 @@ from django.db.models import Q, QuerySet
 from assessments.beliefs import FACTORS
 from assessments.models import Member, Project, Rating, Round
 from assessments.models.member import BASELINE
+from fmea_site.core.database import one_or_none
 from fmea_site.core.prepared import prepared_objects
 
 
@@ -14,7 +15,7 @@ def _seats(project_id: int) -> QuerySet[Member]:
 
 
 def baseline_seat(project_id: int) -> Member | None:
-    return next(iter(_seats(project_id)), None)
+    return one_or_none(_seats(project_id))
 
 
 def make_baseline_seat(project: Project) -> Member:
